@@ -1,0 +1,80 @@
+//! A list of confidence levels, stored in as few bytes as its contents allow.
+
+use super::Confidence;
+
+/// Widens from one variant to the next when a level arrives that does not fit.
+#[derive(Clone, Debug)]
+pub(crate) enum Confidences {
+    /// This many levels, all true.
+    Certain(usize),
+    /// One belief and one doubt each: both intervals are points.
+    Points(Vec<[f64; 2]>),
+    Intervals(Vec<Confidence>),
+}
+
+impl Default for Confidences {
+    fn default() -> Self {
+        Confidences::Certain(0)
+    }
+}
+
+impl Confidences {
+    #[inline]
+    pub(crate) fn len(&self) -> usize {
+        match self {
+            Confidences::Certain(len) => *len,
+            Confidences::Points(points) => points.len(),
+            Confidences::Intervals(levels) => levels.len(),
+        }
+    }
+
+    #[inline(always)]
+    pub(crate) fn get(&self, index: usize) -> Confidence {
+        match self {
+            Confidences::Certain(_) => Confidence::TRUE,
+            Confidences::Points(points) => widen(points[index]),
+            Confidences::Intervals(levels) => levels[index],
+        }
+    }
+
+    #[inline]
+    pub(crate) fn push(&mut self, level: Confidence) {
+        let [alpha, beta, gamma, delta] = level.bounds();
+        match self {
+            Confidences::Certain(len) if level == Confidence::TRUE => *len += 1,
+            Confidences::Points(points) if alpha == beta && gamma == delta => {
+                points.push([alpha, gamma])
+            }
+            Confidences::Intervals(levels) => levels.push(level),
+            _ => self.push_wider(level),
+        }
+    }
+
+    #[cold]
+    fn push_wider(&mut self, level: Confidence) {
+        *self = match &*self {
+            Confidences::Certain(len) => Confidences::Points(vec![[1.0, 0.0]; *len]),
+            _ => Confidences::Intervals((0..self.len()).map(|i| self.get(i)).collect()),
+        };
+        self.push(level);
+    }
+
+    pub(crate) fn append(&mut self, other: &Self) {
+        match (&mut *self, other) {
+            (Confidences::Certain(0), _) => *self = other.clone(),
+            (Confidences::Certain(len), Confidences::Certain(more)) => *len += more,
+            (Confidences::Points(points), Confidences::Points(more)) => {
+                points.extend_from_slice(more)
+            }
+            (Confidences::Intervals(levels), Confidences::Intervals(more)) => {
+                levels.extend_from_slice(more)
+            }
+            _ => (0..other.len()).for_each(|i| self.push(other.get(i))),
+        }
+    }
+}
+
+#[inline(always)]
+fn widen([belief, doubt]: [f64; 2]) -> Confidence {
+    Confidence::from_bounds([belief, belief, doubt, doubt])
+}

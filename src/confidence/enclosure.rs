@@ -1,0 +1,36 @@
+//! Two levels between which a confidence is known to lie.
+
+use super::{Confidence, Mode};
+
+/// The true confidence is at least `lower` and at most `upper` in the truth order.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Enclosure {
+    pub(crate) lower: Confidence,
+    pub(crate) upper: Confidence,
+}
+
+impl Enclosure {
+    pub(crate) const FALSE: Self = Self::exact(Confidence::FALSE);
+
+    pub(crate) const fn exact(confidence: Confidence) -> Self {
+        Self { lower: confidence, upper: confidence }
+    }
+
+    /// The distance from `lower` within which all four true bounds lie.
+    pub(crate) fn error(self) -> f64 {
+        self.lower.distance(self.upper)
+    }
+
+    /// Negation reverses the truth order, so the two ends change places.
+    pub(crate) fn negate(self) -> Self {
+        Self { lower: self.upper.negate(), upper: self.lower.negate() }
+    }
+
+    pub(crate) fn and(self, other: Self, mode: Mode) -> Self {
+        Self { lower: self.lower.and(other.lower, mode), upper: self.upper.and(other.upper, mode) }
+    }
+
+    pub(crate) fn or(self, other: Self, mode: Mode) -> Self {
+        Self { lower: self.lower.or(other.lower, mode), upper: self.upper.or(other.upper, mode) }
+    }
+}

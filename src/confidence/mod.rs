@@ -1,0 +1,18 @@
+//! The confidence calculus: levels, modes and the trilattice. It knows nothing of programs.
+
+mod column;
+mod enclosure;
+mod lattice;
+mod level;
+mod mode;
+mod operator;
+mod probability;
+
+pub(crate) use column::Confidences;
+pub(crate) use enclosure::Enclosure;
+pub use lattice::Order;
+pub(crate) use level::Bound;
+pub use level::{Confidence, Inconsistency};
+pub use mode::{Mode, UnknownMode};
+pub(crate) use operator::Operator;
+pub(crate) use probability::Probability;

@@ -1,0 +1,24 @@
+//! A proof engine for Datalog whose facts and rules carry intervals of belief and doubt.
+
+#![allow(dead_code, unused_imports, unused_variables)]
+
+mod answers;
+
+mod confidence;
+
+mod data;
+
+mod diagnostic;
+
+mod engine;
+
+mod limits;
+
+mod program;
+
+mod proof;
+
+pub use confidence::{Confidence, Inconsistency, Mode, Order, UnknownMode};
+pub use diagnostic::{Diagnostic, Error, Label, Severity};
+pub use limits::{Cancellation, Stop, StopReason};
+pub use program::Program;

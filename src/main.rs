@@ -1,0 +1,3 @@
+//! The `dubito` command.
+
+fn main() {}

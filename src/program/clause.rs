@@ -1,0 +1,115 @@
+//! Rules and their parts, with names resolved.
+
+use super::{Comparator, FileId, PredicateId, RuleId, Symbol, VariableId};
+use crate::confidence::{Confidence, Mode};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Term {
+    Variable(VariableId),
+    Constant(Symbol),
+    /// `_` in a negated atom or a goal: it matches anything and binds nothing. In a positive body
+    /// atom each `_` is a [`Term::Variable`], because each of its values is a separate contribution.
+    Any,
+}
+
+impl Term {
+    /// The constant that this term stands for when every variable is bound.
+    pub(crate) fn value(self, bindings: &[Symbol]) -> Option<Symbol> {
+        match self {
+            Term::Variable(variable) => Some(bindings[variable.index()]),
+            Term::Constant(symbol) => Some(symbol),
+            Term::Any => None,
+        }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Atom {
+    pub(crate) predicate: PredicateId,
+    pub(crate) terms: Vec<Term>,
+}
+
+impl Atom {
+    /// The atom with these constants, and `_` elsewhere.
+    pub(crate) fn from_pattern(
+        predicate: PredicateId,
+        pattern: impl IntoIterator<Item = Option<Symbol>>,
+    ) -> Self {
+        let terms = pattern.into_iter().map(|arg| arg.map_or(Term::Any, Term::Constant)).collect();
+        Self { predicate, terms }
+    }
+
+    /// The constant at each position, where there is one.
+    pub(crate) fn pattern(&self) -> impl Iterator<Item = Option<Symbol>> {
+        self.terms.iter().map(|term| match term {
+            Term::Constant(symbol) => Some(*symbol),
+            _ => None,
+        })
+    }
+
+    /// The arguments, if all are constants.
+    pub(crate) fn ground_args(&self) -> Option<Vec<Symbol>> {
+        self.pattern().collect()
+    }
+
+    /// Whether `args` is an instance: constants are equal, and so are a variable's occurrences.
+    pub(crate) fn matches(&self, args: &[Symbol]) -> bool {
+        self.terms.iter().zip(args).all(|(term, arg)| match term {
+            Term::Constant(symbol) => symbol == arg,
+            Term::Variable(_) => {
+                self.terms.iter().zip(args).all(|(other, same)| other != term || same == arg)
+            }
+            Term::Any => true,
+        })
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Literal {
+    Positive(Atom),
+    Negative(Atom),
+    Comparison { left: Term, comparator: Comparator, right: Term },
+}
+
+impl Literal {
+    pub(crate) fn atom(&self) -> Option<&Atom> {
+        match self {
+            Literal::Positive(atom) | Literal::Negative(atom) => Some(atom),
+            Literal::Comparison { .. } => None,
+        }
+    }
+}
+
+/// A range-restricted clause with at least one body literal.
+#[derive(Clone, Debug)]
+pub(crate) struct Rule {
+    pub(crate) head: Atom,
+    /// In written order.
+    pub(crate) body: Vec<Literal>,
+    pub(crate) confidence: Confidence,
+    pub(crate) and_mode: Mode,
+    /// A distinct name for each variable. Each `_` gets one of the form `_1` that the rule does not use.
+    pub(crate) variables: Vec<String>,
+    pub(crate) place: Place,
+    /// The clause as written, from its confidence to its final dot, on one line and without comments.
+    pub(crate) text: String,
+}
+
+/// Where a clause or a data row starts. Lines and columns count from 1; columns count characters.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(crate) struct Place {
+    pub(crate) file: FileId,
+    pub(crate) line: u32,
+    pub(crate) column: u32,
+}
+
+/// One clause or data row of a program.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(crate) enum Source {
+    /// A row of the predicate's [`Facts`](super::Facts).
+    Fact {
+        predicate: PredicateId,
+        row: u32,
+    },
+    Rule(RuleId),
+}

@@ -1,0 +1,99 @@
+//! A checked program: interned constants, predicates with their facts, rules and goals.
+//!
+//! The engine, the oracle and the checkers all read this and share nothing else above `confidence`.
+
+mod clause;
+mod comparison;
+mod components;
+mod facts;
+mod ids;
+mod rows;
+mod symbols;
+
+use std::sync::Arc;
+
+pub(crate) use clause::{Atom, Literal, Place, Rule, Source, Term};
+pub(crate) use comparison::Comparator;
+pub(crate) use components::Component;
+pub(crate) use facts::Facts;
+pub(crate) use ids::{ComponentId, FileId, PredicateId, RuleId, Symbol, VariableId, index_type};
+pub(crate) use rows::Rows;
+pub(crate) use symbols::Symbols;
+
+use crate::confidence::{Confidence, Mode};
+
+/// A name and an arity, with everything that defines it.
+#[derive(Clone, Debug)]
+pub(crate) struct Predicate {
+    pub(crate) name: Arc<str>,
+    pub(crate) arity: usize,
+    pub(crate) or_mode: Mode,
+    /// Written facts and loaded rows, in the order read. Repeats are kept.
+    pub(crate) facts: Arc<Facts>,
+    pub(crate) rules: Vec<RuleId>,
+    pub(crate) component: ComponentId,
+}
+
+/// A program that has passed every check. Cloning it copies neither its facts nor its rules.
+#[derive(Clone, Debug)]
+pub struct Program {
+    symbols: Arc<Symbols>,
+    predicates: Vec<Predicate>,
+    rules: Arc<Vec<Rule>>,
+    components: Vec<Component>,
+    /// The names of program and data files as proofs and messages cite them.
+    files: Vec<Arc<str>>,
+}
+
+impl Program {
+    pub(crate) fn symbols(&self) -> &Symbols {
+        &self.symbols
+    }
+
+    pub(crate) fn predicate(&self, id: PredicateId) -> &Predicate {
+        &self.predicates[id.index()]
+    }
+
+    pub(crate) fn predicate_ids(&self) -> impl ExactSizeIterator<Item = PredicateId> + use<> {
+        (0..self.predicates.len()).map(PredicateId::new)
+    }
+
+    pub(crate) fn rule(&self, id: RuleId) -> &Rule {
+        &self.rules[id.index()]
+    }
+
+    pub(crate) fn rules(&self) -> &[Rule] {
+        &self.rules
+    }
+
+    /// Each component comes after all that it calls.
+    pub(crate) fn components(&self) -> &[Component] {
+        &self.components
+    }
+
+    pub(crate) fn component_of(&self, id: PredicateId) -> &Component {
+        &self.components[self.predicate(id).component.index()]
+    }
+
+    pub(crate) fn file_name(&self, id: FileId) -> &str {
+        &self.files[id.index()]
+    }
+
+    /// Where a clause or a data row starts.
+    pub(crate) fn place(&self, source: Source) -> Place {
+        match source {
+            Source::Rule(id) => self.rule(id).place,
+            Source::Fact { predicate, row } => self.predicate(predicate).facts.place(row as usize),
+        }
+    }
+
+    /// The confidence that a clause or a data row states.
+    pub(crate) fn stated_confidence(&self, source: Source) -> Confidence {
+        match source {
+            Source::Rule(id) => self.rule(id).confidence,
+            Source::Fact { predicate, row } => {
+                self.predicate(predicate).facts.rows().confidence(row as usize)
+            }
+        }
+    }
+}
