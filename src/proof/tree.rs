@@ -1,35 +1,15 @@
 //! A disjunctive proof tree, stored as a shared acyclic graph that evaluates itself bottom-up.
 
+use std::cmp::Reverse;
+
 use petgraph::graph::{DiGraph, NodeIndex};
 
-use crate::confidence::{Bound, Confidence, Enclosure};
+use super::Bounds;
+use crate::confidence::{Confidence, Enclosure};
 use crate::program::{Atom, Comparator, Program, Source, Symbol};
 
 /// Children are added before their parents, so ascending order is bottom-up.
 pub(crate) type NodeId = NodeIndex<u32>;
-
-/// A set of the four bounds.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-pub(crate) struct Bounds(u8);
-
-impl Bounds {
-    pub(crate) const NONE: Self = Self(0);
-    pub(crate) const ALL: Self = Self(0b1111);
-
-    pub(crate) fn contains(self, bound: Bound) -> bool {
-        self.0 >> bound as u8 & 1 == 1
-    }
-
-    pub(crate) fn iter(self) -> impl Iterator<Item = Bound> {
-        Bound::ALL.into_iter().filter(move |&bound| self.contains(bound))
-    }
-}
-
-impl FromIterator<Bound> for Bounds {
-    fn from_iter<I: IntoIterator<Item = Bound>>(bounds: I) -> Self {
-        Self(bounds.into_iter().fold(0, |set, bound| set | 1 << bound as u8))
-    }
-}
 
 /// What a node stands for.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -128,5 +108,77 @@ impl ProofTree {
 
     pub(crate) fn children(&self, id: NodeId) -> impl Iterator<Item = NodeId> {
         self.graph.neighbors(id)
+    }
+
+    /// Each child of a goal, in order, with the bounds of the goal that it decides.
+    ///
+    /// A bound that the or-mode takes from its best argument (all four under `pc`, two under `ign`)
+    /// goes to one child. Any other bound goes to every child that adds to it. A bound that is still
+    /// at its false value goes to none. Nodes other than goals decide nothing.
+    pub(crate) fn deciders(&self, program: &Program, goal: NodeId) -> Vec<(NodeId, Bounds)> {
+        let Node { step: Step::Goal { atom, .. }, confidence } = self.node(goal) else {
+            return Vec::new();
+        };
+        let selected = Bounds::selected_by(program.predicate(atom.predicate).or_mode);
+        let value = |child| self.node(child).confidence;
+        let mut deciders: Vec<_> = self
+            .children(goal)
+            .map(|child| (child, Bounds::above_false(value(child)) - selected))
+            .collect();
+        let mut open = selected & Bounds::above_false(*confidence);
+        // Among ties, the child that settles most comes first. Each pass settles at least one bound,
+        // since a selected bound of the goal is a copy of some child's.
+        while !open.is_empty() {
+            let settles = |child| {
+                open & Bounds::such_that(|bound| value(child).get(bound) == confidence.get(bound))
+            };
+            let Some((child, bounds)) =
+                deciders.iter_mut().min_by_key(|(child, _)| Reverse(settles(*child).len()))
+            else {
+                break;
+            };
+            *bounds = *bounds | settles(*child);
+            open = open - *bounds;
+        }
+        deciders
+    }
+
+    /// Keeps the roots that pass `keep`, which is given each root's position and node, and drops
+    /// the nodes that no root reaches any more. Node ids change.
+    pub(crate) fn retain_roots(&mut self, mut keep: impl FnMut(usize, &Node) -> bool) {
+        let roots = std::mem::take(&mut self.roots).into_iter().enumerate();
+        self.roots = roots
+            .filter(|(at, root)| keep(*at, self.node(root.node)))
+            .map(|(_, root)| root)
+            .collect();
+        self.drop_unreachable();
+    }
+
+    /// Drops the nodes that no root reaches. The others keep their order.
+    pub(super) fn drop_unreachable(&mut self) {
+        let mut reached = vec![false; self.len()];
+        self.roots.iter().for_each(|root| reached[root.node.index()] = true);
+        for id in self.node_ids().rev() {
+            if reached[id.index()] {
+                self.children(id).for_each(|child| reached[child.index()] = true);
+            }
+        }
+        if !reached.contains(&false) {
+            return;
+        }
+        let (nodes, edges) = std::mem::take(&mut self.graph).into_nodes_edges();
+        let renamed: Vec<_> = (nodes.into_iter().zip(reached))
+            .map(|(node, reached)| reached.then(|| self.graph.add_node(node.weight)))
+            .collect();
+        for edge in edges {
+            if let (Some(parent), Some(child)) =
+                (renamed[edge.source().index()], renamed[edge.target().index()])
+            {
+                self.graph.add_edge(parent, child, ());
+            }
+        }
+        for root in &mut self.roots {
+            root.node = renamed[root.node.index()].unwrap_or(root.node);
+        }
     }
 }
