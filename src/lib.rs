@@ -12,11 +12,17 @@ mod diagnostic;
 
 mod engine;
 
+mod impact;
+
 mod limits;
 
 mod program;
 
 mod proof;
+
+mod render;
+
+mod why_not;
 
 pub use confidence::{Confidence, Inconsistency, Mode, Order, UnknownMode};
 pub use diagnostic::{Diagnostic, Error, Label, Severity};
