@@ -4,6 +4,10 @@
 
 mod answers;
 
+mod certificate;
+
+mod check;
+
 mod confidence;
 
 mod data;
@@ -16,14 +20,20 @@ mod impact;
 
 mod limits;
 
+mod oracle;
+
 mod program;
 
 mod proof;
 
 mod render;
 
+#[cfg(test)]
+mod testing;
+
 mod why_not;
 
+pub use check::Verdict;
 pub use confidence::{Confidence, Inconsistency, Mode, Order, UnknownMode};
 pub use diagnostic::{Diagnostic, Error, Label, Severity};
 pub use limits::{Cancellation, Stop, StopReason};

@@ -1,4 +1,5 @@
 //! Writes results for people and for programs.
 
+pub(crate) mod check;
 pub(crate) mod impact;
 pub(crate) mod why_not;
