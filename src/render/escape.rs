@@ -1,0 +1,117 @@
+//! Keeps users' text from becoming anything else: a control sequence, markup or a formula.
+
+use std::borrow::Cow;
+
+use unicode_width::UnicodeWidthChar;
+
+/// Whether a character moves the cursor, starts a control sequence or reorders the text after it.
+fn is_unsafe(c: char) -> bool {
+    c.is_control()
+        || matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}' | '\u{fffe}' | '\u{ffff}')
+}
+
+/// Text for one line of a terminal, with control characters spelt out as `\n` or `\u{1b}`.
+pub(crate) fn terminal(text: &str) -> Cow<'_, str> {
+    if !text.contains(is_unsafe) {
+        return Cow::Borrowed(text);
+    }
+    let mut safe = String::with_capacity(text.len());
+    for c in text.chars() {
+        if is_unsafe(c) { safe.extend(c.escape_default()) } else { safe.push(c) }
+    }
+    Cow::Owned(safe)
+}
+
+/// Text for HTML, or for a `<...>` label of Graphviz.
+pub(crate) fn markup(text: &str) -> String {
+    let entities = [("&", "&amp;"), ("<", "&lt;"), (">", "&gt;"), ("\"", "&quot;")];
+    entities.iter().fold(terminal(text).into_owned(), |text, (c, entity)| text.replace(c, entity))
+}
+
+/// A quoted DOT string, quotes included, that Graphviz shows as this one line of text.
+pub(crate) fn dot(text: &str) -> String {
+    let escapes = [("\\", "\\\\"), ("\"", "\\\""), ("&", "&amp;")];
+    let safe =
+        escapes.iter().fold(terminal(text).into_owned(), |text, (c, to)| text.replace(c, to));
+    format!("\"{safe}\"")
+}
+
+/// One CSV cell, quoted if need be. With `guard_formulas`, a cell that a spreadsheet would run
+/// starts with an apostrophe, which makes it text. Signed numbers are left as they are.
+pub(crate) fn csv(text: &str, guard_formulas: bool) -> Cow<'_, str> {
+    let guard = if guard_formulas && is_formula(text) { "'" } else { "" };
+    // Some spreadsheets split at semicolons and tabs too, where a new formula could then start.
+    if text.contains([',', '"', '\n', '\r', ';', '\t']) || text.trim() != text {
+        format!("\"{guard}{}\"", text.replace('"', "\"\"")).into()
+    } else if guard.is_empty() {
+        text.into()
+    } else {
+        format!("{guard}{text}").into()
+    }
+}
+
+fn is_formula(text: &str) -> bool {
+    let is_number = text.ends_with(|c: char| c.is_ascii_digit()) && text.parse::<f64>().is_ok();
+    text.starts_with(['\t', '\r'])
+        || text.trim_start().starts_with(['=', '+', '-', '@']) && !is_number
+}
+
+/// The text if it fits in `columns`, or else as much of its start as fits before an ellipsis.
+pub(crate) fn shorten(text: &str, columns: usize) -> Cow<'_, str> {
+    let mut used = 0;
+    let mut cut = 0;
+    for (at, c) in text.char_indices() {
+        if used < columns {
+            cut = at;
+        }
+        // Counting each character as one column at least bounds the bytes too.
+        used += c.width().unwrap_or(1).max(1);
+        if used > columns {
+            return format!("{}…", &text[..cut]).into();
+        }
+    }
+    text.into()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn control_characters_are_spelt_out() {
+        assert_eq!(terminal("a\x1b[2J\n\u{9b}\u{202e}é"), r"a\u{1b}[2J\n\u{9b}\u{202e}é");
+    }
+
+    #[test]
+    fn markup_and_dot_lose_their_meaning() {
+        assert_eq!(markup("<b a=\"&lt;\">"), "&lt;b a=&quot;&amp;lt;&quot;&gt;");
+        assert_eq!(dot(r#"\N"&lt;"#), r#""\\N\"&amp;lt;""#);
+    }
+
+    #[test]
+    fn formulas_are_guarded_and_numbers_are_not() {
+        let cases = [
+            ("=1+1", "'=1+1"),
+            ("@SUM(A1)", "'@SUM(A1)"),
+            ("-2+3", "'-2+3"),
+            ("-inf", "'-inf"),
+            (" =1", "\"' =1\""),
+            ("\tx", "\"'\tx\""),
+            ("=f(\"a\",b)", "\"'=f(\"\"a\"\",b)\""),
+            ("-10", "-10"),
+            ("+1.5e-3", "+1.5e-3"),
+            ("a=b", "a=b"),
+        ];
+        for (text, cell) in cases {
+            assert_eq!(csv(text, true), cell);
+        }
+        assert_eq!(csv("=1+1", false), "=1+1");
+    }
+
+    #[test]
+    fn long_text_is_cut_by_columns() {
+        assert_eq!(shorten("abcd", 4), "abcd");
+        assert_eq!(shorten("abcde", 4), "abc…");
+        assert_eq!(shorten("日本語の", 6), "日本…");
+    }
+}
