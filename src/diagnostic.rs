@@ -1,6 +1,7 @@
 //! Errors and warnings about input, each with its places in the source.
 
 use std::fmt;
+use std::ops::Range;
 
 use crate::limits::Stop;
 
@@ -63,7 +64,7 @@ pub struct Label {
     /// What this place has to do with the message. It can be empty.
     pub note: String,
     /// The text of the line, cut if it is long, and the bytes of it to underline.
-    pub(crate) excerpt: Option<(String, std::ops::Range<usize>)>,
+    pub(crate) excerpt: Option<(String, Range<usize>)>,
 }
 
 impl Diagnostic {
@@ -95,10 +96,72 @@ impl Label {
         Self { file: file.into(), line, column, note: String::new(), excerpt: None }
     }
 
+    /// Shows `line`, without its line end, and underlines the bytes `span` of it. A long line is cut
+    /// around the span, and characters that would disturb a terminal are replaced.
+    pub(crate) fn with_excerpt(mut self, line: &str, span: Range<usize>) -> Self {
+        let start = line.floor_char_boundary(span.start);
+        let end = line.ceil_char_boundary(span.end).max(start);
+        let (before, marked, after) = (&line[..start], &line[start..end], &line[end..]);
+        let mut text = match before.char_indices().nth_back(CONTEXT_CHARS) {
+            Some((cut, dropped)) => format!("…{}", shorten(&before[cut + dropped.len_utf8()..])),
+            None => shorten(before),
+        };
+        let underline_start = text.len();
+        text += &shorten(marked);
+        let underline = underline_start..text.len();
+        if marked.chars().nth(CONTEXT_CHARS).is_none() {
+            text += &shorten(after);
+        }
+        self.excerpt = Some((text, underline));
+        self
+    }
+
     pub(crate) fn with_note(mut self, note: impl Into<String>) -> Self {
         self.note = note.into();
         self
     }
+}
+
+/// How much of a line is shown on each side of a span, and of the span itself.
+const CONTEXT_CHARS: usize = 80;
+
+/// A piece of the input made fit for a message: cut if it is long, and harmless on a terminal.
+pub(crate) fn shorten(text: &str) -> String {
+    let visible = |c| if c != '\t' && is_invisible(c) { char::REPLACEMENT_CHARACTER } else { c };
+    let mut chars = text.chars();
+    let mut shown: String = chars.by_ref().take(CONTEXT_CHARS).map(visible).collect();
+    shown.extend(chars.next().map(|_| '…'));
+    shown
+}
+
+/// Whether a character controls a terminal, reorders text, ends a line or takes no room. The two
+/// joiners are left out, because scripts and emoji need them.
+pub(crate) fn is_invisible(c: char) -> bool {
+    c.is_control()
+        || matches!(c, '\u{ad}' | '\u{61c}' | '\u{200b}' | '\u{200e}' | '\u{200f}' | '\u{feff}')
+        || matches!(c, '\u{2028}'..='\u{202e}' | '\u{2060}'..='\u{206f}' | '\u{fff9}'..='\u{fffb}')
+}
+
+/// The candidate that `word` most likely misspells, if any is close. The earliest wins a tie.
+pub(crate) fn nearest<'a>(
+    word: &str,
+    candidates: impl IntoIterator<Item = &'a str>,
+) -> Option<&'a str> {
+    let length = word.chars().count();
+    if length > CONTEXT_CHARS {
+        return None;
+    }
+    // One slip in three letters. Any two words of one or two letters are that close.
+    let allowed = (length / 3).min(3);
+    let folded = word.to_lowercase();
+    candidates
+        .into_iter()
+        .filter(|candidate| *candidate != word)
+        .filter(|candidate| candidate.chars().count().abs_diff(length) <= allowed)
+        .map(|candidate| (strsim::osa_distance(&folded, &candidate.to_lowercase()), candidate))
+        .filter(|&(distance, _)| distance <= allowed)
+        .min_by_key(|&(distance, _)| distance)
+        .map(|(_, candidate)| candidate)
 }
 
 /// One line: `file:line:column: message (hint)`.

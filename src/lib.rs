@@ -2,6 +2,8 @@
 
 #![allow(dead_code, unused_imports, unused_variables)]
 
+mod analysis;
+
 mod answers;
 
 mod certificate;
@@ -28,6 +30,8 @@ mod proof;
 
 mod render;
 
+mod syntax;
+
 #[cfg(test)]
 mod testing;
 
@@ -37,4 +41,5 @@ pub use check::Verdict;
 pub use confidence::{Confidence, Inconsistency, Mode, Order, UnknownMode};
 pub use diagnostic::{Diagnostic, Error, Label, Severity};
 pub use limits::{Cancellation, Stop, StopReason};
-pub use program::Program;
+pub use program::{Program, ProgramBuilder};
+pub use syntax::Goal;

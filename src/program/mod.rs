@@ -2,16 +2,21 @@
 //!
 //! The engine, the oracle and the checkers all read this and share nothing else above `confidence`.
 
+mod builder;
 mod clause;
 mod comparison;
 mod components;
 mod facts;
+mod goals;
 mod ids;
+mod print;
 mod rows;
 mod symbols;
 
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+pub use builder::ProgramBuilder;
 pub(crate) use clause::{Atom, Literal, Place, Rule, Source, Term};
 pub(crate) use comparison::Comparator;
 pub(crate) use components::Component;
@@ -21,6 +26,8 @@ pub(crate) use rows::Rows;
 pub(crate) use symbols::Symbols;
 
 use crate::confidence::{Confidence, Mode};
+use crate::diagnostic::{Diagnostic, Error, Label};
+use crate::syntax::Goal;
 
 /// A name and an arity, with everything that defines it.
 #[derive(Clone, Debug)]
@@ -46,6 +53,36 @@ pub struct Program {
 }
 
 impl Program {
+    /// Reads a program from text.
+    pub fn parse(text: &str) -> Result<Self, Error> {
+        ProgramBuilder::new().text("<text>", text).build()
+    }
+
+    /// Reads a program from a file.
+    pub fn load(path: impl AsRef<Path>) -> Result<Self, Error> {
+        ProgramBuilder::new().file(path).build()
+    }
+
+    /// The goals that the program states.
+    pub fn goals(&self) -> &[Goal] {
+        todo!()
+    }
+
+    /// The warnings and notes from reading the program and its data.
+    pub fn warnings(&self) -> &[Diagnostic] {
+        todo!()
+    }
+
+    /// Every program file and data file that was read.
+    pub(crate) fn input_paths(&self) -> impl Iterator<Item = &Path> {
+        std::iter::empty()
+    }
+
+    /// A place as a diagnostic shows it.
+    pub(crate) fn label(&self, place: Place) -> Label {
+        todo!()
+    }
+
     pub(crate) fn symbols(&self) -> &Symbols {
         &self.symbols
     }

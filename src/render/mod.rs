@@ -1,5 +1,6 @@
 //! Writes results for people and for programs.
 
+pub(crate) mod analysis;
 pub(crate) mod answers;
 pub(crate) mod check;
 pub(crate) mod escape;
