@@ -153,7 +153,7 @@ impl Budget {
 }
 
 /// Counts the steps of one thread, and checks the budget every few thousand.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Meter {
     budget: Budget,
     unreported: usize,

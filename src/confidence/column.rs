@@ -78,3 +78,20 @@ impl Confidences {
 fn widen([belief, doubt]: [f64; 2]) -> Confidence {
     Confidence::from_bounds([belief, belief, doubt, doubt])
 }
+
+impl From<Vec<Confidence>> for Confidences {
+    fn from(levels: Vec<Confidence>) -> Self {
+        let is_point = |level: &Confidence| {
+            level.belief()[0] == level.belief()[1] && level.doubt()[0] == level.doubt()[1]
+        };
+        if levels.iter().all(|&level| level == Confidence::TRUE) {
+            Confidences::Certain(levels.len())
+        } else if levels.iter().all(is_point) {
+            Confidences::Points(
+                levels.iter().map(|level| [level.belief()[0], level.doubt()[0]]).collect(),
+            )
+        } else {
+            Confidences::Intervals(levels)
+        }
+    }
+}

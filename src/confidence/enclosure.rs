@@ -21,6 +21,21 @@ impl Enclosure {
         self.lower.distance(self.upper)
     }
 
+    /// Bounds that were approached one by one can cross. The true intervals are in order, so each
+    /// end of an interval also limits the other.
+    pub(crate) fn with_ordered_intervals(self) -> Self {
+        if self.lower == self.upper {
+            return self;
+        }
+        let [alpha, beta, gamma, delta] = self.lower.bounds();
+        let lower = Confidence::from_bounds([alpha, beta.max(alpha), gamma.min(delta), delta]);
+        let [alpha, beta, gamma, delta] = self.upper.bounds();
+        Self {
+            lower,
+            upper: Confidence::from_bounds([alpha.min(beta), beta, gamma, delta.max(gamma)]),
+        }
+    }
+
     /// Negation reverses the truth order, so the two ends change places.
     pub(crate) fn negate(self) -> Self {
         Self { lower: self.upper.negate(), upper: self.lower.negate() }

@@ -168,6 +168,13 @@ impl Confidence {
         Self([gamma, delta, alpha, beta])
     }
 
+    /// Whether some bound of `self` is truer than the same bound of `other`.
+    #[inline(always)]
+    pub(crate) fn improves_on(self, other: Self) -> bool {
+        let (a, b) = (self.0, other.0);
+        (a[0] > b[0]) | (a[1] > b[1]) | (a[2] < b[2]) | (a[3] < b[3])
+    }
+
     /// The largest difference between a bound of `self` and the same bound of `other`.
     pub(crate) fn distance(self, other: Self) -> f64 {
         (0..4).map(|i| (self.0[i] - other.0[i]).abs()).fold(0.0, f64::max)

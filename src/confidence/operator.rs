@@ -44,6 +44,20 @@ impl Operator {
         }
     }
 
+    /// The operator that does to `1 - a` and `1 - b` what this one does to `a` and `b`.
+    /// `Zero` only ever applies to beliefs, and is left as it is.
+    pub(crate) fn dual(self) -> Self {
+        match self {
+            Operator::Min => Operator::Max,
+            Operator::Max => Operator::Min,
+            Operator::Product => Operator::Either,
+            Operator::Either => Operator::Product,
+            Operator::Sum => Operator::Cut,
+            Operator::Cut => Operator::Sum,
+            Operator::Zero => Operator::Zero,
+        }
+    }
+
     /// Whether `Sum` and `Cut` take `a + b` to be exactly 1.
     #[inline(always)]
     pub(crate) fn snaps(a: f64, b: f64) -> bool {

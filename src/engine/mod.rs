@@ -1,10 +1,39 @@
 //! Top-down tabled resolution: answers goals by completing one table for each call.
+//!
+//! `plan` compiles clauses into joins, `resolve` runs them for the tables of one component, `ground`
+//! evaluates the derivations where values cannot be settled on the way, `schedule` decides which
+//! tables run when, and `forest` keeps the completed ones.
 
+mod call;
+mod catalog;
+mod completed;
+mod forest;
+mod ground;
+mod index;
+mod notices;
+mod plan;
+mod relation;
+mod resolve;
+mod schedule;
+#[cfg(test)]
+mod tests;
+
+use std::sync::Arc;
+
+use self::call::Call;
+use self::catalog::Catalog;
+pub(crate) use self::completed::{AtomId, Completed, Derivation};
+use self::forest::Forest;
+use self::resolve::Context;
+use self::schedule::{Interrupted, Scheduler};
 use crate::answers::GoalAnswers;
-use crate::confidence::{Confidence, Enclosure};
 use crate::diagnostic::Diagnostic;
-use crate::limits::{Budget, Stop};
-use crate::program::{Atom, PredicateId, Program, Source, Symbol};
+use crate::limits::Budget;
+use crate::program::{Atom, PredicateId, Program, Rows, Source, Term};
+
+/// An error grows on its way up through sums and cycles, so limits are enclosed this much more
+/// closely than the answers must be.
+const PRECISION_MARGIN: f64 = 1e-4;
 
 /// How much work an engine has done.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -14,114 +43,160 @@ pub(crate) struct Statistics {
     pub(crate) derivations: u64,
 }
 
+impl Statistics {
+    fn add(&mut self, more: Self) {
+        self.tables += more.tables;
+        self.answers += more.answers;
+        self.derivations += more.derivations;
+    }
+}
+
 /// Answers goals over one program, and keeps its completed tables for later goals.
 /// It spreads its work over the current `rayon` pool.
 pub(crate) struct Engine<'p> {
-    program: &'p Program,
+    catalog: Catalog<'p>,
+    forest: Forest,
+    budget: Budget,
+    tolerance: f64,
+    /// How closely limits are enclosed; 0 for as closely as floats allow.
+    precision: f64,
+    ignore_negation: bool,
+    statistics: Statistics,
 }
 
 impl<'p> Engine<'p> {
     pub(crate) fn new(program: &'p Program, tolerance: f64, budget: Budget) -> Self {
-        todo!()
+        Self {
+            catalog: Catalog::new(program),
+            forest: Forest::new(program.predicate_ids().len()),
+            budget,
+            tolerance,
+            precision: tolerance * PRECISION_MARGIN,
+            ignore_negation: false,
+            statistics: Statistics::default(),
+        }
     }
 
     /// An engine that calls every negated atom but takes every negation to be true. Its tables
     /// hold each derivation that removing clauses could bring about.
     pub(crate) fn ignoring_negation(program: &'p Program, budget: Budget) -> Self {
-        todo!()
+        Self { ignore_negation: true, ..Self::new(program, 1.0, budget) }
     }
 
     /// An engine for the program less one clause or row. It shares the indexes and the completed
     /// tables that the removal cannot touch.
     pub(crate) fn without(&self, source: Source) -> Self {
-        todo!()
+        let program = self.program();
+        let changed = match source {
+            Source::Fact { predicate, .. } => predicate,
+            Source::Rule(rule) => program.rule(rule).head.predicate,
+        };
+        let mut forest = self.forest.clone();
+        dependents(program, changed).for_each(|predicate| forest.forget(predicate));
+        let (catalog, budget) = (self.catalog.without(source, changed), self.budget.clone());
+        Self { catalog, forest, budget, statistics: Statistics::default(), ..*self }
     }
 
     pub(crate) fn program(&self) -> &'p Program {
-        self.program
+        self.catalog.program
     }
 
     /// The instances of `goal` that are not false.
     pub(crate) fn solve(&mut self, goal: &Atom) -> GoalAnswers {
-        todo!()
+        let answers = self.attempt(goal);
+        let rows = &answers.rows;
+        let misses = !rows.is_exact()
+            && (0..rows.len()).any(|row| rows.enclosure(row).error() > self.tolerance);
+        if !misses || answers.stop.is_some() || self.precision == 0.0 {
+            return answers;
+        }
+        // The margin was not enough: enclose every limit again, as closely as can be.
+        self.precision = 0.0;
+        let program = self.program();
+        let inexact = || program.predicate_ids().filter(|&id| program.component_of(id).inexact);
+        let earlier: Vec<Call> =
+            inexact().flat_map(|predicate| self.forest.calls(predicate)).collect();
+        let first_forest = self.forest.clone();
+        inexact().for_each(|predicate| self.forest.forget(predicate));
+        match self.scheduler().complete_all(earlier) {
+            Ok(()) => self.attempt(goal),
+            Err(_) => {
+                self.forest = first_forest;
+                answers
+            }
+        }
+    }
+
+    fn attempt(&mut self, goal: &Atom) -> GoalAnswers {
+        let call = Call::new(goal.predicate, goal.pattern());
+        let (rows, stop) = match self.complete(&call) {
+            Ok(()) => (self.instances(goal, &call), None),
+            Err(Interrupted { stop, answers }) => {
+                let matching = (0..answers.len()).filter(|&row| goal.matches(answers.args(row)));
+                (Arc::new(answers.select(matching)), Some(stop))
+            }
+        };
+        GoalAnswers { goal: goal.clone(), rows, stop }
+    }
+
+    fn complete(&mut self, call: &Call) -> Result<(), Interrupted> {
+        if self.catalog.is_stored(call.predicate) {
+            return Ok(());
+        }
+        self.scheduler().complete_all(vec![call.clone()])
+    }
+
+    fn scheduler(&mut self) -> Scheduler<'_> {
+        let (precision, ignore_negation) = (self.precision, self.ignore_negation);
+        let context =
+            Context { catalog: &self.catalog, budget: &self.budget, precision, ignore_negation };
+        Scheduler { context, forest: &mut self.forest, statistics: &mut self.statistics }
+    }
+
+    /// The answers to a completed call that also fit the repeated variables of its goal.
+    fn instances(&self, goal: &Atom, call: &Call) -> Arc<Rows> {
+        let stored = || self.catalog.stored(call.predicate).relation.select(call.bound, &call.key);
+        let selection = self.forest.select(call).unwrap_or_else(stored);
+        let repeats = |at: usize| {
+            matches!(goal.terms[at], Term::Variable(_))
+                && goal.terms[..at].contains(&goal.terms[at])
+        };
+        if selection.len() == selection.rows.len() && !(0..goal.terms.len()).any(repeats) {
+            return selection.rows.clone();
+        }
+        Arc::new(
+            selection
+                .rows
+                .select(selection.iter().filter(|&row| goal.matches(selection.rows.args(row)))),
+        )
     }
 
     pub(crate) fn statistics(&self) -> Statistics {
-        todo!()
+        self.statistics
     }
 
     /// What evaluation has noticed so far: a violated `or=me`, a number ordered against a non-number.
     pub(crate) fn warnings(&self) -> Vec<Diagnostic> {
-        todo!()
+        self.catalog.notices.report(self.program())
     }
 
     /// The tables completed so far. Making the view costs up to a pass over the tables that are read.
     pub(crate) fn completed(&self) -> Completed<'_> {
-        todo!()
+        Completed::new(&self.catalog, &self.forest, self.ignore_negation, &self.budget)
     }
 }
 
-/// A ground atom in a [`Completed`] view.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub(crate) struct AtomId {
-    pub(crate) predicate: PredicateId,
-    /// Counts from 0 within the predicate.
-    pub(crate) row: u32,
-}
-
-/// One contribution to an atom: a fact, or a rule under one substitution.
-#[derive(Clone, Debug)]
-pub(crate) struct Derivation {
-    pub(crate) source: Source,
-    /// The value of each of the rule's variables.
-    pub(crate) bindings: Box<[Symbol]>,
-    /// The atom of each positive body literal, in written order.
-    pub(crate) premises: Box<[AtomId]>,
-    /// The contribution, from the final confidences (or their lower ends) of the body.
-    pub(crate) confidence: Confidence,
-}
-
-/// The final confidence of every atom that the solved goals depend on, and its derivations.
-pub(crate) struct Completed<'e> {
-    program: &'e Program,
-}
-
-impl<'e> Completed<'e> {
-    pub(crate) fn program(&self) -> &'e Program {
-        self.program
+/// The predicates whose answers can depend on `changed`, itself included.
+fn dependents(program: &Program, changed: PredicateId) -> impl Iterator<Item = PredicateId> {
+    let mut affected = vec![false; program.predicate_ids().len()];
+    affected[changed.index()] = true;
+    for component in program.components() {
+        let rules = component.predicates.iter().flat_map(|&id| &program.predicate(id).rules);
+        let mut callees =
+            rules.flat_map(|&rule| &program.rule(rule).body).filter_map(|literal| literal.atom());
+        if callees.any(|atom| affected[atom.predicate.index()]) {
+            component.predicates.iter().for_each(|id| affected[id.index()] = true);
+        }
     }
-
-    /// `None` if the atom is false, or if no solved goal depends on it.
-    pub(crate) fn find(&mut self, predicate: PredicateId, args: &[Symbol]) -> Option<AtomId> {
-        todo!()
-    }
-
-    /// The atoms that agree with `pattern` wherever it has a constant.
-    pub(crate) fn matching(
-        &mut self,
-        predicate: PredicateId,
-        pattern: &[Option<Symbol>],
-    ) -> Vec<AtomId> {
-        todo!()
-    }
-
-    pub(crate) fn args(&self, atom: AtomId) -> &[Symbol] {
-        todo!()
-    }
-
-    pub(crate) fn enclosure(&self, atom: AtomId) -> Enclosure {
-        todo!()
-    }
-
-    /// Finds again every contribution to `atom` in which no body literal is false, ordered by source
-    /// and bindings. Nothing is cached.
-    pub(crate) fn derivations(&mut self, atom: AtomId) -> Result<Vec<Derivation>, Stop> {
-        todo!()
-    }
-
-    /// The call of each completed table, with `_` for its free arguments. Predicates that have only
-    /// facts have no tables.
-    pub(crate) fn calls(&self) -> Vec<Atom> {
-        todo!()
-    }
+    program.predicate_ids().filter(move |id| affected[id.index()])
 }

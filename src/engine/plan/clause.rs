@@ -1,0 +1,169 @@
+//! The clauses that the engine resolves against.
+//!
+//! Rules that differ only in their constants and confidences become one clause and a relation of
+//! parameters. Finding the few of 30,000 mined rules that apply is then an index lookup.
+
+use std::sync::Arc;
+
+use hashbrown::HashMap;
+
+use crate::confidence::{Confidence, Mode};
+use crate::engine::index::sorted_order;
+use crate::engine::relation::Relation;
+use crate::program::{
+    Atom, Literal, PredicateId, Program, Rows, Rule, RuleId, Symbol, Term, VariableId,
+};
+
+/// Fewer rules of one shape than this are faster tried one by one.
+const SMALLEST_FAMILY: usize = 8;
+
+/// Positions are kept in 64 bits, and a relation of parameters needs one more for the rule.
+const MOST_PARAMETERS: usize = 63;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(in crate::engine) enum Origin {
+    /// All facts of a predicate that has rules too.
+    Facts,
+    Rule(RuleId),
+    /// A family of rules. The variable holds the number of the one in use, in the guise of a symbol.
+    Family(VariableId),
+}
+
+impl Origin {
+    /// The rule that a join with this frame is an instance of.
+    pub(in crate::engine) fn rule(self, frame: &[Symbol]) -> Option<RuleId> {
+        match self {
+            Origin::Facts => None,
+            Origin::Rule(rule) => Some(rule),
+            Origin::Family(variable) => Some(RuleId::new(frame[variable.index()].index())),
+        }
+    }
+}
+
+pub(in crate::engine) struct Clause {
+    pub(in crate::engine) origin: Origin,
+    pub(super) head: Atom,
+    pub(super) body: Vec<Literal>,
+    /// One more body atom, over a relation that is no predicate's.
+    pub(super) parameters: Option<(Arc<Relation>, Vec<Term>)>,
+    pub(super) confidence: Confidence,
+    pub(super) and_mode: Mode,
+    /// The variables of the original rule keep their numbers, and new ones follow.
+    pub(super) variables: usize,
+}
+
+pub(in crate::engine) fn clauses_of(
+    program: &Program,
+    predicate: PredicateId,
+    facts: &Arc<Relation>,
+    rules: impl Iterator<Item = RuleId>,
+) -> Vec<Clause> {
+    let mut families: Vec<Vec<RuleId>> = Vec::new();
+    let mut by_shape = HashMap::new();
+    for id in rules {
+        let mut shape = Clause::from_rule(id, program.rule(id));
+        shape.constants_mut().for_each(|term| *term = Term::Constant(Symbol::default()));
+        let family =
+            *by_shape.entry((shape.head, shape.body, shape.and_mode)).or_insert(families.len());
+        families.resize_with(families.len().max(family + 1), Vec::new);
+        families[family].push(id);
+    }
+    let mut clauses = Vec::new();
+    if !facts.rows().is_empty() {
+        clauses.push(Clause::from_facts(predicate, facts));
+    }
+    for family in families {
+        match Clause::from_family(program, &family) {
+            Some(clause) => clauses.push(clause),
+            None => {
+                clauses.extend(family.iter().map(|&id| Clause::from_rule(id, program.rule(id))))
+            }
+        }
+    }
+    clauses
+}
+
+fn variable(number: usize) -> Term {
+    Term::Variable(VariableId::new(number))
+}
+
+impl Clause {
+    /// Under this mode true is an identity, so a lone confidence passes through unchanged.
+    const NO_CONJUNCTION: Mode = Mode::PositiveCorrelation;
+
+    fn from_facts(predicate: PredicateId, facts: &Arc<Relation>) -> Self {
+        let terms: Vec<Term> = (0..facts.rows().arity()).map(variable).collect();
+        Self {
+            origin: Origin::Facts,
+            variables: terms.len(),
+            head: Atom { predicate, terms: terms.clone() },
+            body: Vec::new(),
+            parameters: Some((facts.clone(), terms)),
+            confidence: Confidence::TRUE,
+            and_mode: Self::NO_CONJUNCTION,
+        }
+    }
+
+    fn from_rule(id: RuleId, rule: &Rule) -> Self {
+        let has_conjuncts = rule.body.iter().any(|literal| literal.atom().is_some());
+        Self {
+            origin: Origin::Rule(id),
+            head: rule.head.clone(),
+            body: rule.body.clone(),
+            parameters: None,
+            confidence: rule.confidence,
+            and_mode: if has_conjuncts { rule.and_mode } else { Self::NO_CONJUNCTION },
+            variables: rule.variables.len(),
+        }
+    }
+
+    fn from_family(program: &Program, family: &[RuleId]) -> Option<Self> {
+        if family.len() < SMALLEST_FAMILY {
+            return None;
+        }
+        let constants_of = |&id: &RuleId| -> Vec<Symbol> {
+            Self::from_rule(id, program.rule(id))
+                .constants_mut()
+                .filter_map(|term| term.value(&[]))
+                .collect()
+        };
+        let constants: Vec<Vec<Symbol>> = family.iter().map(constants_of).collect();
+        let varies = |at: &usize| constants.iter().any(|member| member[*at] != constants[0][*at]);
+        let varying: Vec<usize> = (0..constants[0].len()).filter(varies).collect();
+        if varying.len() > MOST_PARAMETERS {
+            return None;
+        }
+
+        let mut rows = Rows::new(varying.len() + 1);
+        for (&id, member) in family.iter().zip(&constants) {
+            let args: Vec<Symbol> =
+                varying.iter().map(|&at| member[at]).chain([Symbol::new(id.index())]).collect();
+            rows.push(&args, program.rule(id).confidence);
+        }
+        let relation = Relation::new(&rows, &sorted_order(&rows), |_, only, _| only);
+
+        let mut clause = Self::from_rule(family[0], program.rule(family[0]));
+        let terms: Vec<Term> = (clause.variables..).take(rows.arity()).map(variable).collect();
+        for (at, term) in clause.constants_mut().enumerate() {
+            if let Ok(parameter) = varying.binary_search(&at) {
+                *term = terms[parameter];
+            }
+        }
+        let variables = clause.variables + terms.len();
+        Some(Self {
+            origin: Origin::Family(VariableId::new(variables - 1)),
+            parameters: Some((Arc::new(relation), terms)),
+            confidence: Confidence::TRUE,
+            variables,
+            ..clause
+        })
+    }
+
+    fn constants_mut(&mut self) -> impl Iterator<Item = &mut Term> {
+        let body = self.body.iter_mut().flat_map(|literal| match literal {
+            Literal::Positive(atom) | Literal::Negative(atom) => atom.terms.iter_mut().collect(),
+            Literal::Comparison { left, right, .. } => vec![left, right],
+        });
+        self.head.terms.iter_mut().chain(body).filter(|term| matches!(term, Term::Constant(_)))
+    }
+}

@@ -1,0 +1,234 @@
+//! Compiles a clause, for one pattern of bound arguments, into the steps of a join.
+
+mod clause;
+mod order;
+mod profile;
+mod split;
+
+use std::sync::Arc;
+
+pub(super) use clause::{Clause, Origin, clauses_of};
+pub(super) use profile::Profile;
+pub(super) use split::split;
+
+use super::call::{Call, Positions};
+use super::index::{Index, Selection};
+use super::relation::Relation;
+use crate::confidence::{Confidence, Mode};
+use crate::program::{Comparator, Literal, PredicateId, Program, Symbol, Term, index_type};
+
+index_type! {
+    /// A place in the frame of a join. The clause's variables come first, then its constants.
+    Slot
+}
+
+/// Where the atoms of a body literal come from.
+pub(super) enum Target {
+    Stored(Arc<Relation>),
+    /// From tables, which together hold about `size` atoms.
+    Tabled {
+        recursive: bool,
+        size: f64,
+    },
+}
+
+/// How one atom meets the frame.
+#[derive(Default)]
+pub(super) struct Pattern {
+    /// The positions whose constants are known beforehand, and where they are.
+    pub(super) bound: Positions,
+    key: Vec<Slot>,
+    /// The positions that give a variable its value.
+    binds: Vec<(usize, Slot)>,
+    /// The positions that must equal a slot: later occurrences of those variables.
+    checks: Vec<(usize, Slot)>,
+}
+
+impl Pattern {
+    #[inline(always)]
+    pub(super) fn key(&self, frame: &[Symbol]) -> impl Iterator<Item = Symbol> {
+        self.key.iter().map(|slot| frame[slot.index()])
+    }
+
+    pub(super) fn call(&self, predicate: PredicateId, frame: &[Symbol]) -> Call {
+        Call { predicate, bound: self.bound, key: self.key(frame).collect() }
+    }
+
+    /// Unifies with an atom that has the right key.
+    #[inline(always)]
+    pub(super) fn unify(&self, args: &[Symbol], frame: &mut [Symbol]) -> bool {
+        for &(position, slot) in &self.binds {
+            frame[slot.index()] = args[position];
+        }
+        self.checks.iter().all(|&(position, slot)| frame[slot.index()] == args[position])
+    }
+}
+
+/// A relation, with the index that a step reads it through.
+pub(super) struct Access {
+    relation: Arc<Relation>,
+    index: Arc<Index>,
+}
+
+impl Access {
+    #[inline(always)]
+    pub(super) fn select(&self, pattern: &Pattern, frame: &[Symbol]) -> Selection<'_> {
+        self.index.find(self.relation.rows(), pattern.key(frame))
+    }
+}
+
+pub(super) enum Supply {
+    Stored(Access),
+    /// The tables of a lower component, which complete before they are read.
+    Lower(PredicateId),
+    /// The tables of the caller's own component, which can still be growing.
+    Recursive(PredicateId),
+}
+
+pub(super) enum Step {
+    Match { supply: Supply, pattern: Pattern },
+    Negate { supply: Supply, pattern: Pattern, or_mode: Mode },
+    Compare { left: Slot, comparator: Comparator, right: Slot },
+}
+
+pub(super) struct Plan {
+    pub(super) origin: Origin,
+    pub(super) confidence: Confidence,
+    pub(super) and_mode: Mode,
+    pub(super) steps: Vec<Step>,
+    /// The frame before any variable is bound.
+    blank: Vec<Symbol>,
+    /// Unifies the head with the key of a call.
+    entry: Pattern,
+    /// The head's arguments, and those of them that the call leaves free.
+    pub(super) head: Vec<Slot>,
+    pub(super) free: Vec<Slot>,
+}
+
+impl Plan {
+    pub(super) fn new(
+        program: &Program,
+        clause: &Clause,
+        bound: Positions,
+        target: &dyn Fn(PredicateId) -> Target,
+    ) -> Self {
+        let mut frame = Layout {
+            blank: vec![Symbol::default(); clause.variables],
+            bound: vec![false; clause.variables],
+        };
+        let head: Vec<Slot> =
+            clause.head.terms.iter().filter_map(|&term| frame.slot(term)).collect();
+        let mut entry = Pattern::default();
+        for (at, position) in bound.iter().enumerate() {
+            frame.receive(&mut entry, at, head[position]);
+        }
+        let steps =
+            order::literals(clause, bound, target).into_iter().filter_map(|item| match item {
+                order::Item::Parameters(relation, terms) => {
+                    let pattern = frame.pattern(terms);
+                    Some(Step::Match { supply: stored(relation.clone(), &pattern), pattern })
+                }
+                order::Item::Literal(literal) => frame.step(program, literal, target),
+            });
+        let steps = steps.collect();
+        let free =
+            Positions::all(head.len()).minus(bound).iter().map(|position| head[position]).collect();
+        let Clause { confidence, and_mode, .. } = *clause;
+        Self {
+            origin: clause.origin,
+            confidence,
+            and_mode,
+            steps,
+            blank: frame.blank,
+            entry,
+            head,
+            free,
+        }
+    }
+
+    /// Makes `frame` the start of a join for the call with this key, if the head unifies with it.
+    #[inline]
+    pub(super) fn enter(&self, key: &[Symbol], frame: &mut Vec<Symbol>) -> bool {
+        frame.clone_from(&self.blank);
+        self.entry.unify(key, frame)
+    }
+}
+
+fn stored(relation: Arc<Relation>, pattern: &Pattern) -> Supply {
+    Supply::Stored(Access { index: relation.index(pattern.bound).clone(), relation })
+}
+
+/// The frame of a plan under construction, and which of its slots have a value so far.
+struct Layout {
+    blank: Vec<Symbol>,
+    bound: Vec<bool>,
+}
+
+impl Layout {
+    fn slot(&mut self, term: Term) -> Option<Slot> {
+        match term {
+            Term::Variable(variable) => Some(Slot::new(variable.index())),
+            Term::Constant(symbol) => {
+                self.blank.push(symbol);
+                self.bound.push(true);
+                Some(Slot::new(self.blank.len() - 1))
+            }
+            Term::Any => None,
+        }
+    }
+
+    /// Lets `position` bind the slot, or be checked against it if it has a value already.
+    fn receive(&mut self, pattern: &mut Pattern, position: usize, slot: Slot) {
+        let was_bound = std::mem::replace(&mut self.bound[slot.index()], true);
+        if was_bound { &mut pattern.checks } else { &mut pattern.binds }.push((position, slot));
+    }
+
+    fn pattern(&mut self, terms: &[Term]) -> Pattern {
+        let slots: Vec<_> = terms
+            .iter()
+            .enumerate()
+            .filter_map(|(at, &term)| Some((at, self.slot(term)?)))
+            .collect();
+        let (known, unknown): (Vec<_>, Vec<_>) =
+            slots.into_iter().partition(|(_, slot)| self.bound[slot.index()]);
+        let mut pattern = Pattern {
+            bound: known.iter().map(|&(position, _)| position).collect(),
+            key: known.iter().map(|&(_, slot)| slot).collect(),
+            ..Pattern::default()
+        };
+        for (position, slot) in unknown {
+            self.receive(&mut pattern, position, slot);
+        }
+        pattern
+    }
+
+    fn step(
+        &mut self,
+        program: &Program,
+        literal: &Literal,
+        target: &dyn Fn(PredicateId) -> Target,
+    ) -> Option<Step> {
+        let atom = match *literal {
+            Literal::Positive(ref atom) | Literal::Negative(ref atom) => atom,
+            Literal::Comparison { left, comparator, right } => {
+                return Some(Step::Compare {
+                    left: self.slot(left)?,
+                    comparator,
+                    right: self.slot(right)?,
+                });
+            }
+        };
+        let pattern = self.pattern(&atom.terms);
+        let supply = match target(atom.predicate) {
+            Target::Stored(relation) => stored(relation, &pattern),
+            Target::Tabled { recursive: false, .. } => Supply::Lower(atom.predicate),
+            Target::Tabled { recursive: true, .. } => Supply::Recursive(atom.predicate),
+        };
+        Some(match literal {
+            Literal::Negative(_) => {
+                Step::Negate { supply, pattern, or_mode: program.predicate(atom.predicate).or_mode }
+            }
+            _ => Step::Match { supply, pattern },
+        })
+    }
+}

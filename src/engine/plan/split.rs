@@ -1,0 +1,98 @@
+//! Splits a call that binds nothing into calls that bind one argument each.
+//!
+//! Their tables are independent, so they run on separate threads, and small, so they stay in cache.
+
+use hashbrown::HashSet;
+
+use super::{Plan, Step, Supply};
+use crate::engine::call::{Call, Key, Positions};
+use crate::engine::catalog::Catalog;
+use crate::program::{Literal, PredicateId, Rule, Symbol, Term};
+
+/// A join that scans fewer rows than this is not worth splitting.
+const SMALLEST_SCAN: usize = 2048;
+
+/// Every part tries every clause, so a predicate with more than this many is not split.
+const MOST_CLAUSES: usize = 16;
+
+/// Calls whose answers together are those of `call`, without overlap, if splitting it pays.
+pub(in crate::engine) fn split(catalog: &Catalog<'_>, call: &Call) -> Option<Vec<Call>> {
+    let predicate = call.predicate;
+    if !call.bound.is_empty() {
+        return None;
+    }
+    let position = if catalog.program.component_of(predicate).recursive {
+        catalog.profile.pivots(predicate).iter().next()?
+    } else {
+        scanned_position(catalog, call)?
+    };
+    let part = |symbol: Symbol| Call {
+        predicate,
+        bound: Positions::only(position),
+        key: Key::from_slice(&[symbol]),
+    };
+    Some(domain(catalog, predicate, position).into_iter().map(part).collect())
+}
+
+/// A head position that every clause fills from the stored rows that it scans first, so that
+/// binding it only cuts that scan into pieces.
+fn scanned_position(catalog: &Catalog<'_>, call: &Call) -> Option<usize> {
+    let plans = catalog.procedure(call);
+    let is_large_join = |plan: &Plan| match &plan.steps[..] {
+        [Step::Match { supply: Supply::Stored(access), .. }, _, ..] => {
+            access.relation.rows().len() >= SMALLEST_SCAN
+        }
+        _ => false,
+    };
+    let scans = |plan: &Plan, position: usize| match plan.steps.first() {
+        Some(Step::Match { supply: Supply::Stored(_), pattern }) => {
+            pattern.binds.iter().any(|&(_, slot)| slot == plan.head[position])
+        }
+        _ => false,
+    };
+    if plans.len() > MOST_CLAUSES || !plans.iter().any(is_large_join) {
+        return None;
+    }
+    (0..catalog.program.predicate(call.predicate).arity)
+        .find(|&at| plans.iter().all(|plan| scans(plan, at)))
+}
+
+/// Every constant that can stand at a position, and perhaps some that cannot, in ascending order.
+fn domain(catalog: &Catalog<'_>, predicate: PredicateId, position: usize) -> Vec<Symbol> {
+    let mut symbols = Vec::new();
+    let mut pending = vec![(predicate, position)];
+    let mut seen: HashSet<(PredicateId, usize)> = pending.iter().copied().collect();
+    while let Some((predicate, position)) = pending.pop() {
+        symbols.extend(catalog.stored(predicate).relation.column(position));
+        for rule in
+            catalog.program.predicate(predicate).rules.iter().map(|&id| catalog.program.rule(id))
+        {
+            match rule.head.terms[position] {
+                Term::Constant(symbol) => symbols.push(symbol),
+                variable => {
+                    let narrowest = occurrences(rule, variable).min_by_key(|column| {
+                        (!seen.contains(column), catalog.profile.size(column.0) as u64)
+                    });
+                    pending.extend(narrowest.filter(|&column| seen.insert(column)));
+                }
+            }
+        }
+    }
+    symbols.sort_unstable();
+    symbols.dedup();
+    symbols
+}
+
+/// The columns that bind a variable. Range restriction leaves a head variable at least one.
+fn occurrences(rule: &Rule, variable: Term) -> impl Iterator<Item = (PredicateId, usize)> {
+    let atoms = rule
+        .body
+        .iter()
+        .filter(|literal| matches!(literal, Literal::Positive(_)))
+        .filter_map(Literal::atom);
+    atoms.flat_map(move |atom| {
+        (0..atom.terms.len())
+            .filter(move |&at| atom.terms[at] == variable)
+            .map(|at| (atom.predicate, at))
+    })
+}

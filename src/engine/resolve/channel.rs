@@ -1,0 +1,119 @@
+//! Brings the answers of growing tables together with the joins that wait for them.
+
+use hashbrown::HashMap;
+use smallvec::SmallVec;
+
+use super::Strand;
+use super::table::{AnswerId, Table, TableId};
+use crate::engine::call::{Call, Key, Positions};
+use crate::program::index_type;
+
+index_type! {
+    /// A channel of a group.
+    ChannelId
+}
+
+/// The answers of one table that match one call, which can be more specific than the table's own.
+///
+/// A consumer meets each answer once: when it subscribes, if the answer is published by then, and
+/// otherwise when the answer is published.
+#[derive(Default)]
+pub(super) struct Channel<'c> {
+    pub(super) answers: Vec<AnswerId>,
+    pub(super) consumers: Vec<Strand<'c>>,
+}
+
+/// The channels of one table.
+struct Outlets {
+    whole: ChannelId,
+    /// For each set of further positions that some call binds, a channel per key.
+    narrow: Vec<(Positions, HashMap<Key, ChannelId>)>,
+}
+
+#[derive(Default)]
+pub(super) struct Channels<'c> {
+    channels: Vec<Channel<'c>>,
+    outlets: Vec<Outlets>,
+}
+
+fn open(channels: &mut Vec<Channel<'_>>) -> ChannelId {
+    channels.push(Channel::default());
+    ChannelId::new(channels.len() - 1)
+}
+
+impl<'c> Channels<'c> {
+    #[inline(always)]
+    pub(super) fn get(&self, id: ChannelId) -> &Channel<'c> {
+        &self.channels[id.index()]
+    }
+
+    pub(super) fn add_table(&mut self) {
+        self.outlets.push(Outlets { whole: open(&mut self.channels), narrow: Vec::new() });
+    }
+
+    /// Subscribes `consumer` to the answers of `table` that match `call`.
+    pub(super) fn subscribe(
+        &mut self,
+        id: TableId,
+        table: &Table,
+        call: &Call,
+        consumer: Strand<'c>,
+    ) -> ChannelId {
+        let Self { channels, outlets } = self;
+        let Outlets { whole, narrow } = &mut outlets[id.index()];
+        let further = call.bound.minus(table.call.bound);
+        let channel = if further.is_empty() {
+            *whole
+        } else {
+            let at = narrow.iter().position(|(positions, _)| *positions == further).unwrap_or_else(
+                || {
+                    let mut by_key = HashMap::new();
+                    for answer in channels[whole.index()].answers.clone() {
+                        let channel = *by_key
+                            .entry(further.key_of(table.args(answer)))
+                            .or_insert_with(|| open(channels));
+                        channels[channel.index()].answers.push(answer);
+                    }
+                    narrow.push((further, by_key));
+                    narrow.len() - 1
+                },
+            );
+            *narrow[at]
+                .1
+                .entry(call.bound.narrow(&call.key, further))
+                .or_insert_with(|| open(channels))
+        };
+        channels[channel.index()].consumers.push(consumer);
+        channel
+    }
+
+    /// The channels that carry an answer, each with the number of consumers that it has now.
+    /// A new answer is added to them.
+    #[inline]
+    pub(super) fn publish(
+        &mut self,
+        id: TableId,
+        table: &Table,
+        answer: AnswerId,
+        is_new: bool,
+    ) -> SmallVec<[(ChannelId, usize); 4]> {
+        let Self { channels, outlets } = self;
+        let Outlets { whole, narrow } = &mut outlets[id.index()];
+        let carry = |channels: &mut Vec<Channel<'_>>, id: ChannelId| {
+            let channel = &mut channels[id.index()];
+            if is_new {
+                channel.answers.push(answer);
+            }
+            (id, channel.consumers.len())
+        };
+        let mut audience = SmallVec::new();
+        audience.push(carry(channels, *whole));
+        for (positions, by_key) in narrow {
+            let channel = *by_key
+                .entry(positions.key_of(table.args(answer)))
+                .or_insert_with(|| open(channels));
+            audience.push(carry(channels, channel));
+        }
+        audience
+    }
+}
