@@ -1,5 +1,6 @@
 //! Errors and warnings about input, each with its places in the source.
 
+use std::collections::BTreeMap;
 use std::fmt;
 use std::ops::Range;
 
@@ -122,6 +123,45 @@ impl Label {
     }
 }
 
+/// Gathers the diagnostics of one run: a few of each kind, and a count of the rest.
+#[derive(Debug, Default)]
+pub(crate) struct Diagnostics {
+    kept: Vec<Diagnostic>,
+    counts: BTreeMap<&'static str, usize>,
+}
+
+impl Diagnostics {
+    const MOST_OF_A_KIND: usize = 10;
+
+    /// `make` is not called for a diagnostic that is only counted.
+    pub(crate) fn add(&mut self, code: &'static str, make: impl FnOnce() -> Diagnostic) {
+        let count = self.counts.entry(code).or_default();
+        *count += 1;
+        if *count <= Self::MOST_OF_A_KIND {
+            self.kept.push(make());
+        }
+    }
+
+    pub(crate) fn push(&mut self, diagnostic: Diagnostic) {
+        self.add(diagnostic.code, || diagnostic);
+    }
+
+    pub(crate) fn has_errors(&self) -> bool {
+        self.kept.iter().any(|diagnostic| diagnostic.severity == Severity::Error)
+    }
+
+    pub(crate) fn into_vec(mut self) -> Vec<Diagnostic> {
+        for (code, count) in self.counts {
+            if count > Self::MOST_OF_A_KIND {
+                let more = count - Self::MOST_OF_A_KIND;
+                let message = format!("{more} more of the kind `{code}` not shown");
+                self.kept.push(Diagnostic::new(Severity::Note, "more", message));
+            }
+        }
+        self.kept
+    }
+}
+
 /// How much of a line is shown on each side of a span, and of the span itself.
 const CONTEXT_CHARS: usize = 80;
 
@@ -140,6 +180,7 @@ pub(crate) fn is_invisible(c: char) -> bool {
     c.is_control()
         || matches!(c, '\u{ad}' | '\u{61c}' | '\u{200b}' | '\u{200e}' | '\u{200f}' | '\u{feff}')
         || matches!(c, '\u{2028}'..='\u{202e}' | '\u{2060}'..='\u{206f}' | '\u{fff9}'..='\u{fffb}')
+        || matches!(c, '\u{fffe}' | '\u{ffff}')
 }
 
 /// The candidate that `word` most likely misspells, if any is close. The earliest wins a tie.

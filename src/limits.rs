@@ -21,6 +21,55 @@ impl Cancellation {
     }
 }
 
+/// When to give up on a piece of work. The default is never.
+///
+/// ```
+/// use dubito::{Cancellation, Error, Limits, Options, Program, StopReason};
+///
+/// let flag = Cancellation::new();
+/// let options = Options::new().limits(Limits::new().cancellation(flag.clone()));
+/// flag.cancel();
+/// let result = Program::parse("q. p :- q.")?.query(&"p".parse()?, &options);
+/// assert!(matches!(result, Err(Error::Stopped(stop)) if stop.reason == StopReason::Cancelled));
+/// # Ok::<(), Error>(())
+/// ```
+#[derive(Clone, Debug, Default)]
+pub struct Limits {
+    timeout: Option<Duration>,
+    max_memory: Option<u64>,
+    cancellation: Cancellation,
+}
+
+impl Limits {
+    /// No limits.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Gives up this long after each call starts.
+    #[must_use]
+    pub fn timeout(self, timeout: Duration) -> Self {
+        Self { timeout: Some(timeout), ..self }
+    }
+
+    /// Gives up when the whole process holds more than this many bytes.
+    #[must_use]
+    pub fn max_memory(self, bytes: u64) -> Self {
+        Self { max_memory: Some(bytes), ..self }
+    }
+
+    /// Gives up when `cancellation` is raised.
+    #[must_use]
+    pub fn cancellation(self, cancellation: Cancellation) -> Self {
+        Self { cancellation, ..self }
+    }
+
+    /// Starts the clock.
+    pub(crate) fn start(&self) -> Budget {
+        Budget::new(self.timeout, self.max_memory, self.cancellation.clone())
+    }
+}
+
 /// Which limit ended a piece of work.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]

@@ -1,3 +1,5 @@
 //! The `dubito` command.
 
-fn main() {}
+fn main() -> std::process::ExitCode {
+    dubito::cli::main()
+}

@@ -1,51 +1,14 @@
 //! Certificates: answers with the evidence that they are neither too high nor too low.
+//!
+//! `format` is the file. `verify` checks one and knows only the program and the calculus.
+//! `certify` writes one with the engine's help, and nothing needs to trust it.
 
-use std::io::{self, Write};
+mod certify;
+mod format;
+#[cfg(test)]
+mod tests;
+mod verify;
 
-use crate::check::Verdict;
-use crate::diagnostic::Error;
-use crate::limits::{Budget, Stop};
-use crate::program::{Atom, Program};
-
-#[derive(Clone, Debug)]
-pub(crate) struct Certificate {}
-
-impl Certificate {
-    /// Reads JSON. `name` is the file's name, for messages.
-    pub(crate) fn parse(text: &str, name: &str) -> Result<Self, Error> {
-        todo!()
-    }
-
-    pub(crate) fn write(&self, out: &mut dyn Write) -> io::Result<()> {
-        todo!()
-    }
-}
-
-/// Answers the goals with the engine and gathers the evidence.
-pub(crate) fn certify(
-    program: &Program,
-    goals: &[Atom],
-    tolerance: f64,
-    budget: &Budget,
-) -> Result<Certificate, Error> {
-    todo!()
-}
-
-#[derive(Clone, Debug)]
-pub(crate) struct Verification {}
-
-impl Verification {
-    /// A valid certificate whose error exceeds the tolerance is undecided.
-    pub(crate) fn verdict(&self) -> Verdict {
-        todo!()
-    }
-}
-
-pub(crate) fn verify(
-    program: &Program,
-    certificate: &Certificate,
-    tolerance: f64,
-    budget: &Budget,
-) -> Result<Verification, Stop> {
-    todo!()
-}
+pub(crate) use certify::certify;
+pub(crate) use format::Certificate;
+pub(crate) use verify::{Verification, verify};

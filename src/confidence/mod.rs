@@ -7,6 +7,9 @@ mod level;
 mod mode;
 mod operator;
 mod probability;
+mod rounding;
+#[cfg(test)]
+mod tests;
 
 pub(crate) use column::Confidences;
 pub(crate) use enclosure::Enclosure;
@@ -16,3 +19,4 @@ pub use level::{Confidence, Inconsistency};
 pub use mode::{Mode, UnknownMode};
 pub(crate) use operator::Operator;
 pub(crate) use probability::Probability;
+pub(crate) use rounding::Rounding;

@@ -1,61 +1,89 @@
 //! Reads the rows of a data file as facts.
+//!
+//! `decode` makes text of a file. `delimited`, `jsonl` and `sqlite` find the cells that the
+//! `options` ask for, and `sink` makes a fact of each row of them.
 
-use std::path::PathBuf;
+mod columns;
+mod decode;
+mod delimited;
+mod jsonl;
+mod options;
+mod sink;
+mod sqlite;
+#[cfg(test)]
+mod tests;
 
-use crate::diagnostic::{Diagnostic, Error, Label};
+use std::path::Path;
+
+use self::options::{Format, Options};
+use crate::diagnostic::{Diagnostic, Diagnostics, Error, Label};
 use crate::limits::Budget;
 use crate::program::{Facts, FileId, Symbols};
+use crate::syntax::{SourceText, ast};
 
-/// A `#load` directive as written, but for its `or=` option.
-#[derive(Clone, Debug)]
-pub(crate) struct Load {
-    /// The file to open.
-    pub(crate) path: PathBuf,
-    /// The file's name as messages cite it.
-    pub(crate) name: String,
+/// A `#load` directive, and the file that it names.
+pub(crate) struct Request<'a> {
+    pub(crate) directive: &'a ast::Load,
+    /// The program file that has the directive.
+    pub(crate) source: &'a SourceText,
+    pub(crate) path: &'a Path,
     pub(crate) file: FileId,
-    /// Where the directive names the file.
-    pub(crate) label: Label,
-    /// One for each argument of the predicate.
-    pub(crate) columns: Vec<(Value, Label)>,
-    pub(crate) options: Vec<LoadOption>,
+    pub(crate) budget: &'a Budget,
 }
 
-/// `name=value`
-#[derive(Clone, Debug)]
-pub(crate) struct LoadOption {
-    pub(crate) name: String,
-    pub(crate) value: Value,
-    pub(crate) label: Label,
+impl Request<'_> {
+    fn name(&self) -> String {
+        self.path.display().to_string()
+    }
+
+    /// The start of a line of the data file.
+    fn label(&self, line: u32) -> Label {
+        Label::new(self.name(), line, 1)
+    }
+
+    /// The file's extension, in lower case, beneath any `.gz`.
+    fn extension(&self) -> String {
+        let name = self.name().to_lowercase();
+        let name = Path::new(name.strip_suffix(".gz").unwrap_or(&name));
+        name.extension().unwrap_or_default().to_string_lossy().into_owned()
+    }
 }
 
-#[derive(Clone, Debug, PartialEq)]
-pub(crate) enum Value {
-    /// A word, in either letter case, or quoted text.
-    Text(String),
-    /// An unquoted number, as written.
-    Number(String),
-    /// `[low, high]`
-    Pair(Box<Value>, Box<Value>),
-}
-
-/// Checks the directive's options and reads every row of its file.
+/// Checks the directive's options and reads every row of its file. An error with no place is
+/// about the directive.
 pub(crate) fn load(
-    directive: &Load,
+    request: &Request<'_>,
     symbols: &mut Symbols,
-    warnings: &mut Vec<Diagnostic>,
-    budget: &Budget,
+    warnings: &mut Diagnostics,
 ) -> Result<Facts, Error> {
-    todo!()
+    let options = Options::of(request)?;
+    let facts = if options.table.is_some() || sqlite::is_database(request.path) {
+        sqlite::read(request, &options, symbols, warnings)?
+    } else {
+        let bytes = decode::read(request.path, request.budget)?;
+        let text = decode::text(bytes, &request.name(), options.encoding, warnings)?;
+        let is_json =
+            matches!(&*request.extension(), "jsonl" | "ndjson" | "json") || jsonl::starts(&text);
+        match options.format {
+            Some(Format::JsonLines) => jsonl::read(request, &options, &text, symbols, warnings)?,
+            None if is_json => jsonl::read(request, &options, &text, symbols, warnings)?,
+            _ => delimited::read(request, &options, &text, symbols, warnings)?,
+        }
+    };
+    if facts.rows().is_empty() {
+        let label = request.source.label(request.directive.path_span.clone());
+        warnings.push(
+            Diagnostic::warning("no-rows", format!("{} has no rows", request.name())).at(label),
+        );
+    }
+    Ok(facts)
 }
 
-/// Reads a program file as text, in any encoding that a data file may have. Line ends stay as they are.
+/// Reads a program or a certificate as text, in any encoding that a data file may have.
 pub(crate) fn read_text(
-    path: &std::path::Path,
-    name: &str,
-    warnings: &mut Vec<Diagnostic>,
+    path: &Path,
+    warnings: &mut Diagnostics,
+    budget: &Budget,
 ) -> Result<String, Error> {
-    std::fs::read_to_string(path).map_err(|error| {
-        Diagnostic::error("unreadable-file", format!("cannot read {name}: {error}")).into()
-    })
+    Ok(decode::text(decode::read(path, budget)?, &path.display().to_string(), None, warnings)?)
 }

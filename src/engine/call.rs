@@ -2,7 +2,7 @@
 
 use smallvec::SmallVec;
 
-use crate::program::{Atom, PredicateId, Symbol};
+use crate::program::{PredicateId, Symbol};
 
 /// The constants at some positions of an atom, from left to right.
 pub(super) type Key = SmallVec<[Symbol; 4]>;
@@ -94,13 +94,5 @@ impl Call {
     /// The more general call that binds only `subset`.
     pub(super) fn widen(&self, subset: Positions) -> Self {
         Self { predicate: self.predicate, bound: subset, key: self.bound.narrow(&self.key, subset) }
-    }
-
-    pub(super) fn to_atom(&self, arity: usize) -> Atom {
-        let mut key = self.key.iter().copied();
-        Atom::from_pattern(
-            self.predicate,
-            (0..arity).map(|i| if self.bound.contains(i) { key.next() } else { None }),
-        )
     }
 }

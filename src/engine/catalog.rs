@@ -8,9 +8,9 @@ use elsa::sync::FrozenMap;
 
 use super::call::{Call, Positions};
 use super::index::sorted_order;
-use super::notices::{Notices, breaks_exclusion};
 use super::plan::{Clause, Plan, Profile, Target, clauses_of};
 use super::relation::Relation;
+use crate::program::{Notices, breaks_exclusion};
 use crate::program::{PredicateId, Program, Source, Symbol};
 
 /// The plans that answer calls to one predicate with the same positions bound.

@@ -15,7 +15,7 @@ use super::plan::{Origin, Plan, Step, Supply, Target};
 use super::relation::Relation;
 use crate::confidence::{Confidence, Enclosure};
 use crate::limits::{Budget, Meter, Stop};
-use crate::program::{Atom, Literal, PredicateId, Program, Rows, RuleId, Source, Symbol};
+use crate::program::{Literal, PredicateId, Program, Rows, RuleId, Source, Symbol};
 
 /// A ground atom in a [`Completed`] view.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -116,14 +116,6 @@ impl<'e> Completed<'e> {
         self.meter = meter;
         found.sort_unstable_by(|a, b| (a.source, &a.bindings).cmp(&(b.source, &b.bindings)));
         Ok(found)
-    }
-
-    /// The call of each completed table, with `_` for its free arguments. Predicates that have only
-    /// facts have no tables.
-    pub(crate) fn calls(&self) -> Vec<Atom> {
-        let calls =
-            self.program().predicate_ids().flat_map(|predicate| self.forest.calls(predicate));
-        calls.map(|call| call.to_atom(self.program().predicate(call.predicate).arity)).collect()
     }
 
     fn relation(&self, predicate: PredicateId) -> &Arc<Relation> {

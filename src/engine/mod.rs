@@ -10,7 +10,6 @@ mod completed;
 mod forest;
 mod ground;
 mod index;
-mod notices;
 mod plan;
 mod relation;
 mod resolve;
@@ -169,6 +168,10 @@ impl<'p> Engine<'p> {
                 .rows
                 .select(selection.iter().filter(|&row| goal.matches(selection.rows.args(row)))),
         )
+    }
+
+    pub(crate) fn tolerance(&self) -> f64 {
+        self.tolerance
     }
 
     pub(crate) fn statistics(&self) -> Statistics {

@@ -14,6 +14,7 @@ use super::call::Call;
 use super::forest::Forest;
 use super::plan::split;
 use super::resolve::{Context, Group, Harvest, Progress};
+use crate::answers::GoalAnswers;
 use crate::confidence::{Confidence, Enclosure};
 use crate::limits::Stop;
 use crate::program::Rows;
@@ -21,9 +22,6 @@ use crate::program::Rows;
 /// Waves start at one group and double up to this. Early groups thus complete the lower tables that
 /// later ones would all have waited for.
 const LARGEST_WAVE: usize = 512;
-
-/// How many answers an evaluation that was stopped still reports.
-const PARTIAL_ANSWERS: usize = 1000;
 
 /// Evaluation was stopped, with these answers known to be at least as true as they say.
 pub(super) struct Interrupted {
@@ -169,8 +167,10 @@ impl<'c> Scheduler<'c> {
         let growing = batch.blocked.iter().flat_map(Group::answers_so_far);
         let mut answers =
             Rows::new(self.context.catalog.program.predicate(batch.subject.predicate).arity);
-        for (args, lower) in
-            complete.chain(growing).filter(|(_, lower)| !lower.is_false()).take(PARTIAL_ANSWERS)
+        for (args, lower) in complete
+            .chain(growing)
+            .filter(|(_, lower)| !lower.is_false())
+            .take(GoalAnswers::PARTIAL)
         {
             answers.push_enclosure(args, Enclosure { lower, upper: Confidence::TRUE });
         }

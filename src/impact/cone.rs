@@ -25,10 +25,7 @@ pub(super) fn premises(program: &Program, derivation: &Derivation) -> Vec<Premis
     let mut positive = derivation.premises.iter();
     let premise = |literal: &Literal| match literal {
         Literal::Positive(_) => positive.next().map(|&atom| Premise::Atom(atom)),
-        Literal::Negative(atom) => {
-            let pattern = atom.terms.iter().map(|term| term.value(&derivation.bindings));
-            Some(Premise::Not(Atom::from_pattern(atom.predicate, pattern)))
-        }
+        Literal::Negative(atom) => Some(Premise::Not(atom.substitute(&derivation.bindings))),
         Literal::Comparison { .. } => None,
     };
     program.rule(rule).body.iter().filter_map(premise).collect()

@@ -30,14 +30,6 @@ const FEW_CANDIDATES: usize = 8;
 /// Two bounds that differ by less than this fraction differ only by the order of the arithmetic.
 const ROUNDING: f64 = 1e-12;
 
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Options {
-    /// The tolerance that the engine was given.
-    pub(crate) tolerance: f64,
-    /// Multiplies the work that may be spent on removals; 1 is a few seconds' worth.
-    pub(crate) effort: u64,
-}
-
 /// A clause or row whose removal moves the goal.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Impact {
@@ -56,8 +48,6 @@ pub(crate) struct Impacts {
     pub(crate) baseline: Enclosure,
     /// The largest move first; equal moves in the order of their places.
     pub(crate) moves: Vec<Impact>,
-    /// How many removals were tried and changed nothing.
-    pub(crate) unmoved: usize,
     /// Removals that can matter but were not tried, in the order of their places.
     pub(crate) left_out: Vec<Source>,
     /// Whether the search for candidates finished. If not, `left_out` lacks some.
@@ -67,10 +57,8 @@ pub(crate) struct Impacts {
 }
 
 impl Impacts {
-    /// Whether every removal that can matter was tried, and every error is within `tolerance`.
-    pub(crate) fn is_complete(&self, tolerance: f64) -> bool {
-        let mut values = self.moves.iter().map(|impact| impact.without).chain([self.baseline]);
-        self.surveyed && self.left_out.is_empty() && values.all(|value| value.error() <= tolerance)
+    pub(crate) fn largest_error(&self) -> f64 {
+        self.moves.iter().map(|impact| impact.without.error()).fold(self.baseline.error(), f64::max)
     }
 }
 
@@ -83,10 +71,11 @@ struct Outcomes {
 }
 
 /// Fails on an open goal, and if a limit is hit before the goal's own confidence is known.
+/// `effort` multiplies the work that may be spent on removals; 1 is a few seconds' worth.
 pub(crate) fn rank(
     engine: &mut Engine<'_>,
     goal: &Atom,
-    options: Options,
+    effort: u64,
     budget: &Budget,
 ) -> Result<Impacts, Error> {
     if goal.ground_args().is_none() {
@@ -94,8 +83,9 @@ pub(crate) fn rank(
         let hint = "list the answers with `query`, and pass one of them as the goal";
         return Err(Diagnostic::error("open-goal", message).with_hint(hint).into());
     }
-    let work = WORK.saturating_mul(options.effort);
-    let inquiry = Inquiry { goal, tolerance: options.tolerance, work, few: FEW_CANDIDATES, budget };
+    let work = WORK.saturating_mul(effort);
+    let inquiry =
+        Inquiry { goal, tolerance: engine.tolerance(), work, few: FEW_CANDIDATES, budget };
     Ok(inquiry.run(engine)?)
 }
 
@@ -128,7 +118,6 @@ impl Inquiry<'_> {
         Ok(Impacts {
             goal: self.goal.clone(),
             baseline,
-            unmoved: sources.len() - moves.len(),
             moves,
             left_out,
             surveyed: complete,
@@ -151,7 +140,12 @@ impl Inquiry<'_> {
         let mut possible = hopeful.as_ref().map(Engine::completed);
         let candidates = Candidates::find(self, baseline, &mut actual, possible.as_mut())?;
         let circuit = if candidates.sources.len() > self.few {
-            Circuit::build(possible.as_mut().unwrap_or(&mut actual), self.goal, self.work, self.budget)?
+            Circuit::build(
+                possible.as_mut().unwrap_or(&mut actual),
+                self.goal,
+                self.work,
+                self.budget,
+            )?
         } else {
             None
         };

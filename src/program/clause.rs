@@ -39,6 +39,15 @@ impl Atom {
         Self { predicate, terms }
     }
 
+    /// The atom with every variable replaced by its value.
+    pub(crate) fn substitute(&self, bindings: &[Symbol]) -> Self {
+        Self::from_pattern(self.predicate, self.terms.iter().map(|term| term.value(bindings)))
+    }
+
+    pub(crate) fn ground(predicate: PredicateId, args: &[Symbol]) -> Self {
+        Self::from_pattern(predicate, args.iter().copied().map(Some))
+    }
+
     /// The constant at each position, where there is one.
     pub(crate) fn pattern(&self) -> impl Iterator<Item = Option<Symbol>> {
         self.terms.iter().map(|term| match term {

@@ -1,5 +1,7 @@
 //! Comparisons between constants.
 
+use std::cmp::Ordering;
+
 use super::{Symbol, Symbols};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -27,6 +29,90 @@ impl Comparator {
     /// Whether the comparison holds. `None` orders a number against a non-number, which is false
     /// and deserves a warning.
     pub(crate) fn test(self, left: Symbol, right: Symbol, symbols: &Symbols) -> Option<bool> {
-        todo!()
+        let order = match self {
+            Comparator::Equal => return Some(left == right),
+            Comparator::NotEqual => return Some(left != right),
+            _ => compare(symbols.text(left), symbols.text(right))?,
+        };
+        Some(match self {
+            Comparator::Less => order.is_lt(),
+            Comparator::LessOrEqual => order.is_le(),
+            Comparator::Greater => order.is_gt(),
+            _ => order.is_ge(),
+        })
+    }
+}
+
+/// The value of a constant that is a number, as nearly as a float has it.
+pub(crate) fn numeric_value(text: &str) -> Option<f64> {
+    // This keeps out `inf` and `nan`, which Rust reads as numbers.
+    let is_numeral = text.ends_with(|c: char| c.is_ascii_digit() || c == '.');
+    is_numeral.then(|| text.parse().ok()).flatten()
+}
+
+/// Two numbers by value, and two other constants by code point.
+fn compare(left: &str, right: &str) -> Option<Ordering> {
+    match (numeric_value(left), numeric_value(right)) {
+        (Some(a), Some(b)) if a != b => a.partial_cmp(&b),
+        (Some(_), Some(_)) if left != right => Some(Decimal::of(left).compare(&Decimal::of(right))),
+        (Some(_), None) | (None, Some(_)) => None,
+        _ => Some(left.cmp(right)),
+    }
+}
+
+/// `sign × 0.digits × 10^exponent`, for numbers that floats cannot tell apart, such as long ids.
+struct Decimal {
+    sign: i8,
+    exponent: i128,
+    digits: String,
+}
+
+impl Decimal {
+    fn of(number: &str) -> Self {
+        let (mantissa, exponent) = number.split_once(['e', 'E']).unwrap_or((number, "0"));
+        let vast = if exponent.starts_with('-') { i64::MIN } else { i64::MAX };
+        let unsigned = mantissa.trim_start_matches(['+', '-']);
+        let (whole, fraction) = unsigned.split_once('.').unwrap_or((unsigned, ""));
+        let all = format!("{whole}{fraction}");
+        let significant = all.trim_start_matches('0');
+        let shift = significant.len() as i128 - fraction.len() as i128;
+        let sign = if mantissa.starts_with('-') { -1 } else { 1 };
+        Self {
+            sign: if significant.is_empty() { 0 } else { sign },
+            exponent: i128::from(exponent.parse().unwrap_or(vast)) + shift,
+            digits: significant.trim_end_matches('0').to_owned(),
+        }
+    }
+
+    fn compare(&self, other: &Self) -> Ordering {
+        let size = (self.exponent, &self.digits).cmp(&(other.exponent, &other.digits));
+        self.sign.cmp(&other.sign).then(match self.sign {
+            0 => Ordering::Equal,
+            1 => size,
+            _ => size.reverse(),
+        })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn numbers_compare_by_value_however_long() {
+        for (left, right, order) in [
+            ("9", "10", Some(Ordering::Less)),
+            ("007", "7.0", Some(Ordering::Equal)),
+            ("-0", "0e5", Some(Ordering::Equal)),
+            ("9007199254740993", "9007199254740992", Some(Ordering::Greater)),
+            ("-9007199254740993", "-9007199254740992", Some(Ordering::Less)),
+            ("1e400", "2e399", Some(Ordering::Greater)),
+            ("1e-400", "0", Some(Ordering::Greater)),
+            ("inf", "nan", Some(Ordering::Less)),
+            ("Z", "a", Some(Ordering::Less)),
+            ("1", "a", None),
+        ] {
+            assert_eq!(compare(left, right), order, "{left} {right}");
+        }
     }
 }

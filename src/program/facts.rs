@@ -37,6 +37,20 @@ impl Facts {
         self.rows.push(args, confidence);
     }
 
+    /// Replaces each symbol by its entry in `names`.
+    pub(crate) fn rename(&mut self, names: &[Symbol]) {
+        self.rows.rename(names);
+    }
+
+    /// Drops the rows that fail `keep`, and returns how many they were.
+    pub(crate) fn retain(&mut self, keep: impl Fn(usize, &[Symbol]) -> bool) -> usize {
+        let all = std::mem::replace(self, Self::new(self.rows.arity()));
+        for row in (0..all.rows.len()).filter(|&row| keep(row, all.rows.args(row))) {
+            self.push(all.rows.args(row), all.rows.confidence(row), all.place(row));
+        }
+        all.rows.len() - self.rows.len()
+    }
+
     pub(crate) fn append(&mut self, other: Facts) {
         if self.rows.is_empty() {
             *self = other;

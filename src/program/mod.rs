@@ -9,25 +9,34 @@ mod components;
 mod facts;
 mod goals;
 mod ids;
+mod lints;
+mod lower;
+mod notices;
 mod print;
+mod reader;
 mod rows;
 mod symbols;
+#[cfg(test)]
+mod tests;
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use hashbrown::HashMap;
+
 pub use builder::ProgramBuilder;
 pub(crate) use clause::{Atom, Literal, Place, Rule, Source, Term};
-pub(crate) use comparison::Comparator;
-pub(crate) use components::Component;
+pub(crate) use comparison::{Comparator, numeric_value};
+pub(crate) use components::{Component, Dependency};
 pub(crate) use facts::Facts;
 pub(crate) use ids::{ComponentId, FileId, PredicateId, RuleId, Symbol, VariableId, index_type};
+pub(crate) use notices::{MixedComparison, Notices, breaks_exclusion};
 pub(crate) use rows::Rows;
 pub(crate) use symbols::Symbols;
 
 use crate::confidence::{Confidence, Mode};
 use crate::diagnostic::{Diagnostic, Error, Label};
-use crate::syntax::Goal;
+use crate::syntax::{Goal, SourceText};
 
 /// A name and an arity, with everything that defines it.
 #[derive(Clone, Debug)]
@@ -39,6 +48,20 @@ pub(crate) struct Predicate {
     pub(crate) facts: Arc<Facts>,
     pub(crate) rules: Vec<RuleId>,
     pub(crate) component: ComponentId,
+    /// Whether some clause or `#load` has it as its head.
+    pub(crate) is_defined: bool,
+}
+
+/// A program file, a data file, or text that stands in for one.
+#[derive(Clone, Debug)]
+struct File {
+    /// What opens it from the working directory.
+    name: String,
+    /// Its name from the folder of the first program file.
+    short_name: String,
+    path: Option<PathBuf>,
+    /// Kept for program files only.
+    text: Option<Arc<SourceText>>,
 }
 
 /// A program that has passed every check. Cloning it copies neither its facts nor its rules.
@@ -48,11 +71,28 @@ pub struct Program {
     predicates: Vec<Predicate>,
     rules: Arc<Vec<Rule>>,
     components: Vec<Component>,
-    /// The names of program and data files as proofs and messages cite them.
-    files: Vec<Arc<str>>,
+    by_name: HashMap<Arc<str>, Vec<PredicateId>>,
+    files: Vec<File>,
+    goals: Vec<Goal>,
+    warnings: Vec<Diagnostic>,
+    default_or_mode: Mode,
 }
 
 impl Program {
+    fn empty() -> Self {
+        Self {
+            symbols: Arc::default(),
+            predicates: Vec::new(),
+            rules: Arc::default(),
+            components: Vec::new(),
+            by_name: HashMap::new(),
+            files: Vec::new(),
+            goals: Vec::new(),
+            warnings: Vec::new(),
+            default_or_mode: Mode::PositiveCorrelation,
+        }
+    }
+
     /// Reads a program from text.
     pub fn parse(text: &str) -> Result<Self, Error> {
         ProgramBuilder::new().text("<text>", text).build()
@@ -65,22 +105,26 @@ impl Program {
 
     /// The goals that the program states.
     pub fn goals(&self) -> &[Goal] {
-        todo!()
+        &self.goals
     }
 
     /// The warnings and notes from reading the program and its data.
     pub fn warnings(&self) -> &[Diagnostic] {
-        todo!()
+        &self.warnings
     }
 
     /// Every program file and data file that was read.
     pub(crate) fn input_paths(&self) -> impl Iterator<Item = &Path> {
-        std::iter::empty()
+        self.files.iter().filter_map(|file| file.path.as_deref())
     }
 
     /// A place as a diagnostic shows it.
     pub(crate) fn label(&self, place: Place) -> Label {
-        todo!()
+        let file = &self.files[place.file.index()];
+        match &file.text {
+            Some(text) => text.clause_label(place.line, place.column),
+            None => Label::new(&file.name, place.line, place.column),
+        }
     }
 
     pub(crate) fn symbols(&self) -> &Symbols {
@@ -113,7 +157,7 @@ impl Program {
     }
 
     pub(crate) fn file_name(&self, id: FileId) -> &str {
-        &self.files[id.index()]
+        &self.files[id.index()].name
     }
 
     /// Where a clause or a data row starts.

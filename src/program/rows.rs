@@ -52,11 +52,6 @@ impl Rows {
         &self.args
     }
 
-    /// The confidences of all rows, or their lower ends.
-    pub(crate) fn confidences(&self) -> &Confidences {
-        &self.lower
-    }
-
     /// The row's confidence, or the lower end of its enclosure.
     #[inline(always)]
     pub(crate) fn confidence(&self, row: usize) -> Confidence {
@@ -95,6 +90,11 @@ impl Rows {
         }
         self.args.extend_from_slice(&other.args);
         self.lower.append(&other.lower);
+    }
+
+    /// Replaces each symbol by its entry in `names`.
+    pub(crate) fn rename(&mut self, names: &[Symbol]) {
+        self.args.iter_mut().for_each(|arg| *arg = names[arg.index()]);
     }
 
     /// A copy of the given rows, in the given order.

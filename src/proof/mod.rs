@@ -1,11 +1,22 @@
 //! Disjunctive proof trees, built from completed tables.
 
 mod bounds;
+mod builder;
+mod full;
+mod ground;
+mod needed;
+mod rounds;
+#[cfg(test)]
+mod tests;
+mod top;
 mod tree;
+mod witness;
 
 pub(crate) use bounds::Bounds;
-pub(crate) use tree::{Node, NodeId, ProofTree, Pruning, Root, Step};
+pub(crate) use tree::{NodeId, ProofTree, Pruning, Root, Step};
 
+use self::builder::Builder;
+use crate::confidence::Enclosure;
 use crate::engine::Completed;
 use crate::limits::{Budget, Stop};
 use crate::program::Atom;
@@ -36,5 +47,26 @@ pub(crate) fn build(
     tolerance: f64,
     budget: &Budget,
 ) -> Result<ProofTree, Stop> {
-    todo!()
+    let find = |atom: &Atom| completed.find(atom.predicate, &atom.ground_args()?);
+    let found: Vec<_> = atoms.iter().map(find).collect();
+    let ids: Vec<_> = found.iter().copied().flatten().collect();
+    let mut builder = Builder::new(completed, tolerance, budget);
+    let one_each = |nodes: Vec<NodeId>| nodes.into_iter().map(|node| vec![node]).collect();
+    let trees: Vec<Vec<NodeId>> = match shape {
+        Shape::Needed => one_each(builder.needed_trees(&ids)?),
+        Shape::Full => one_each(builder.full_trees(&ids)?),
+        Shape::Rounds(rounds) => one_each(builder.trees_of_round(&ids, rounds)?),
+        Shape::Top(count) => {
+            ids.iter().map(|&id| builder.best_trees(id, count)).collect::<Result<_, _>>()?
+        }
+    };
+    let mut trees = trees.into_iter();
+    for (atom, id) in atoms.iter().zip(found) {
+        let fixpoint = id.map_or(Enclosure::FALSE, |id| builder.ground.completed.enclosure(id));
+        let nodes =
+            id.and_then(|_| trees.next()).unwrap_or_else(|| vec![builder.false_goal(atom.clone())]);
+        builder.tree.roots.extend(nodes.into_iter().map(|node| Root { node, fixpoint }));
+    }
+    builder.tree.drop_unreachable();
+    Ok(builder.tree)
 }

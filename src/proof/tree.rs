@@ -1,12 +1,13 @@
 //! A disjunctive proof tree, stored as a shared acyclic graph that evaluates itself bottom-up.
 
-use std::cmp::Reverse;
-
 use petgraph::graph::{DiGraph, NodeIndex};
 
-use super::Bounds;
+use super::bounds::{Bounds, deciders};
 use crate::confidence::{Confidence, Enclosure};
 use crate::program::{Atom, Comparator, Program, Source, Symbol};
+
+/// A tree and the engine can conjoin in different orders, and then differ by up to this.
+const ROUNDING: f64 = 1e-12;
 
 /// Children are added before their parents, so ascending order is bottom-up.
 pub(crate) type NodeId = NodeIndex<u32>;
@@ -93,6 +94,18 @@ impl ProofTree {
         id
     }
 
+    /// Removes the newest nodes until `len` are left.
+    pub(super) fn truncate(&mut self, len: usize) {
+        for id in (len..self.len()).rev() {
+            self.graph.remove_node(NodeId::new(id));
+        }
+    }
+
+    #[cfg(test)]
+    pub(crate) fn misstate(&mut self, id: NodeId, confidence: Confidence) {
+        self.graph[id].confidence = confidence;
+    }
+
     pub(crate) fn len(&self) -> usize {
         self.graph.node_count()
     }
@@ -111,46 +124,24 @@ impl ProofTree {
     }
 
     /// Each child of a goal, in order, with the bounds of the goal that it decides.
-    ///
-    /// A bound that the or-mode takes from its best argument (all four under `pc`, two under `ign`)
-    /// goes to one child. Any other bound goes to every child that adds to it. A bound that is still
-    /// at its false value goes to none. Nodes other than goals decide nothing.
     pub(crate) fn deciders(&self, program: &Program, goal: NodeId) -> Vec<(NodeId, Bounds)> {
-        let Node { step: Step::Goal { atom, .. }, confidence } = self.node(goal) else {
-            return Vec::new();
-        };
-        let selected = Bounds::selected_by(program.predicate(atom.predicate).or_mode);
-        let value = |child| self.node(child).confidence;
-        let mut deciders: Vec<_> = self
-            .children(goal)
-            .map(|child| (child, Bounds::above_false(value(child)) - selected))
-            .collect();
-        let mut open = selected & Bounds::above_false(*confidence);
-        // Among ties, the child that settles most comes first. Each pass settles at least one bound,
-        // since a selected bound of the goal is a copy of some child's.
-        while !open.is_empty() {
-            let settles = |child| {
-                open & Bounds::such_that(|bound| value(child).get(bound) == confidence.get(bound))
-            };
-            let Some((child, bounds)) =
-                deciders.iter_mut().min_by_key(|(child, _)| Reverse(settles(*child).len()))
-            else {
-                break;
-            };
-            *bounds = *bounds | settles(*child);
-            open = open - *bounds;
-        }
-        deciders
+        let Step::Goal { atom, .. } = &self.node(goal).step else { return Vec::new() };
+        let values: Vec<_> = self.children(goal).map(|child| self.node(child).confidence).collect();
+        let mode = program.predicate(atom.predicate).or_mode;
+        self.children(goal).zip(deciders(&values, mode, Bounds::ALL)).collect()
     }
 
-    /// Keeps the roots that pass `keep`, which is given each root's position and node, and drops
-    /// the nodes that no root reaches any more. Node ids change.
-    pub(crate) fn retain_roots(&mut self, mut keep: impl FnMut(usize, &Node) -> bool) {
-        let roots = std::mem::take(&mut self.roots).into_iter().enumerate();
-        self.roots = roots
-            .filter(|(at, root)| keep(*at, self.node(root.node)))
-            .map(|(_, root)| root)
-            .collect();
+    /// How far a root's confidence is from the engine's answer, if more than rounding.
+    pub(crate) fn gap(&self, root: &Root) -> Option<f64> {
+        let confidence = self.node(root.node).confidence;
+        let Enclosure { lower, upper } = root.fixpoint;
+        let gap = confidence.distance(lower).max(confidence.distance(upper));
+        (gap > ROUNDING || lower != upper).then_some(gap)
+    }
+
+    /// Drops the roots that are false. Node ids change.
+    pub(crate) fn drop_false_roots(&mut self) {
+        self.roots.retain(|root| !self.graph[root.node].confidence.is_false());
         self.drop_unreachable();
     }
 

@@ -1,17 +1,194 @@
 //! Writes the analysis of a program as text, JSON or DOT.
 
+use std::collections::BTreeSet;
 use std::io::{self, Write};
 
-use crate::analysis::Analysis;
+use serde_json::json;
 
-pub(crate) fn text(out: &mut dyn Write, analysis: &Analysis) -> io::Result<()> {
-    todo!()
+use super::escape;
+use super::number::grouped;
+use super::style::{Style, Tone};
+use super::table::{self, Align};
+use crate::analysis::{Analysis, Guarantee};
+use crate::confidence::Mode;
+use crate::diagnostic::Diagnostic;
+use crate::program::{PredicateId, Program};
+
+/// How many predicates one piece of advice names.
+const NAMED: usize = 8;
+
+/// A guarantee's name in JSON, its words, and its colours.
+fn describe(guarantee: Guarantee) -> (&'static str, &'static str, Tone, &'static str) {
+    match guarantee {
+        Guarantee::Exact => ("exact", "exact and polynomial", Tone::Good, "#dcf2e3"),
+        Guarantee::ExactIfAcyclic => {
+            ("exact-if-acyclic", "exact if the data is acyclic", Tone::Caution, "#fdf0c8")
+        }
+        Guarantee::Limit => ("limit", "a limit, within the tolerance", Tone::Bad, "#fbd9d3"),
+    }
 }
 
-pub(crate) fn json(out: &mut dyn Write, analysis: &Analysis) -> io::Result<()> {
-    todo!()
+/// Each predicate after those that it calls.
+fn predicates(program: &Program) -> Vec<PredicateId> {
+    program.components().iter().flat_map(|component| component.predicates.clone()).collect()
 }
 
-pub(crate) fn dot(out: &mut dyn Write, analysis: &Analysis) -> io::Result<()> {
-    todo!()
+fn and_modes(program: &Program, id: PredicateId) -> Vec<&'static str> {
+    let modes: BTreeSet<Mode> =
+        program.predicate(id).rules.iter().map(|&rule| program.rule(rule).and_mode).collect();
+    modes.into_iter().map(Mode::name).collect()
+}
+
+fn advice(analysis: &Analysis<'_>, component: usize) -> String {
+    let program = analysis.program;
+    let mut names: Vec<_> = analysis
+        .accumulating(component)
+        .take(NAMED + 1)
+        .map(|id| program.show_predicate(id))
+        .collect();
+    if names.len() > NAMED {
+        names[NAMED] = "the others".to_owned();
+    }
+    format!(
+        "Component {} is recursive and adds up its derivations, so a cycle in it feeds itself. \
+         For exact answers on any data, state or=pc for {}.",
+        component + 1,
+        names.join(", ")
+    )
+}
+
+pub(crate) fn text(out: &mut dyn Write, analysis: &Analysis<'_>, style: Style) -> io::Result<()> {
+    let (program, ids) = (analysis.program, predicates(analysis.program));
+    let (left, right) = (|name| (name, Align::Left), |name| (name, Align::Right));
+    let headings = [
+        left("predicate"),
+        right("facts"),
+        right("rules"),
+        left("and"),
+        left("or"),
+        left("component"),
+        right("stratum"),
+        left("guarantee"),
+    ];
+    table::write(out, style, &headings, ids.len(), |at, row| {
+        let (predicate, component) = (program.predicate(ids[at]), program.component_of(ids[at]));
+        let (number, verdict) = (predicate.component.index(), analysis.verdict(ids[at]));
+        let (_, words, tone, _) = describe(verdict.guarantee);
+        let remark = match verdict.cause {
+            _ if !predicate.is_defined => " (never defined, so false)".to_owned(),
+            Some(cause) if cause != number => format!(" (from component {})", cause + 1),
+            _ => String::new(),
+        };
+        row.cell(Tone::Plain, program.show_predicate(ids[at]))
+            .cell(Tone::Plain, grouped(predicate.facts.rows().len()))
+            .cell(Tone::Plain, grouped(predicate.rules.len()))
+            .cell(Tone::Plain, and_modes(program, ids[at]).join(","))
+            .cell(Tone::Plain, predicate.or_mode)
+            .cell(
+                Tone::Plain,
+                format_args!(
+                    "{}{}",
+                    number + 1,
+                    if component.recursive { " recursive" } else { "" }
+                ),
+            )
+            .cell(Tone::Plain, component.stratum)
+            .cell(tone, format_args!("{words}{remark}"));
+    })?;
+    let causes =
+        program.components().iter().enumerate().filter(|(_, component)| component.feeds_itself);
+    causes.into_iter().try_for_each(|(at, _)| writeln!(out, "\n{}", advice(analysis, at)))
+}
+
+pub(crate) fn json(
+    out: &mut dyn Write,
+    analysis: &Analysis<'_>,
+    warnings: &[Diagnostic],
+) -> io::Result<()> {
+    let program = analysis.program;
+    let item = |id: PredicateId| {
+        let (predicate, component, verdict) =
+            (program.predicate(id), program.component_of(id), analysis.verdict(id));
+        json!({
+            "name": &*predicate.name, "arity": predicate.arity, "defined": predicate.is_defined,
+            "facts": predicate.facts.rows().len(), "rules": predicate.rules.len(),
+            "and": and_modes(program, id), "or": predicate.or_mode.name(),
+            "component": predicate.component.index() + 1, "recursive": component.recursive,
+            "stratum": component.stratum, "guarantee": describe(verdict.guarantee).0,
+            "advice": verdict.cause.map(|cause| advice(analysis, cause)),
+        })
+    };
+    let warning = |Diagnostic { code, message, labels, hint, .. }: &Diagnostic| {
+        let at = labels.first();
+        let (file, line, column) =
+            (at.map(|at| &at.file), at.map(|at| at.line), at.map(|at| at.column));
+        json!({"code": code, "message": message, "hint": hint, "file": file, "line": line, "column": column})
+    };
+    out.write_all(b"{")?;
+    super::json::list(out, "predicates", predicates(program).into_iter().map(item))?;
+    out.write_all(b",\n")?;
+    super::json::list(out, "warnings", warnings.iter().map(warning))?;
+    out.write_all(b"}\n")
+}
+
+pub(crate) fn dot(out: &mut dyn Write, analysis: &Analysis<'_>) -> io::Result<()> {
+    let program = analysis.program;
+    writeln!(
+        out,
+        "digraph dependencies {{\n  graph [fontname=Helvetica, fontsize=11, labelloc=b, pad=0.2];"
+    )?;
+    writeln!(
+        out,
+        "  node [fontname=Helvetica, shape=box, style=\"rounded,filled\"];\n  edge [fontname=Helvetica];"
+    )?;
+    let key = [Guarantee::Exact, Guarantee::ExactIfAcyclic, Guarantee::Limit].map(describe);
+    let key =
+        key.map(|(_, words, _, colour)| format!("<td bgcolor=\"{colour}\">{words}</td>")).concat();
+    writeln!(
+        out,
+        "  label=<<table border=\"0\" cellpadding=\"5\"><tr>{key}<td>an arrow points to what a rule uses</td></tr></table>>;"
+    )?;
+    for (at, component) in program.components().iter().enumerate() {
+        if component.recursive {
+            writeln!(
+                out,
+                "  subgraph cluster_{at} {{ label=\"component {}, recursive\"; labelloc=t; style=dashed; color=gray50;",
+                at + 1
+            )?;
+        }
+        for &id in &component.predicates {
+            let predicate = program.predicate(id);
+            let name = escape::dot_markup(&escape::shorten(&program.show_predicate(id), 60));
+            let detail = match predicate.facts.rows().len() {
+                _ if !predicate.is_defined => "never defined".to_owned(),
+                0 => format!("or={}", predicate.or_mode),
+                facts => {
+                    format!("or={}, {}", predicate.or_mode, super::number::count(facts, "fact"))
+                }
+            };
+            let shape = if predicate.rules.is_empty() { ", shape=cylinder" } else { "" };
+            let colour = describe(analysis.verdict(id).guarantee).3;
+            writeln!(
+                out,
+                "  p{} [label=<<b>{name}</b><br/><font point-size=\"10\">{detail}</font>>, fillcolor=\"{colour}\"{shape}];",
+                id.index()
+            )?;
+        }
+        out.write_all(if component.recursive { b"  }\n" } else { b"" })?;
+    }
+    for id in program.predicate_ids() {
+        for (callee, negated) in program
+            .dependencies(id)
+            .map(|call| (call.callee, call.negated))
+            .collect::<BTreeSet<_>>()
+        {
+            let look = if negated {
+                " [label=\" not\", style=dashed, color=firebrick, fontcolor=firebrick]"
+            } else {
+                ""
+            };
+            writeln!(out, "  p{} -> p{}{look};", id.index(), callee.index())?;
+        }
+    }
+    writeln!(out, "}}")
 }

@@ -1,22 +1,132 @@
 //! Writes the results of `check` and `verify`, as text and as JSON.
 
+use std::io::{self, Write};
+
+use serde_json::json;
+
+use super::escape;
+use super::json::{Level, Number};
+use super::number::{self, count};
+use super::style::{Style, Tone};
 use crate::certificate::Verification;
-use crate::check::Report;
+use crate::check::{Findings, Report, Verdict};
 
-/// Ends with a line break.
-pub(crate) fn report_text(report: &Report) -> String {
-    todo!()
+/// How many of a certificate's answers the text repeats.
+const SHOWN_ANSWERS: usize = 10;
+
+fn word(verdict: Verdict) -> (Tone, &'static str) {
+    match verdict {
+        Verdict::Passed => (Tone::Good, "passed"),
+        Verdict::Undecided => (Tone::Caution, "undecided"),
+        Verdict::Failed => (Tone::Bad, "failed"),
+    }
 }
 
-pub(crate) fn report_json(report: &Report) -> serde_json::Value {
-    todo!()
+fn properties(report: &Report) -> [(&'static str, &'static str, &Findings); 4] {
+    [
+        ("agreement", "the engine's answers are the oracle's", &report.agreement),
+        ("replay", "every tree is well formed and follows from the program", &report.replay),
+        ("soundness", "no tree is above the fixpoint", &report.soundness),
+        ("completeness", "a tree reaches the fixpoint", &report.completeness),
+    ]
 }
 
-/// Ends with a line break.
-pub(crate) fn verification_text(verification: &Verification) -> String {
-    todo!()
+pub(crate) fn report_text(out: &mut dyn Write, report: &Report, style: Style) -> io::Result<()> {
+    let limits = match report.limits {
+        0 => String::new(),
+        limits => format!("; limits, compared within the tolerance: {}", number::grouped(limits)),
+    };
+    writeln!(
+        out,
+        "Checked {} with {}{limits}.",
+        count(report.atoms, "atom"),
+        count(report.nodes, "proof node")
+    )?;
+    for (name, claim, findings) in properties(report) {
+        let (tone, word) = word(findings.verdict());
+        writeln!(out, "{name:<13} {} {claim}", style.paint(tone, format_args!("{word:<10}")))?;
+        for example in &findings.examples {
+            writeln!(out, "  {}", escape::terminal(example))?;
+        }
+        if let more @ 1.. = findings.failed + findings.undecided - findings.examples.len() {
+            writeln!(out, "  … and {} more", number::grouped(more))?;
+        }
+    }
+    Ok(())
 }
 
-pub(crate) fn verification_json(verification: &Verification) -> serde_json::Value {
-    todo!()
+pub(crate) fn report_json(out: &mut dyn Write, report: &Report) -> io::Result<()> {
+    let mut object = json!({"verdict": word(report.verdict()).1, "atoms": report.atoms, "limits": report.limits});
+    for (name, _, findings @ Findings { failed, undecided, examples }) in properties(report) {
+        let verdict = word(findings.verdict()).1;
+        object[name] = json!({"verdict": verdict, "failed": failed, "undecided": undecided, "examples": examples});
+    }
+    writeln!(out, "{object:#}")
+}
+
+pub(crate) fn verification_text(
+    out: &mut dyn Write,
+    verification: &Verification,
+    style: Style,
+) -> io::Result<()> {
+    let Verification { answers, goals, steps, calls, failure, .. } = verification;
+    let (tone, _) = word(verification.verdict());
+    if let Some(failure) = failure {
+        return writeln!(
+            out,
+            "{} {}",
+            style.paint(tone, "The certificate fails:"),
+            escape::terminal(failure)
+        );
+    }
+    let goals = escape::terminal(&escape::shorten(&goals.join(", "), 200)).into_owned();
+    writeln!(
+        out,
+        "{} {} to {goals}, and no other.",
+        style.paint(tone, "The certificate holds:"),
+        count(answers.len(), "answer")
+    )?;
+    for (atom, level, error) in answers.iter().take(SHOWN_ANSWERS) {
+        let within = if *error > 0.0 {
+            format!(", within {}", number::error(*error))
+        } else {
+            String::new()
+        };
+        writeln!(out, "  {atom}  {}{within}", number::confidence(*level))?;
+    }
+    if answers.len() > SHOWN_ANSWERS {
+        writeln!(out, "  … and {} more", number::grouped(answers.len() - SHOWN_ANSWERS))?;
+    }
+    writeln!(
+        out,
+        "At least: {} replayed. At most: the valuation is closed for {}.",
+        count(*steps, "proof step"),
+        count(*calls, "call")
+    )?;
+    if verification.verdict() == Verdict::Undecided {
+        let error = number::error(verification.largest_error());
+        writeln!(
+            out,
+            "{}",
+            style.paint(tone, format_args!("But its error, {error}, exceeds the tolerance."))
+        )?;
+    }
+    Ok(())
+}
+
+pub(crate) fn verification_json(
+    out: &mut dyn Write,
+    verification: &Verification,
+) -> io::Result<()> {
+    let claims = verification.answers.iter().filter(|_| verification.failure.is_none());
+    let answers: Vec<_> = claims
+        .map(|(atom, level, error)| {
+            let mut answer = json!(Level::from(*level));
+            (answer["atom"], answer["error"]) = (json!(atom), json!(Number(*error)));
+            answer
+        })
+        .collect();
+    let verdict = word(verification.verdict()).1;
+    let object = json!({"verdict": verdict, "failure": verification.failure, "goals": verification.goals, "answers": answers});
+    writeln!(out, "{object:#}")
 }

@@ -4,28 +4,30 @@ use std::borrow::Cow;
 
 use unicode_width::UnicodeWidthChar;
 
-/// Whether a character moves the cursor, starts a control sequence or reorders the text after it.
-fn is_unsafe(c: char) -> bool {
-    c.is_control()
-        || matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}' | '\u{fffe}' | '\u{ffff}')
-}
+use crate::diagnostic::is_invisible;
 
 /// Text for one line of a terminal, with control characters spelt out as `\n` or `\u{1b}`.
 pub(crate) fn terminal(text: &str) -> Cow<'_, str> {
-    if !text.contains(is_unsafe) {
+    if !text.contains(is_invisible) {
         return Cow::Borrowed(text);
     }
     let mut safe = String::with_capacity(text.len());
     for c in text.chars() {
-        if is_unsafe(c) { safe.extend(c.escape_default()) } else { safe.push(c) }
+        if is_invisible(c) { safe.extend(c.escape_default()) } else { safe.push(c) }
     }
     Cow::Owned(safe)
 }
 
-/// Text for HTML, or for a `<...>` label of Graphviz.
+/// Text for HTML.
 pub(crate) fn markup(text: &str) -> String {
     let entities = [("&", "&amp;"), ("<", "&lt;"), (">", "&gt;"), ("\"", "&quot;")];
     entities.iter().fold(terminal(text).into_owned(), |text, (c, entity)| text.replace(c, entity))
+}
+
+/// Text for a `<...>` label of Graphviz, which also expands backslashes.
+pub(crate) fn dot_markup(text: &str) -> String {
+    // Graphviz fails on a `]` that ends a run of text.
+    markup(text).replace('\\', "\\\\").replace(']', "&#93;")
 }
 
 /// A quoted DOT string, quotes included, that Graphviz shows as this one line of text.

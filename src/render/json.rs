@@ -1,8 +1,11 @@
 //! The pieces that all JSON output shares.
 
+use std::io::{self, Write};
+
 use serde::{Serialize, Serializer};
 
 use crate::confidence::{Confidence, Enclosure};
+use crate::program::{Place, Program};
 
 /// A number with every digit. Zero and one are written `0` and `1`.
 #[derive(Clone, Copy, Debug)]
@@ -37,4 +40,45 @@ impl From<Enclosure> for Level {
     fn from(enclosure: Enclosure) -> Self {
         Self { error: Some(Number(enclosure.error())), ..enclosure.lower.into() }
     }
+}
+
+/// The fields `file`, `line` and `column`.
+#[derive(Clone, Copy, Debug, Serialize)]
+pub(crate) struct Location<'p> {
+    file: &'p str,
+    line: u32,
+    column: u32,
+}
+
+impl<'p> Location<'p> {
+    pub(crate) fn of(program: &'p Program, place: Place) -> Self {
+        Self { file: program.file_name(place.file), line: place.line, column: place.column }
+    }
+}
+
+/// Writes `"name": [...]` with one item on each line.
+pub(crate) fn list(
+    out: &mut dyn Write,
+    name: &str,
+    items: impl Iterator<Item = impl Serialize>,
+) -> io::Result<()> {
+    write!(out, "\"{name}\": [")?;
+    let mut line = Vec::new();
+    for (at, item) in items.enumerate() {
+        line.clear();
+        line.extend_from_slice(if at == 0 { b"\n  " } else { b",\n  " });
+        serde_json::to_writer(&mut line, &item)?;
+        out.write_all(&line)?;
+    }
+    out.write_all(b"]")
+}
+
+/// Writes a further field of an object, if it has a value.
+pub(crate) fn field(
+    out: &mut dyn Write,
+    name: &str,
+    value: Option<impl Serialize>,
+) -> io::Result<()> {
+    let Some(value) = value else { return Ok(()) };
+    write!(out, ",\n\"{name}\": {}", serde_json::to_string(&value)?)
 }

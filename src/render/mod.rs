@@ -5,11 +5,22 @@ pub(crate) mod answers;
 pub(crate) mod check;
 pub(crate) mod escape;
 pub(crate) mod impact;
-pub(crate) mod json;
+mod json;
 pub(crate) mod number;
 pub(crate) mod proof;
-pub(crate) mod style;
-pub(crate) mod table;
-pub(crate) mod why_not;
+mod style;
+mod table;
+mod why_not;
 
 pub(crate) use style::Style;
+
+/// The ways to write a list.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum ListFormat {
+    Table(Style),
+    Json,
+    /// `guard_formulas` makes safe each cell that a spreadsheet would run.
+    Csv {
+        guard_formulas: bool,
+    },
+}

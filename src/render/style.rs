@@ -1,15 +1,13 @@
-//! Colour and width for text that people read.
+//! Colour for text that people read.
 
 use std::fmt::{self, Display};
 
 use anstyle::AnsiColor;
 
-/// How text is dressed. The default, plain and of any width, suits a file or a pipe.
+/// How text is dressed. The default, plain, suits a file or a pipe.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Style {
     pub(crate) colour: bool,
-    /// The columns of the terminal, if there is one.
-    pub(crate) width: Option<usize>,
 }
 
 /// The part that a piece of text plays. Colour only repeats what the words say.

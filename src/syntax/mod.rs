@@ -1,7 +1,25 @@
 //! Turns program text into statements with spans, and constants back into text.
 
+pub(crate) mod ast;
+mod clause;
+mod directive;
 mod goal;
+mod lexer;
+mod parser;
 mod quote;
+mod slips;
+mod text;
 
 pub use goal::Goal;
+pub(crate) use goal::GoalTerm;
+pub(crate) use lexer::{ends_statement, one_line, statement_length};
+pub(crate) use parser::Parser;
 pub(crate) use quote::{Quoted, write_atom};
+pub(crate) use text::{SourceText, nfc, unify_line_ends};
+
+/// The most arguments of an atom. The engine keeps a set of positions in 64 bits.
+pub(crate) const MAX_ARITY: usize = 64;
+/// The most literals in a body. A join recurses once for each.
+pub(crate) const MAX_BODY: usize = 1024;
+/// The most bytes in one name, number or quoted constant.
+pub(crate) const MAX_TOKEN: usize = 1 << 20;

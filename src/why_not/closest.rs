@@ -42,7 +42,8 @@ pub(super) fn estimate(lookup: &mut Lookup<'_, '_>, atom: &Atom) -> Result<usize
         return Ok(0);
     }
     let program = lookup.program();
-    let mut fewest = if program.predicate(atom.predicate).rules.is_empty() { 1 } else { usize::MAX };
+    let mut fewest =
+        if program.predicate(atom.predicate).rules.is_empty() { 1 } else { usize::MAX };
     for (rule, start) in matching_rules(lookup, atom)? {
         let guess = Join::first_guess(lookup, program.rule(rule), start)?;
         fewest = guess.map_or(fewest, |guess| guess.failures.min(fewest));
@@ -158,13 +159,15 @@ impl Distance {
         for literal in instance.failing(rule) {
             match *literal {
                 Literal::Positive(ref atom) => {
-                    let (at_start, atom) = (start.bindings.atom(atom), instance.bindings.atom(atom));
+                    let (at_start, atom) =
+                        (start.bindings.atom(atom), instance.bindings.atom(atom));
                     distance.changes = distance.changes.saturating_add(estimate(lookup, &atom)?);
                     distance.loose_end |= is_loose_end(lookup, &atom, &at_start)?;
                 }
                 Literal::Comparison { left, right, .. } => {
                     let margin = number(left).zip(number(right)).map(|(a, b)| (a - b).abs());
-                    distance.margin += margin.filter(|margin| !margin.is_nan()).unwrap_or(f64::INFINITY);
+                    distance.margin +=
+                        margin.filter(|margin| !margin.is_nan()).unwrap_or(f64::INFINITY);
                 }
                 Literal::Negative(_) => {}
             }

@@ -60,7 +60,8 @@ impl<'l, 'e, 'p> Explorer<'l, 'e, 'p> {
             let has_rules = !self.lookup.program().predicate(atom.predicate).rules.is_empty();
             let reason = if !turn.pinned && self.passed.contains(&canonical(&atom)) {
                 Reason::Passed
-            } else if has_rules && (examined == MAX_EXAMINED || self.lookup.exceeds(Allowance::ALL)) {
+            } else if has_rules && (examined == MAX_EXAMINED || self.lookup.exceeds(Allowance::ALL))
+            {
                 continue;
             } else {
                 examined += usize::from(has_rules);
@@ -93,7 +94,8 @@ impl<'l, 'e, 'p> Explorer<'l, 'e, 'p> {
         }
         let known = |key: &Atom| {
             let reason = self.ids.get(key).map(|id| &self.absences[id.index()].reason);
-            self.passed.contains(key) || reason.is_some_and(|reason| !matches!(reason, Reason::Unexamined))
+            self.passed.contains(key)
+                || reason.is_some_and(|reason| !matches!(reason, Reason::Unexamined))
         };
         let allowance = self.lookup.share(Allowance::ALL, 2);
         let Some(trail) = trail::follow(self.lookup, atom, known, allowance)? else {
@@ -101,7 +103,11 @@ impl<'l, 'e, 'p> Explorer<'l, 'e, 'p> {
         };
         self.passed.extend(trail.passed);
         // The end takes this atom's turn, so it is examined before it can be marked as passed.
-        let end = self.meet(&trail.end, &program.rule(trail.rule).variables, Turn { pinned: true, ..turn });
+        let end = self.meet(
+            &trail.end,
+            &program.rule(trail.rule).variables,
+            Turn { pinned: true, ..turn },
+        );
         self.passed.remove(&canonical(&trail.end));
         Ok(Some(Reason::Trail { steps: trail.steps, end }))
     }
@@ -118,7 +124,8 @@ impl<'l, 'e, 'p> Explorer<'l, 'e, 'p> {
             }
             let rule = program.rule(id);
             // Most rules need little, so one may take many times its equal share.
-            let share = self.lookup.share(allowance, (count - done).min(1 + (count - done).isqrt()));
+            let share =
+                self.lookup.share(allowance, (count - done).min(1 + (count - done).isqrt()));
             if let Some(guess) = Join::first_guess(self.lookup, rule, start.clone())? {
                 found.push((id, closest(self.lookup, rule, &start, guess, share)?));
             }

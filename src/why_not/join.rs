@@ -156,20 +156,25 @@ impl<'p> Join<'p> {
         let decided = |holds| if holds { Verdict::Holds } else { Verdict::Fails };
         let is_variable = |term: &Term| matches!(term, Term::Variable(_));
         let verdict = match instance.bindings.literal(&self.rule.body[position]) {
-            Literal::Comparison { left: Term::Constant(a), comparator, right: Term::Constant(b) } => {
-                decided(comparator.test(a, b, lookup.program().symbols()) == Some(true))
-            }
+            Literal::Comparison {
+                left: Term::Constant(a),
+                comparator,
+                right: Term::Constant(b),
+            } => decided(comparator.test(a, b, lookup.program().symbols()) == Some(true)),
             Literal::Comparison { .. } => Verdict::Open,
             Literal::Negative(atom) if atom.terms.iter().any(is_variable) => Verdict::Open,
             Literal::Negative(atom) => decided(lookup.negation(&atom)?.is_some()),
-            Literal::Positive(atom) if instance.failures > 0 && lookup.is_vast(&atom) => Verdict::Open,
+            Literal::Positive(atom) if instance.failures > 0 && lookup.is_vast(&atom) => {
+                Verdict::Open
+            }
             Literal::Positive(atom) => {
                 let rows = lookup.matches(&atom)?;
                 if !rows.is_empty() {
                     let excusable = self.excuses
                         && instance.failures < self.max_failures
                         && atom.terms.iter().any(is_variable);
-                    let excused = excusable.then(|| instance.clone().with(position, Verdict::Excused));
+                    let excused =
+                        excusable.then(|| instance.clone().with(position, Verdict::Excused));
                     self.branches.push(Branch { instance, position, rows, next: 0 });
                     return Ok(excused);
                 }

@@ -108,7 +108,8 @@ impl<'e, 'p> Lookup<'e, 'p> {
         let mode = self.program().predicate(atom.predicate).or_mode;
         let rows = self.matches(atom)?;
         self.spend(rows.len())?;
-        let any = (0..rows.len()).fold(Enclosure::FALSE, |any, row| any.or(rows.enclosure(row), mode));
+        let any =
+            (0..rows.len()).fold(Enclosure::FALSE, |any, row| any.or(rows.enclosure(row), mode));
         let negation = any.negate();
         Ok((!negation.upper.is_false()).then_some(negation.lower))
     }
@@ -127,7 +128,8 @@ impl<'e, 'p> Lookup<'e, 'p> {
         let predicate = atom.predicate;
         let rows = self.program().predicate(predicate).facts.rows();
         let all = self.false_facts.entry(predicate).or_insert_with(|| {
-            let mut all: Vec<_> = (0..rows.len()).filter(|&row| rows.confidence(row).is_false()).collect();
+            let mut all: Vec<_> =
+                (0..rows.len()).filter(|&row| rows.confidence(row).is_false()).collect();
             all.sort_by_key(|&row| rows.args(row));
             all
         });
@@ -135,7 +137,8 @@ impl<'e, 'p> Lookup<'e, 'p> {
         let from = all.partition_point(|&row| rows.args(row) < &prefix[..]);
         let to = from + all[from..].partition_point(|&row| rows.args(row).starts_with(&prefix));
         let matching = all[from..to].iter().filter(|&&row| atom.matches(rows.args(row)));
-        let found = matching.take(most).map(|&row| Source::Fact { predicate, row: row as u32 }).collect();
+        let found =
+            matching.take(most).map(|&row| Source::Fact { predicate, row: row as u32 }).collect();
         self.spend(1 + to - from)?;
         Ok(found)
     }

@@ -1,15 +1,27 @@
 //! Explains why a goal has no answer.
+//!
+//! `explore` examines false atoms, `closest` finds the rule instances that nearly hold for each,
+//! `select` keeps a small tree of the nearest, and `finish` adds what helps to act on it.
 
+mod bindings;
+mod closest;
+mod explore;
+mod finish;
+mod join;
+mod lookup;
+mod report;
+mod select;
+mod trail;
+
+use self::explore::Explorer;
+use self::lookup::Lookup;
+pub(crate) use self::report::{
+    Absence, AbsenceId, Attempt, Blockers, Findings, Link, Miss, Outcome, Reason, Suggestion,
+    WhyNot,
+};
 use crate::engine::Engine;
-use crate::limits::{Budget, Stop};
+use crate::limits::Budget;
 use crate::program::Atom;
-
-/// Why a goal has no answer.
-#[derive(Clone, Debug)]
-pub(crate) struct WhyNot {
-    /// Set when a limit ended the search. What is reported still holds.
-    pub(crate) stop: Option<Stop>,
-}
 
 /// Explains a goal that `engine` has solved in full and found false, or without answers.
 /// `variables` names the goal's variables.
@@ -19,5 +31,15 @@ pub(crate) fn explain(
     variables: &[String],
     budget: &Budget,
 ) -> WhyNot {
-    todo!()
+    let program = engine.program();
+    let mut lookup = Lookup::new(engine, budget);
+    let mut explorer = Explorer::new(&mut lookup, goal, variables);
+    let stop = explorer.run().err();
+    let mut absences = explorer.absences;
+    let shown = select::select(program, &mut absences);
+    let cut = lookup.was_cut();
+    let finished =
+        shown.iter().try_for_each(|id| finish::complete(engine, &mut absences[id.index()]));
+    let unknown_constants = finish::unknown_constants(program, goal);
+    WhyNot { absences, unknown_constants, cut, stop: stop.or(finished.err()) }
 }

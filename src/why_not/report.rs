@@ -51,7 +51,10 @@ pub(crate) struct Absence {
 pub(crate) enum Reason {
     Examined(Findings),
     /// The atom heads `steps` rule instances in a row that each lack only the next atom.
-    Trail { steps: usize, end: Link },
+    Trail {
+        steps: usize,
+        end: Link,
+    },
     /// The atom was passed in following the trail of another.
     Passed,
     /// Beyond the bounds on size and work.

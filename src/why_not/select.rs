@@ -79,7 +79,8 @@ impl Ranker<'_> {
             return cost;
         }
         self.costs[id.index()] = Some(Cost::of(CIRCULAR));
-        let mut reason = std::mem::replace(&mut self.absences[id.index()].reason, Reason::Unexamined);
+        let mut reason =
+            std::mem::replace(&mut self.absences[id.index()].reason, Reason::Unexamined);
         let cost = match &mut reason {
             Reason::Examined(findings) => self.rank_findings(id, findings),
             Reason::Trail { steps, end } => self.rank(end.target()).supported(*steps),
@@ -96,7 +97,9 @@ impl Ranker<'_> {
         for attempt in &mut findings.attempts {
             attempt.misses.sort_by_cached_key(|miss| self.cost(miss));
         }
-        findings.attempts.sort_by_cached_key(|attempt| (self.cost(&attempt.misses[0]), attempt.rule));
+        findings
+            .attempts
+            .sort_by_cached_key(|attempt| (self.cost(&attempt.misses[0]), attempt.rule));
         let predicate = self.program.predicate(self.absences[id.index()].atom.predicate);
         let takes_facts = predicate.rules.is_empty() || !predicate.facts.rows().is_empty();
         match findings.attempts.first().map(|attempt| self.cost(&attempt.misses[0])) {
@@ -135,7 +138,8 @@ impl Pruner<'_> {
     fn show(&mut self, id: AbsenceId, breadth: Breadth, nearest: bool) -> Link {
         self.shown.push(id);
         self.links[id.index()] = Some(Link::Circular(id));
-        let mut reason = std::mem::replace(&mut self.absences[id.index()].reason, Reason::Unexamined);
+        let mut reason =
+            std::mem::replace(&mut self.absences[id.index()].reason, Reason::Unexamined);
         let room = self.opened < if nearest { MAX_OPENED } else { MAX_OPENED_ELSEWHERE };
         let mut is_leaf = false;
         match &mut reason {

@@ -3,8 +3,8 @@
 use std::collections::BinaryHeap;
 
 use super::newton;
-use super::system::{Rounding, System};
-use crate::confidence::Operator;
+use super::system::System;
+use crate::confidence::{Operator, Rounding};
 use crate::limits::{Meter, Stop};
 
 const SWEEPS_PER_ROUND: usize = 16;

@@ -14,9 +14,9 @@ use petgraph::algo::kosaraju_scc;
 use petgraph::graph::{DiGraph, NodeIndex};
 
 use self::system::System;
-use super::notices::breaks_exclusion;
 use crate::confidence::{Bound, Confidence, Enclosure, Mode};
 use crate::limits::{Meter, Stop};
+use crate::program::breaks_exclusion;
 use crate::program::index_type;
 
 index_type! {

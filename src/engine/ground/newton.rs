@@ -6,8 +6,8 @@
 //! from `l` for as long as it stays in the box, and its limit is one linear solve away.
 
 use super::linear::{Row, solve};
-use super::system::{Rounding, System};
-use crate::confidence::Operator;
+use super::system::System;
+use crate::confidence::{Operator, Rounding};
 use crate::limits::{Meter, Stop};
 
 /// A step that fills less of its box than this is tried again in a smaller box, with truer slopes.

@@ -5,18 +5,7 @@
 
 use std::ops::Range;
 
-use crate::confidence::{Bound, Operator};
-
-/// An operand of `Sum` or `Cut` that is this close to their identity can vanish in the rounding.
-const ABSORBED: f64 = 1e-12;
-
-/// Which way to err.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Rounding {
-    Down,
-    Nearest,
-    Up,
-}
+use crate::confidence::{Bound, Operator, Rounding};
 
 /// One derivation: a constant conjoined with some unknowns.
 #[derive(PartialEq)]
@@ -131,28 +120,8 @@ impl System {
             .fold(term.constant, |all, unknown| self.apply(term.and, all, x[unknown], rounding))
     }
 
-    /// Near a limit the true step can be smaller than a float can show. Rounded to nearest, a point
-    /// below the limit would then pass for an upper bound; so an inexact result moves one float.
-    ///
-    /// `Sum` and `Cut` of ordinary operands do not move: what one adds the other can take away
-    /// exactly, and such a cycle has no slack to absorb a nudge.
     #[inline(always)]
     fn apply(&self, operator: Operator, a: f64, b: f64, rounding: Rounding) -> f64 {
-        let result = operator.apply(a, b);
-        let (low, high) = if a < b { (a, b) } else { (b, a) };
-        if rounding == Rounding::Nearest || low == 0.0 || high == 1.0 {
-            return result;
-        }
-        let larger = (rounding == Rounding::Up) == self.is_belief;
-        let nudged = if larger { result.next_up() } else { result.next_down() };
-        match operator {
-            // The cap keeps a doubt that is not full from becoming false.
-            Operator::Either if nudged >= 1.0 && !self.is_belief => result,
-            Operator::Either => nudged.max(high),
-            Operator::Product => nudged.clamp(0.0, low),
-            Operator::Sum if low < ABSORBED && result < 1.0 => nudged.max(high),
-            Operator::Cut if 1.0 - high < ABSORBED && result > 0.0 => nudged.min(low),
-            _ => result,
-        }
+        rounding.apply(operator, a, b, self.is_belief)
     }
 }

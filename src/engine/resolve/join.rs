@@ -10,9 +10,9 @@ use crate::confidence::{Confidence, Enclosure};
 use crate::engine::forest::Forest;
 use crate::engine::ground::NodeId;
 use crate::engine::index::Selection;
-use crate::engine::notices::{MixedComparison, breaks_exclusion};
 use crate::engine::plan::{Pattern, Plan, Step, Supply};
 use crate::limits::Stop;
+use crate::program::{MixedComparison, breaks_exclusion};
 use crate::program::{PredicateId, Symbol};
 
 /// A step of a plan that is filling a table.

@@ -81,14 +81,19 @@ impl Circuit {
 
     fn add_disjunction(&mut self, mode: Mode, mut gates: Vec<GateId>) -> GateId {
         while gates.len() > 1 {
-            gates = gates.chunks(FAN_IN).map(|inputs| self.add(Operation::Or(mode), inputs)).collect();
+            gates =
+                gates.chunks(FAN_IN).map(|inputs| self.add(Operation::Or(mode), inputs)).collect();
         }
         gates.pop().unwrap_or_else(|| self.add(Operation::Or(mode), &[]))
     }
 }
 
 /// Schedules what `premise` reads, and after that its own gate. Returns how many things it combines.
-fn open(completed: &mut Completed<'_>, premise: Premise, tasks: &mut Vec<Task>) -> Result<usize, Stop> {
+fn open(
+    completed: &mut Completed<'_>,
+    premise: Premise,
+    tasks: &mut Vec<Task>,
+) -> Result<usize, Stop> {
     let program = completed.program();
     let (count, read, task): (_, Vec<Premise>, _) = match &premise {
         Premise::Atom(atom) => {
@@ -101,7 +106,8 @@ fn open(completed: &mut Completed<'_>, premise: Premise, tasks: &mut Vec<Task>) 
         }
         Premise::Not(atom) => {
             let mode = program.predicate(atom.predicate).or_mode;
-            let atoms: Vec<_> = cone::negated(completed, atom).into_iter().map(Premise::Atom).collect();
+            let atoms: Vec<_> =
+                cone::negated(completed, atom).into_iter().map(Premise::Atom).collect();
             (atoms.len(), atoms.clone(), Task::Negate(premise, mode, atoms))
         }
     };

@@ -75,7 +75,12 @@ impl Circuit {
     }
 
     /// Tries `sources` in order until `work` is spent.
-    pub(super) fn remove_each(mut self, sources: &[Source], mut work: u64, budget: &Budget) -> Outcomes {
+    pub(super) fn remove_each(
+        mut self,
+        sources: &[Source],
+        mut work: u64,
+        budget: &Budget,
+    ) -> Outcomes {
         let mut outcomes =
             Outcomes { before: Enclosure::exact(self.goal()), after: Vec::new(), stop: None };
         let mut meter = budget.meter();

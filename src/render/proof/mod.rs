@@ -1,28 +1,32 @@
 //! Writes proof trees as text, DOT, JSON or a web page.
 
+mod dot;
+mod html;
+mod json;
+mod text;
+mod view;
+mod words;
+
 use std::io::{self, Write};
+use std::ops::Deref;
 
 use super::Style;
-use crate::limits::Stop;
+use crate::explain::Explained;
 use crate::program::Program;
-use crate::proof::{ProofTree, Shape};
-use crate::why_not::WhyNot;
 
-/// Everything that `explain` has to say about one goal.
+/// An explained goal, with the program that gives its nodes their words.
 #[derive(Clone, Copy)]
-pub(crate) struct Explanation<'a> {
-    pub(crate) program: &'a Program,
-    /// The goal as asked, for titles.
-    pub(crate) goal: &'a str,
-    pub(crate) tree: &'a ProofTree,
-    /// The shape that the tree was built in.
-    pub(crate) shape: Shape,
-    /// For a goal that is false or has no answer.
-    pub(crate) why_not: Option<&'a WhyNot>,
-    /// How many answers a selection left without a root.
-    pub(crate) left_out: usize,
-    /// Set when a limit ended the work, so that a missing derivation may yet exist.
-    pub(crate) stop: Option<&'a Stop>,
+struct Explanation<'a> {
+    program: &'a Program,
+    explained: &'a Explained,
+}
+
+impl Deref for Explanation<'_> {
+    type Target = Explained;
+
+    fn deref(&self) -> &Explained {
+        self.explained
+    }
 }
 
 /// How much of a proof is on display.
@@ -46,10 +50,17 @@ pub(crate) enum Format {
 }
 
 pub(crate) fn write(
-    out: impl Write,
-    explanation: &Explanation<'_>,
+    out: &mut dyn Write,
+    program: &Program,
+    explained: &Explained,
     folding: Folding,
     format: Format,
 ) -> io::Result<()> {
-    todo!()
+    let explanation = &Explanation { program, explained };
+    match format {
+        Format::Text(style) => text::write(out, explanation, folding, style),
+        Format::Dot => dot::write(out, explanation, folding),
+        Format::Json => json::write(out, explanation, folding),
+        Format::Html => html::write(out, explanation, folding),
+    }
 }

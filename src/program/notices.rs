@@ -1,40 +1,40 @@
-//! Collects the warnings that only evaluation can give.
+//! Collects the warnings that only evaluation can give, whichever evaluator does it.
 
 use std::collections::BTreeSet;
 use std::sync::{Mutex, PoisonError};
 
+use super::{PredicateId, Program, RuleId, Symbol};
 use crate::confidence::{Confidence, Mode, Operator};
 use crate::diagnostic::Diagnostic;
-use crate::program::{PredicateId, Program, RuleId, Symbol};
 
 /// At most this many atoms are named for breaking `or=me`.
 const NAMED_ATOMS: usize = 5;
 
 /// Keeps the least examples rather than the first, so that threads cannot change the report.
 #[derive(Debug, Default)]
-pub(super) struct Notices {
+pub(crate) struct Notices {
     not_exclusive: Mutex<BTreeSet<(PredicateId, Vec<Symbol>)>>,
     mixed_comparison: Mutex<Option<MixedComparison>>,
 }
 
 /// A rule ordered a number against a non-number.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct MixedComparison {
-    pub(super) rule: RuleId,
-    pub(super) left: Symbol,
-    pub(super) right: Symbol,
+pub(crate) struct MixedComparison {
+    pub(crate) rule: RuleId,
+    pub(crate) left: Symbol,
+    pub(crate) right: Symbol,
 }
 
 /// Whether disjoining these under `or_mode` claims that they exclude each other when they cannot.
 #[inline]
-pub(super) fn breaks_exclusion(or_mode: Mode, a: Confidence, b: Confidence) -> bool {
+pub(crate) fn breaks_exclusion(or_mode: Mode, a: Confidence, b: Confidence) -> bool {
     let (a, b) = (a.belief()[0], b.belief()[0]);
     or_mode == Mode::MutualExclusion && a + b > 1.0 && !Operator::snaps(a, b)
 }
 
 impl Notices {
     #[cold]
-    pub(super) fn not_exclusive(&self, predicate: PredicateId, args: &[Symbol]) {
+    pub(crate) fn not_exclusive(&self, predicate: PredicateId, args: &[Symbol]) {
         let mut atoms = self.not_exclusive.lock().unwrap_or_else(PoisonError::into_inner);
         atoms.insert((predicate, args.to_vec()));
         // One more than is named tells the report that there are others.
@@ -44,12 +44,12 @@ impl Notices {
     }
 
     #[cold]
-    pub(super) fn mixed_comparison(&self, example: MixedComparison) {
+    pub(crate) fn mixed_comparison(&self, example: MixedComparison) {
         let mut least = self.mixed_comparison.lock().unwrap_or_else(PoisonError::into_inner);
         *least = Some(least.map_or(example, |least| least.min(example)));
     }
 
-    pub(super) fn report(&self, program: &Program) -> Vec<Diagnostic> {
+    pub(crate) fn report(&self, program: &Program) -> Vec<Diagnostic> {
         let atoms = self.not_exclusive.lock().unwrap_or_else(PoisonError::into_inner);
         let mut warnings: Vec<Diagnostic> = (1..)
             .zip(atoms.iter().take(NAMED_ATOMS))

@@ -1,0 +1,161 @@
+//! The lower and the upper bound of each ground atom, as far as a certificate has established them.
+//!
+//! A predicate without rules needs no certificate: its atoms are the disjunctions of its facts.
+
+use std::cell::{OnceCell, RefCell};
+
+use hashbrown::{HashMap, HashSet};
+
+use crate::confidence::{Confidence, Order};
+use crate::program::{Atom, PredicateId, Program, Symbol};
+
+type Args = Box<[Symbol]>;
+
+/// Which positions of an atom have a constant.
+fn mask(atom: &Atom) -> Vec<bool> {
+    atom.pattern().map(|arg| arg.is_some()).collect()
+}
+
+fn project(args: impl Iterator<Item = Option<Symbol>>, mask: &[bool]) -> Option<Args> {
+    args.zip(mask).filter(|&(_, &wanted)| wanted).map(|(arg, _)| arg).collect()
+}
+
+/// Some ground atoms of one predicate, each with a confidence.
+#[derive(Default)]
+struct Table {
+    rows: Vec<(Args, Confidence)>,
+    by_args: HashMap<Args, usize>,
+    /// For each mask in use: how many rows are indexed, and the rows for each key.
+    indexes: RefCell<HashMap<Vec<bool>, (usize, HashMap<Args, Vec<usize>>)>>,
+}
+
+impl Table {
+    /// A new atom is false.
+    fn entry(&mut self, args: &[Symbol]) -> &mut Confidence {
+        let row = *self.by_args.entry(args.into()).or_insert(self.rows.len());
+        if row == self.rows.len() {
+            self.rows.push((args.into(), Confidence::FALSE));
+        }
+        &mut self.rows[row].1
+    }
+
+    /// The atoms that have the constants of `atom` and are not false.
+    fn matches(&self, atom: &Atom) -> Vec<(&[Symbol], Confidence)> {
+        let rows = if let Some(args) = atom.ground_args() {
+            Vec::from_iter(self.by_args.get(&args[..]).copied())
+        } else {
+            let (mask, mut indexes) = (mask(atom), self.indexes.borrow_mut());
+            let (indexed, index) = indexes.entry(mask.clone()).or_default();
+            for row in std::mem::replace(indexed, self.rows.len())..self.rows.len() {
+                let key =
+                    project(self.rows[row].0.iter().copied().map(Some), &mask).unwrap_or_default();
+                index.entry(key).or_default().push(row);
+            }
+            index.get(&atom.pattern().flatten().collect::<Args>()).cloned().unwrap_or_default()
+        };
+        let rows = rows.into_iter().map(|row| (&*self.rows[row].0, self.rows[row].1));
+        rows.filter(|(_, value)| !value.is_false()).collect()
+    }
+}
+
+#[derive(Default)]
+struct Known {
+    facts: OnceCell<Table>,
+    lower: Table,
+    upper: Table,
+    calls: HashMap<Vec<bool>, HashSet<Args>>,
+}
+
+pub(in crate::certificate) struct Bounds<'p> {
+    pub(in crate::certificate) program: &'p Program,
+    known: Vec<Known>,
+}
+
+impl<'p> Bounds<'p> {
+    pub(in crate::certificate) fn new(program: &'p Program) -> Self {
+        Self { program, known: program.predicate_ids().map(|_| Known::default()).collect() }
+    }
+
+    pub(in crate::certificate) fn has_rules(&self, predicate: PredicateId) -> bool {
+        !self.program.predicate(predicate).rules.is_empty()
+    }
+
+    fn facts(&self, id: PredicateId) -> &Table {
+        self.known[id.index()].facts.get_or_init(|| {
+            let (predicate, mut table) = (self.program.predicate(id), Table::default());
+            let rows = predicate.facts.rows();
+            for row in 0..rows.len() {
+                let sum = table.entry(rows.args(row));
+                *sum = sum.or(rows.confidence(row), predicate.or_mode);
+            }
+            table
+        })
+    }
+
+    /// The atoms that match, each with the disjunction of its facts.
+    pub(super) fn stated(&self, atom: &Atom) -> Vec<(&[Symbol], Confidence)> {
+        self.facts(atom.predicate).matches(atom)
+    }
+
+    pub(in crate::certificate) fn add_call(&mut self, call: &Atom) {
+        let calls = self.known[call.predicate.index()].calls.entry(mask(call)).or_default();
+        calls.insert(call.pattern().flatten().collect());
+    }
+
+    /// Whether every instance of `atom` has an upper bound: some call is at least as general.
+    pub(in crate::certificate) fn covers(&self, atom: &Atom) -> bool {
+        let mut calls = self.known[atom.predicate.index()].calls.iter();
+        !self.has_rules(atom.predicate)
+            || calls.any(|(mask, keys)| {
+                project(atom.pattern(), mask).is_some_and(|key| keys.contains(&key))
+            })
+    }
+
+    /// Raises the upper bound of a ground atom. Returns whether a call covers it and it had none.
+    pub(in crate::certificate) fn add_upper(&mut self, atom: &Atom, value: Confidence) -> bool {
+        let is_covered = self.covers(atom) && self.has_rules(atom.predicate);
+        let upper =
+            self.known[atom.predicate.index()].upper.entry(&atom.ground_args().unwrap_or_default());
+        std::mem::replace(upper, Order::Truth.join(*upper, value)).is_false() && is_covered
+    }
+
+    /// Raises the lower bound of a ground atom.
+    pub(in crate::certificate) fn add_lower(&mut self, atom: &Atom, value: Confidence) {
+        let lower =
+            self.known[atom.predicate.index()].lower.entry(&atom.ground_args().unwrap_or_default());
+        *lower = Order::Truth.join(*lower, value);
+    }
+
+    pub(in crate::certificate) fn forget_lower(&mut self) {
+        self.known.iter_mut().for_each(|known| known.lower = Table::default());
+    }
+
+    /// The atoms that match and may be true, with their upper bounds. `None` if no call covers them.
+    pub(in crate::certificate) fn upper_matches(
+        &self,
+        atom: &Atom,
+    ) -> Option<Vec<(&[Symbol], Confidence)>> {
+        if !self.has_rules(atom.predicate) {
+            return Some(self.stated(atom));
+        }
+        self.covers(atom).then(|| self.known[atom.predicate.index()].upper.matches(atom))
+    }
+
+    fn disjoin(&self, predicate: PredicateId, rows: Vec<(&[Symbol], Confidence)>) -> Confidence {
+        let mode = self.program.predicate(predicate).or_mode;
+        rows.into_iter().fold(Confidence::FALSE, |any, (_, value)| any.or(value, mode))
+    }
+
+    /// An upper bound on the disjunction of the atoms that match.
+    pub(in crate::certificate) fn upper(&self, atom: &Atom) -> Option<Confidence> {
+        Some(self.disjoin(atom.predicate, self.upper_matches(atom)?))
+    }
+
+    /// A lower bound on the disjunction of the atoms that match.
+    pub(in crate::certificate) fn lower(&self, atom: &Atom) -> Confidence {
+        let proved = &self.known[atom.predicate.index()].lower;
+        let table =
+            if self.has_rules(atom.predicate) { proved } else { self.facts(atom.predicate) };
+        self.disjoin(atom.predicate, table.matches(atom))
+    }
+}

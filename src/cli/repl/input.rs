@@ -1,0 +1,139 @@
+//! Reads the shell's entries: from a terminal with history and completion, or from a pipe.
+
+use std::io::{self, BufRead, IsTerminal};
+use std::path::PathBuf;
+
+use anyhow::Result;
+use rustyline::completion::Completer;
+use rustyline::error::ReadlineError;
+use rustyline::history::FileHistory;
+use rustyline::{CompletionType, Config, Context, Editor};
+
+use super::entry::{COMMANDS, is_complete};
+use crate::program::Program;
+use crate::syntax::Quoted;
+
+const HISTORY_ENTRIES: usize = 1000;
+
+/// The words that Tab completes.
+#[derive(Default)]
+struct Names(Vec<String>);
+
+impl Completer for Names {
+    type Candidate = String;
+
+    fn complete(
+        &self,
+        line: &str,
+        cursor: usize,
+        _: &Context<'_>,
+    ) -> rustyline::Result<(usize, Vec<String>)> {
+        let start = line[..cursor]
+            .trim_end_matches(|c: char| c.is_alphanumeric() || c == '_' || c == '-')
+            .len();
+        let start = cursor - line[start..cursor].trim_start_matches('-').len();
+        let is_first = line[..start].trim().trim_start_matches(':').is_empty();
+        let commands = COMMANDS.iter().filter(|_| is_first).map(|command| format!("{command} "));
+        let words = self.0.iter().cloned().chain(commands);
+        Ok((start, words.filter(|word| word.starts_with(&line[start..cursor])).collect()))
+    }
+}
+
+impl rustyline::hint::Hinter for Names {
+    type Hint = String;
+}
+impl rustyline::highlight::Highlighter for Names {}
+impl rustyline::validate::Validator for Names {}
+impl rustyline::Helper for Names {}
+
+pub(super) struct Input {
+    editor: Option<Editor<Names, FileHistory>>,
+    lines_read: usize,
+}
+
+fn history_file() -> Option<PathBuf> {
+    Some(std::env::home_dir()?.join(".dubito_history"))
+}
+
+enum Line {
+    Text(String),
+    Interrupted,
+    End,
+}
+
+impl Input {
+    pub(super) fn open() -> Result<Self> {
+        let mut editor = None;
+        if io::stdin().is_terminal() {
+            let config = Config::builder()
+                .completion_type(CompletionType::List)
+                .max_history_size(HISTORY_ENTRIES)?;
+            let editor = editor.insert(Editor::with_config(config.build())?);
+            // There is no history at first, and the shell works without one.
+            history_file().map(|file| editor.load_history(&file));
+        }
+        Ok(Self { editor, lines_read: 0 })
+    }
+
+    pub(super) fn is_interactive(&self) -> bool {
+        self.editor.is_some()
+    }
+
+    fn line(&mut self, prompt: &str) -> Result<Line> {
+        self.lines_read += 1;
+        let Some(editor) = &mut self.editor else {
+            let mut bytes = Vec::new();
+            if io::stdin().lock().read_until(b'\n', &mut bytes)? == 0 {
+                return Ok(Line::End);
+            }
+            let text = String::from_utf8(bytes).map_err(|_| {
+                anyhow::anyhow!("line {} of the script is not UTF-8", self.lines_read)
+            })?;
+            return Ok(Line::Text(
+                text.trim_start_matches('\u{feff}').trim_end_matches(['\r', '\n']).to_owned(),
+            ));
+        };
+        match editor.readline(prompt) {
+            Ok(text) => Ok(Line::Text(text)),
+            Err(ReadlineError::Interrupted) => Ok(Line::Interrupted),
+            Err(ReadlineError::Eof) => Ok(Line::End),
+            Err(error) => Err(error.into()),
+        }
+    }
+
+    /// The next entry and the line on which it starts, or `None` at the end.
+    pub(super) fn read(&mut self, program: &Program) -> Result<Option<(usize, String)>> {
+        if let Some(editor) = &mut self.editor {
+            let predicates = program
+                .predicate_ids()
+                .map(|id| program.predicate(id))
+                .filter(|predicate| predicate.is_defined);
+            let mut names: Vec<_> = predicates
+                .map(|predicate| {
+                    format!(
+                        "{}{}",
+                        Quoted(&predicate.name),
+                        if predicate.arity > 0 { "(" } else { "" }
+                    )
+                })
+                .collect();
+            names.sort_unstable();
+            names.dedup();
+            editor.set_helper(Some(Names(names)));
+        }
+        let (mut first, mut entry) = (self.lines_read + 1, String::new());
+        while entry.is_empty() || !is_complete(&entry) {
+            match self.line(if entry.is_empty() { "dubito> " } else { "   ...> " })? {
+                Line::Text(text) => entry += &(text + "\n"),
+                Line::Interrupted => (first, entry) = (self.lines_read + 1, String::new()),
+                Line::End if entry.is_empty() => return Ok(None),
+                Line::End => break,
+            }
+        }
+        if let Some(editor) = self.editor.as_mut().filter(|_| !entry.trim().is_empty()) {
+            editor.add_history_entry(entry.trim_end())?;
+            history_file().map(|file| editor.append_history(&file));
+        }
+        Ok(Some((first, entry)))
+    }
+}

@@ -1,0 +1,241 @@
+//! The shell: holds a program that can be changed, and runs the commands on it.
+
+mod entry;
+mod input;
+
+use std::path::PathBuf;
+use std::sync::{Arc, Mutex, PoisonError};
+
+use anyhow::{Result, bail};
+use clap::Parser;
+
+use self::entry::Entry;
+use self::input::Input;
+use super::args::{Action, Cli, Repl};
+use super::console::Console;
+use super::job::Loaded;
+use super::{Status, memory, print};
+use crate::diagnostic::Error;
+use crate::limits::{Budget, Cancellation};
+use crate::program::{Program, ProgramBuilder, Source};
+use crate::render::escape;
+
+const HELP: &str = "\
+0.8 :: edge(a, b).        add a fact, a rule or a directive; it can span lines, and ends with a dot
+?- path(a, X).            answer a goal
+explain path(a, c)        also query, fixpoint, check, verify, impact and analyze, each with its flags
+remove edge(a, _)         drop the facts that match, or a rule with this head and body
+list [NAME]               show the clauses, or those of one predicate
+undo                      take back the last addition or removal
+load FILE                 add a program file
+reload                    read the files again, and keep the changes made here
+reset                     read the files again, and forget the changes
+help, quit                Ctrl-C ends a query, and Ctrl-D the shell
+";
+
+/// How many clauses `list` shows for each predicate when it is given no name.
+const LISTED: usize = 20;
+
+#[derive(Clone)]
+enum Edit {
+    /// With the line of the shell's input on which it starts.
+    Add(usize, String),
+    Remove(String),
+    Load(PathBuf),
+}
+
+struct Shell<'a> {
+    args: &'a Repl,
+    console: &'a Console,
+    edits: Vec<Edit>,
+    /// Additions that wait to be checked, so that a script of many costs one reading of the program.
+    pending: Vec<Edit>,
+    builder: ProgramBuilder,
+    program: Program,
+    /// The flag that Ctrl-C raises. Each piece of work has a new one.
+    interrupt: Arc<Mutex<Cancellation>>,
+}
+
+pub(super) fn run(args: &Repl, console: &Console) -> Result<Status> {
+    let (builder, interrupt) = (ProgramBuilder::new(), Arc::<Mutex<Cancellation>>::default());
+    let flag = interrupt.clone();
+    ctrlc::set_handler(move || flag.lock().unwrap_or_else(PoisonError::into_inner).cancel())?;
+    let program = builder.build()?;
+    let mut shell = Shell {
+        args,
+        console,
+        edits: Vec::new(),
+        pending: Vec::new(),
+        builder,
+        program,
+        interrupt,
+    };
+    let mut input = Input::open()?;
+    match shell.adopt(Vec::new()) {
+        // Someone at a terminal can mend the file and reload it.
+        Err(error) if input.is_interactive() => _ = console.conclude(Err(error)),
+        loaded => loaded?,
+    }
+    if input.is_interactive() {
+        console.line("Type a clause, `?- goal.` or `help`.");
+    }
+    while let Some((line, text)) = input.read(&shell.program)? {
+        match Entry::parse(&text) {
+            Entry::Quit => break,
+            entry => _ = console.conclude(shell.perform(line, entry)),
+        }
+        if input.is_interactive() {
+            shell.settle();
+        }
+    }
+    shell.settle();
+    Ok(Status::Answered)
+}
+
+impl Shell<'_> {
+    fn new_interrupt(&self) -> Cancellation {
+        let mut flag = self.interrupt.lock().unwrap_or_else(PoisonError::into_inner);
+        *flag = Cancellation::new();
+        flag.clone()
+    }
+
+    /// Reads the program afresh with these edits. If that fails, nothing changes.
+    fn adopt(&mut self, edits: Vec<Edit>) -> Result<()> {
+        let mut builder = ProgramBuilder::new();
+        self.args.file.as_ref().map(|file| builder.file(file));
+        self.args.changes.apply(&mut builder)?;
+        for edit in &edits {
+            match edit {
+                Edit::Add(line, text) => builder.clause("<repl>", *line, text),
+                Edit::Remove(clause) => builder.retract(clause),
+                Edit::Load(path) => builder.file(path),
+            };
+        }
+        let settings = self.args.settings;
+        let budget = Budget::new(
+            settings.timeout,
+            settings.max_memory.or_else(memory::default_limit),
+            self.new_interrupt(),
+        );
+        let program = builder.build_on(&budget).map_err(|error| match error {
+            Error::Input(all) => Error::Input(
+                all.into_iter().filter(|new| !self.program.warnings().contains(new)).collect(),
+            ),
+            stopped => stopped,
+        })?;
+        let new =
+            program.warnings().iter().filter(|warning| !self.program.warnings().contains(warning));
+        new.for_each(|warning| self.console.report(warning));
+        (self.edits, self.builder, self.program) = (edits, builder, program);
+        Ok(())
+    }
+
+    fn adopt_more(&mut self, more: &[Edit]) -> Result<()> {
+        self.adopt([&self.edits, more].concat())
+    }
+
+    /// Adds what is pending, but for each addition that is faulty.
+    fn settle(&mut self) {
+        let pending = std::mem::take(&mut self.pending);
+        let mut batches = Vec::from_iter((!pending.is_empty()).then_some(&pending[..]));
+        while let Some(batch) = batches.pop() {
+            match self.adopt_more(batch) {
+                Ok(()) => {}
+                Err(error) if batch.len() == 1 => _ = self.console.conclude(Err(error)),
+                Err(_) => batches.extend([&batch[batch.len() / 2..], &batch[..batch.len() / 2]]),
+            }
+        }
+    }
+
+    fn perform(&mut self, line: usize, entry: Entry<'_>) -> Result<Status> {
+        if !matches!(entry, Entry::Statements(_)) {
+            self.settle();
+        }
+        match entry {
+            Entry::Statements(text) => return self.statements(line, text),
+            Entry::Command(words) => return self.command(words),
+            Entry::Remove(clause) => self.adopt_more(&[Edit::Remove(clause.to_owned())])?,
+            Entry::Load(path) => self.adopt_more(&[Edit::Load(path.into())])?,
+            Entry::Undo if self.edits.is_empty() => bail!("there is nothing to undo"),
+            Entry::Undo => self.adopt(self.edits[..self.edits.len() - 1].to_vec())?,
+            Entry::Reload => self.adopt_more(&[])?,
+            Entry::Reset => self.adopt(Vec::new())?,
+            Entry::List(name) => return self.list(name),
+            Entry::Help => return print(|out| out.write_all(HELP.as_bytes())),
+            Entry::Faulty(problem) => bail!("{problem}; `help` lists the commands"),
+            Entry::Quit => {}
+        }
+        Ok(Status::Answered)
+    }
+
+    /// Answers each goal in the text, and adds the rest to the program.
+    fn statements(&mut self, line: usize, text: &str) -> Result<Status> {
+        for (lines_before, statement, goal) in entry::statements(text) {
+            let Some(goal) = goal else {
+                self.pending.push(Edit::Add(line + lines_before, statement.to_owned()));
+                continue;
+            };
+            self.settle();
+            self.console.conclude(self.command(vec!["query".to_owned(), goal]));
+        }
+        Ok(Status::Answered)
+    }
+
+    /// Runs a command as the command line has it, but for the file.
+    fn command(&self, mut words: Vec<String>) -> Result<Status> {
+        words.insert(1, "(the shell's program)".to_owned());
+        let mut command =
+            match Cli::try_parse_from(std::iter::once("dubito".to_owned()).chain(words)) {
+                Ok(Cli { action: Action::Run(command) }) => command,
+                Ok(_) => bail!("this command does not run in the shell"),
+                Err(usage) => return Ok(usage.print().map(|()| Status::BadInput)?),
+            };
+        let settings = &mut command.common_mut().settings;
+        *settings = settings.or(self.args.settings);
+        super::run(
+            &command,
+            Loaded::Read(&self.builder, &self.program),
+            self.console,
+            Some(self.new_interrupt()),
+        )
+    }
+
+    fn list(&self, name: &str) -> Result<Status> {
+        let program = &self.program;
+        let is_wanted = |&id: &_| {
+            name.is_empty()
+                || *program.predicate(id).name == *name
+                || program.show_predicate(id) == name
+        };
+        if !name.is_empty() && !program.predicate_ids().any(|id| is_wanted(&id)) {
+            bail!("no predicate is called {name}");
+        }
+        print(|out| {
+            for id in program.predicate_ids().filter(is_wanted) {
+                let predicate = program.predicate(id);
+                let facts = (0..predicate.facts.rows().len() as u32)
+                    .map(|row| Source::Fact { predicate: id, row });
+                let mut clauses =
+                    predicate.rules.iter().map(|&rule| Source::Rule(rule)).chain(facts);
+                for source in
+                    clauses.by_ref().take(if name.is_empty() { LISTED } else { usize::MAX })
+                {
+                    let line = format!(
+                        "{}  % {}",
+                        program.show_clause(source),
+                        program.show_place(program.place(source))
+                    );
+                    writeln!(out, "{}", escape::terminal(&line))?;
+                }
+                if let more @ 1.. = clauses.count() {
+                    writeln!(
+                        out,
+                        "% … and {more} more; `list {}` shows all",
+                        program.show_predicate(id)
+                    )?;
+                }
+            }
+            Ok(())
+        })
+    }
+}

@@ -1,0 +1,289 @@
+//! Works out how a file is laid out: its separator, its header, and where its rows start.
+
+use super::records::{Records, Separator, filled_width};
+use super::sample::{Record, Sample, is_number, names};
+use crate::data::Request;
+use crate::data::columns::{Column, locate_all};
+use crate::data::options::Options;
+use crate::diagnostic::{Diagnostic, Diagnostics, Error, Label, Severity};
+
+/// A first row made of these words alone is probably a header.
+const HEADINGS: [&str; 40] = [
+    "source",
+    "target",
+    "src",
+    "dst",
+    "from",
+    "to",
+    "head",
+    "tail",
+    "relation",
+    "subject",
+    "object",
+    "predicate",
+    "id",
+    "name",
+    "node",
+    "protein",
+    "gene",
+    "user",
+    "item",
+    "parent",
+    "child",
+    "key",
+    "value",
+    "weight",
+    "score",
+    "probability",
+    "prob",
+    "confidence",
+    "label",
+    "type",
+    "origin",
+    "destination",
+    "start",
+    "end",
+    "col",
+    "column",
+    "person",
+    "city",
+    "country",
+    "rating",
+];
+
+pub(super) struct Layout<'t> {
+    /// Stands before the first row.
+    pub(super) rows: Records<'t>,
+    /// How many cells a row has.
+    pub(super) width: usize,
+    /// The position of each wanted column.
+    pub(super) columns: Vec<usize>,
+    pub(super) header: Option<Vec<String>>,
+}
+
+impl<'t> Layout<'t> {
+    /// `None` if the file has neither a header nor a row.
+    pub(super) fn of(
+        request: &Request<'_>,
+        options: &Options,
+        text: &'t str,
+        notes: &mut Diagnostics,
+    ) -> Result<Option<Self>, Error> {
+        let sample = sample(request, options, text)?;
+        let has_header = options.header.unwrap_or(options.names_columns());
+        let Some(first) =
+            sample.header.map(|(at, _)| at).or_else(|| first_record(&sample, options))
+        else {
+            return Ok(None);
+        };
+        let (above, record) = (&sample.records[..first], &sample.records[first]);
+        if let Some(title) = above.iter().find(|record| !record.has_hash()) {
+            let severity = if has_header { Severity::Note } else { Severity::Warning };
+            let message =
+                format!("what stands above line {} is left out as a title", record.before.line);
+            let hint = format!("`skip={}` says so, without this message", record.before.line - 1);
+            notes.push(
+                Diagnostic::new(severity, "title", message)
+                    .at(label(request, title))
+                    .with_hint(hint),
+            );
+        }
+        let layout = match has_header {
+            true => Self::below_header(request, options, record)?,
+            false => Self::without_header(request, options, &sample, record)?,
+        };
+        if options.header.is_none() && !has_header && looks_like_header(&sample, record, options) {
+            notes.push(
+                Diagnostic::warning(
+                    "undeclared-header",
+                    "this row looks like a header, but is read as data",
+                )
+                .at(label(request, record))
+                .with_hint("add `header=true` to skip it, or `header=false` if it is data"),
+            );
+        }
+        if layout.splits_decimals(&sample, options) {
+            notes.push(
+                Diagnostic::warning(
+                    "split-decimals",
+                    "the scores are whole numbers with digits in the next cell",
+                )
+                .at(label(request, record))
+                .with_hint("a decimal comma in a comma-separated file needs quotes: \"0,8\""),
+            );
+        }
+        Ok(Some(layout))
+    }
+
+    fn below_header(
+        request: &Request<'_>,
+        options: &Options,
+        record: &Record<'t>,
+    ) -> Result<Self, Error> {
+        let (headings, name) = (record.headings(), request.name());
+        let columns = locate_all(&options.wanted, &record.cells, &name)
+            .ok()
+            .filter(|_| headings.len() == record.cells.len())
+            .map_or_else(|| locate_all(&options.wanted, &headings, &name), Ok);
+        let columns = columns.map_err(|errors| {
+            let header = label(request, record).with_note("read as the header");
+            Error::Input(errors.into_iter().map(|error| error.at(header.clone())).collect())
+        })?;
+        let header = Some(record.cells.iter().map(|cell| cell.text.to_string()).collect());
+        Ok(Self { rows: record.after, width: headings.len(), columns, header })
+    }
+
+    fn without_header(
+        request: &Request<'_>,
+        options: &Options,
+        sample: &Sample<'t>,
+        record: &Record<'t>,
+    ) -> Result<Self, Error> {
+        let (width, separator) = (sample.width, sample.separator);
+        let mut columns = Vec::new();
+        for wanted in &options.wanted {
+            match wanted.column {
+                // With no width, every record has a bad quote, and reading them says so.
+                Column::Numbered(at) if at < width || width == 0 || options.ragged => {
+                    columns.push(at)
+                }
+                _ => {
+                    let (name, column) = (request.name(), &wanted.column);
+                    let message = format!("{name} has no {column}: its rows end at column {width}");
+                    return Err(Diagnostic::error("unknown-column", message)
+                        .at(wanted.label.clone())
+                        .at(label(request, record).with_note("the first row"))
+                        .with_hint(format!("it is read with `delimiter={separator}`; state another if that is wrong"))
+                        .into());
+                }
+            }
+        }
+        Ok(Self { rows: record.before, width, columns, header: None })
+    }
+
+    /// Whether unquoted decimal commas seem to have cut each score in two.
+    fn splits_decimals(&self, sample: &Sample<'_>, options: &Options) -> bool {
+        let is_split = |&at: &usize| {
+            let is_digits = |text: &str| text.bytes().all(|byte| byte.is_ascii_digit());
+            !self.columns.contains(&(at + 1))
+                && at + 1 < sample.width
+                && sample
+                    .regular()
+                    .all(|row| row.cells[at].text == "0" && is_digits(&row.cells[at + 1].text))
+        };
+        sample.separator == Separator::COMMA && self.columns[options.arity..].iter().any(is_split)
+    }
+}
+
+fn label(request: &Request<'_>, record: &Record<'_>) -> Label {
+    let line = record.before.peek_line();
+    request.label(record.before.line).with_excerpt(line, 0..line.len())
+}
+
+/// The first records of the file under its separator.
+fn sample<'t>(
+    request: &Request<'_>,
+    options: &Options,
+    text: &'t str,
+) -> Result<Sample<'t>, Diagnostic> {
+    let quotes = !options.plain_quotes;
+    let mut reader = Records { text, at: 0, line: 1, separator: Separator::None, quotes };
+    while !reader.is_done() && reader.line as usize <= options.skip.unwrap_or(0) {
+        reader.skip_line();
+    }
+    let excel = reader.peek_line().trim_matches('"').strip_prefix("sep=");
+    let excel = excel.and_then(|rest| Separator::named(rest.get(..1)?));
+    if excel.is_some() {
+        reader.skip_line();
+    }
+    let under = |separator: Separator| Sample::new(Records { separator, ..reader }, options);
+    if let Some(separator) = options.separator.or(excel) {
+        return Ok(under(separator));
+    }
+
+    let extension = request.extension();
+    let is_one_column = options.wanted.iter().all(|wanted| wanted.column == Column::Numbered(0));
+    let fallback = under(if extension == "tsv" { Separator::TAB } else { Separator::COMMA });
+    let mut tables: Vec<_> = Separator::usual().map(under).filter(Sample::is_table).collect();
+    // A list of names has spaces too.
+    let is_list = fallback.header.is_some_and(|(_, found)| found == names(options).len())
+        || is_one_column && matches!(&*extension, "csv" | "tsv");
+    tables.retain(|table| table.separator != Separator::Spaces || !is_list);
+    let best = tables.iter().map(|table| table.fitness(options)).max();
+    tables.retain(|table| Some(table.fitness(options)) == best);
+
+    let has = |tables: &[Sample<'_>], separator: Separator| {
+        tables.iter().any(|t| t.separator == separator)
+    };
+    if has(&tables, Separator::TAB) {
+        tables.truncate(1);
+    }
+    if tables.iter().any(|table| table.separator != Separator::COMMA && table.explains_commas()) {
+        tables.retain(|table| table.separator != Separator::COMMA);
+    }
+    if tables.len() > 1 {
+        tables.retain(|table| table.separator != Separator::Spaces);
+    }
+    let ambiguous = |first: &Sample<'_>, second: Separator| {
+        let (name, one) = (request.name(), first.separator);
+        let message = format!("the separator of {name} is ambiguous: both {one} and {second} fit");
+        let error = Diagnostic::error("ambiguous-delimiter", message)
+            .with_hint(format!("say which, with `delimiter={one}` or `delimiter={second}`"));
+        first.regular().take(1).fold(error, |error, record| error.at(label(request, record)))
+    };
+    match &tables[..] {
+        [first, second, ..] => Err(ambiguous(first, second.separator)),
+        [only]
+            if only.separator == Separator::Spaces
+                && is_one_column
+                && !only.has_numeric_column() =>
+        {
+            Err(ambiguous(only, Separator::None))
+        }
+        _ => Ok(tables.pop().unwrap_or(fallback)),
+    }
+}
+
+/// The first record that is neither a comment nor a title.
+fn first_record(sample: &Sample<'_>, options: &Options) -> Option<usize> {
+    let has_header = options.header.unwrap_or(options.names_columns());
+    sample.records.iter().position(|record| {
+        let (cells, line) = (&record.cells, record.before.peek_line().trim_start());
+        if record.has_hash() {
+            // `#rust,#go,0.5` is a row, and `#from,to` can be the header.
+            let is_word =
+                line.trim_start_matches('"')[1..].starts_with(|c: char| c.is_alphanumeric());
+            return is_word
+                && cells.len() == sample.width
+                && (has_header || Sample::has_scores(record, options));
+        }
+        let is_title = match has_header {
+            // A spreadsheet pads a title with empty cells.
+            true => filled_width(cells) < sample.width.min(2) || cells.len() + 1 < sample.width,
+            false => cells.len() == 1 && sample.width > 1,
+        };
+        !is_title || options.skip.is_some()
+    })
+}
+
+fn looks_like_header(sample: &Sample<'_>, first: &Record<'_>, options: &Options) -> bool {
+    let is_heading = |text: &str| {
+        let text = text.to_lowercase();
+        let mut words = text.split(|c: char| !c.is_alphabetic());
+        words.any(|word| HEADINGS.contains(&word))
+    };
+    // A heading does not recur in its column, even with another number in it.
+    let is_alone = |(at, text): (usize, &str)| {
+        is_heading(text) && !sample.regular().skip(1).any(|row| is_heading(&row.cells[at].text))
+    };
+    let mut cells = first.cells.iter().map(|cell| &*cell.text).enumerate().take(sample.width);
+    let is_odd_hash =
+        first.has_hash() && sample.records.iter().filter(|row| row.has_hash()).count() == 1;
+    // Where a score is missing, reading the row gives an error that says the same.
+    Sample::has_scores(first, options)
+        && (is_odd_hash
+            || cells
+                .clone()
+                .any(|(at, text)| !text.is_empty() && !is_number(text) && sample.is_numeric(at))
+            || !first.cells.is_empty() && cells.all(is_alone))
+}

@@ -1,0 +1,161 @@
+//! Reads JSON Lines: an object or an array on each line. A number keeps the text that it has.
+
+use std::borrow::Cow;
+use std::fmt;
+
+use serde::de::{Deserialize, Deserializer, MapAccess, SeqAccess, Visitor};
+use serde_json::value::RawValue;
+
+use super::Request;
+use super::columns::{Column, Wanted, matches};
+use super::options::{Empty, Options};
+use super::sink::Sink;
+use crate::diagnostic::{Diagnostic, Diagnostics, Error, Label, shorten};
+use crate::program::{Facts, Symbols};
+
+/// The members of an object in their order, repeats included, or the items of an array.
+#[derive(Default)]
+struct Row<'t> {
+    keys: Vec<String>,
+    values: Vec<&'t RawValue>,
+}
+
+impl<'t> Deserialize<'t> for Row<'t> {
+    fn deserialize<D: Deserializer<'t>>(deserializer: D) -> Result<Self, D::Error> {
+        deserializer.deserialize_any(Row::default())
+    }
+}
+
+impl<'t> Visitor<'t> for Row<'t> {
+    type Value = Self;
+
+    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("an object or an array")
+    }
+
+    fn visit_map<A: MapAccess<'t>>(mut self, mut members: A) -> Result<Self, A::Error> {
+        while let Some((key, value)) = members.next_entry()? {
+            self.keys.push(key);
+            self.values.push(value);
+        }
+        Ok(self)
+    }
+
+    fn visit_seq<A: SeqAccess<'t>>(mut self, mut items: A) -> Result<Self, A::Error> {
+        while let Some(value) = items.next_element()? {
+            self.values.push(value);
+        }
+        Ok(self)
+    }
+}
+
+/// Whether the first line of the text is a JSON object.
+pub(super) fn starts(text: &str) -> bool {
+    let first = text.trim_start().lines().next().unwrap_or("");
+    first.starts_with('{') && serde_json::from_str::<Row<'_>>(first).is_ok()
+}
+
+pub(super) fn read(
+    request: &Request<'_>,
+    options: &Options,
+    text: &str,
+    symbols: &mut Symbols,
+    warnings: &mut Diagnostics,
+) -> Result<Facts, Error> {
+    let mut sink = Sink::new(request, options);
+    let mut meter = request.budget.meter();
+    let mut is_first = true;
+    for (line, content) in (1..).zip(text.lines()).skip(options.skip.unwrap_or(0)) {
+        meter.advance(16)?;
+        let content = content.trim_start_matches('\u{feff}');
+        if content.trim().is_empty() {
+            continue;
+        }
+        if let Err((error, span)) = add_row(&mut sink, options, line, content) {
+            let column =
+                content[..content.floor_char_boundary(span.start)].chars().count() as u32 + 1;
+            // What is wrong with the first line's shape is wrong with every line's.
+            let is_shape =
+                !matches!(error.code, "bad-cell" | "empty-cell" | "inconsistent-confidence");
+            let label = Label::new(request.name(), line, column).with_excerpt(content, span);
+            sink.reject(Diagnostic { labels: Vec::new(), ..error }, label);
+            if sink.has_given_up() || is_first && is_shape {
+                break;
+            }
+        }
+        is_first = false;
+    }
+    sink.finish(symbols, warnings)
+}
+
+/// An error, and the bytes of the line that it is about.
+type Failure = (Diagnostic, std::ops::Range<usize>);
+
+fn add_row(
+    sink: &mut Sink<'_>,
+    options: &Options,
+    line: u32,
+    content: &str,
+) -> Result<(), Failure> {
+    let row: Row<'_> = serde_json::from_str(content).map_err(|cause| {
+        let at = cause.column().saturating_sub(1);
+        let cause = cause.to_string();
+        let cause = shorten(cause.split(" at line ").next().unwrap_or(""));
+        let error = Diagnostic::error("bad-json", format!("this line is not a JSON row: {cause}"));
+        (error.with_hint("JSON Lines has one whole object, or one array, on each line"), at..at + 1)
+    })?;
+    let span = |value: Option<&RawValue>| {
+        let text = value.map_or(content, RawValue::get);
+        let start = text.as_ptr().addr() - content.as_ptr().addr();
+        start..start + text.len()
+    };
+    let mut cells = Vec::with_capacity(options.wanted.len());
+    for wanted in &options.wanted {
+        let value = row.find(wanted, options).map_err(|error| (error, span(None)))?;
+        let text = value.map_or(Some("".into()), scalar).ok_or_else(|| {
+            let message = format!("the value in {} is not text or a number", wanted.column);
+            (Diagnostic::error("bad-cell", message), span(value))
+        })?;
+        cells.push((text, value));
+    }
+    sink.row(line, |at| &cells[at].0).map_err(|fault| (fault.error, span(cells[fault.cell].1)))
+}
+
+impl<'t> Row<'t> {
+    /// `None` for a missing key, where the options allow an empty cell.
+    fn find(&self, wanted: &Wanted, options: &Options) -> Result<Option<&'t RawValue>, Diagnostic> {
+        let is_array = self.keys.len() < self.values.len();
+        let error = |message: String| Err(Diagnostic::error("unknown-column", message));
+        match &wanted.column {
+            Column::Numbered(_) if !is_array => {
+                error("an object's keys have no order, so its columns must be given by name".into())
+            }
+            Column::Named(_) if is_array => {
+                error("this line is an array, so its columns must be given by number".into())
+            }
+            Column::Numbered(index) => match self.values.get(*index) {
+                Some(value) => Ok(Some(value)),
+                None => error(format!("this array has no {}", wanted.column)),
+            },
+            Column::Named(name) => {
+                let mut exact = (0..self.keys.len()).filter(|&at| self.keys[at] == *name);
+                match (exact.next(), exact.next()) {
+                    (Some(at), None) => Ok(Some(self.values[at])),
+                    _ if options.empty != Empty::Error && matches(name, &self.keys).is_empty() => {
+                        Ok(None)
+                    }
+                    _ => wanted.locate(&self.keys, "this line").map(|at| Some(self.values[at])),
+                }
+            }
+        }
+    }
+}
+
+fn scalar(value: &RawValue) -> Option<Cow<'_, str>> {
+    match value.get() {
+        "null" => Some("".into()),
+        text if text.starts_with(['{', '[']) => None,
+        text if text.starts_with('"') => serde_json::from_str::<String>(text).ok().map(Cow::Owned),
+        text => Some(text.into()),
+    }
+}

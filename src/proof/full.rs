@@ -1,0 +1,213 @@
+//! The tree of every simple derivation, with a mark wherever one would repeat an ancestor.
+//!
+//! Off the cycles an atom has one tree, which is shared. On a cycle its tree depends on its
+//! ancestors there, and those trees can be exponentially many, so their total size is limited.
+
+use std::rc::Rc;
+
+use hashbrown::{HashMap, HashSet};
+
+use super::bounds::Bounds;
+use super::builder::Builder;
+use super::{NodeId, Pruning, Step};
+use crate::engine::{AtomId, Derivation};
+use crate::limits::Stop;
+use crate::program::Atom;
+
+/// How many derivations of atoms on cycles are expanded or pruned at most.
+const MOST_DERIVATIONS: usize = 50_000;
+
+/// How many nodes may be searched for ancestors, where the default trees take over.
+const MOST_SEARCHED: usize = 100 * MOST_DERIVATIONS;
+
+/// A goal whose derivations are being expanded.
+struct Frame {
+    atom: AtomId,
+    /// How many of its ancestors are on its cycle.
+    depth: usize,
+    derivations: Rc<[Derivation]>,
+    next: usize,
+    /// The trees of the next derivation's first few premises.
+    premises: Vec<NodeId>,
+    rules: Vec<NodeId>,
+    pruned: Vec<Pruning>,
+    /// Whether the goal below waits for this tree as a premise, and not for a negation.
+    is_premise: bool,
+}
+
+enum Job {
+    /// Builds the shared tree of an atom.
+    Start(AtomId),
+    Resume(Frame),
+}
+
+/// One attempt, which goes at most `reach` goals deep into any cycle.
+struct Expansion<'b, 'c, 'e> {
+    builder: &'b mut Builder<'c, 'e>,
+    reach: usize,
+    stack: Vec<Job>,
+    ancestors: HashSet<Atom>,
+    /// The trees that depend on no ancestor.
+    shared: HashMap<AtomId, NodeId>,
+    negated: HashSet<Atom>,
+    expanded: usize,
+    searched: usize,
+}
+
+impl Builder<'_, '_> {
+    pub(super) fn full_trees(&mut self, roots: &[AtomId]) -> Result<Vec<NodeId>, Stop> {
+        if let Some(trees) = Expansion::run(self, roots, usize::MAX)? {
+            return Ok(trees);
+        }
+        let (mut trees, mut reach) = (self.needed_trees(roots)?, 0);
+        // The attempt without a bound was too large, so one with a large enough bound is too.
+        while let Some(deeper) = Expansion::run(self, roots, reach + 1 + reach / 2)? {
+            (trees, reach) = (deeper, reach + 1 + reach / 2);
+        }
+        self.tree.cut = Some(format!(
+            "the cycles have more than {MOST_DERIVATIONS} simple derivations; all are shown to depth \
+             {reach} within a cycle, and below that only those that the confidence needs"
+        ));
+        Ok(trees)
+    }
+}
+
+impl<'b, 'c, 'e> Expansion<'b, 'c, 'e> {
+    /// `None` if the trees are too large.
+    fn run(
+        builder: &'b mut Builder<'c, 'e>,
+        roots: &[AtomId],
+        reach: usize,
+    ) -> Result<Option<Vec<NodeId>>, Stop> {
+        let (stack, ancestors, shared, negated) = Default::default();
+        let mut this =
+            Self { builder, reach, stack, ancestors, shared, negated, expanded: 0, searched: 0 };
+        this.stack.extend(roots.iter().rev().map(|&root| Job::Start(root)));
+        while let Some(job) = this.stack.pop() {
+            if this.expanded > MOST_DERIVATIONS || this.searched > MOST_SEARCHED {
+                return Ok(None);
+            }
+            this.builder.meter.advance(8)?;
+            match job {
+                Job::Start(atom) => this.enter(atom, 0, false)?,
+                Job::Resume(frame) => this.step(frame)?,
+            }
+        }
+        Ok(Some(roots.iter().map(|root| this.shared[root]).collect()))
+    }
+
+    /// Starts on an atom, or hands its finished tree to the goal that waits for it.
+    fn enter(&mut self, atom: AtomId, depth: usize, is_premise: bool) -> Result<(), Stop> {
+        if depth == 0
+            && !self.shared.contains_key(&atom)
+            && self.builder.ground.limit_cycle(atom)?.is_some()
+        {
+            // Pruning would give too low a number here.
+            self.shared.insert(atom, self.builder.needed_tree(atom, Bounds::ALL)?);
+        }
+        if let Some(&tree) = self.shared.get(&atom).filter(|_| depth == 0) {
+            self.deliver(tree, is_premise);
+            return Ok(());
+        }
+        let derivations = self.builder.ground.derivations(atom)?;
+        if self.builder.ground.cycle(atom)?.is_some() {
+            self.expanded += derivations.len();
+            self.ancestors.insert(self.builder.ground.atom(atom));
+        }
+        let (premises, rules, pruned) = Default::default();
+        let frame =
+            Frame { atom, depth, derivations, next: 0, premises, rules, pruned, is_premise };
+        self.stack.push(Job::Resume(frame));
+        Ok(())
+    }
+
+    fn deliver(&mut self, tree: NodeId, is_premise: bool) {
+        if let Some(Job::Resume(parent)) = self.stack.last_mut().filter(|_| is_premise) {
+            parent.premises.push(tree);
+        }
+    }
+
+    fn step(&mut self, mut frame: Frame) -> Result<(), Stop> {
+        let (atom, derivations) = (frame.atom, frame.derivations.clone());
+        let Some(derivation) = derivations.get(frame.next) else {
+            let tree = self.builder.goal(atom, None, frame.pruned, &frame.rules);
+            self.ancestors.remove(&self.builder.ground.atom(atom));
+            self.shared.extend((frame.depth == 0).then_some((atom, tree)));
+            self.deliver(tree, frame.is_premise);
+            return Ok(());
+        };
+        let ground = &self.builder.ground;
+        let on_cycle =
+            derivation.premises.iter().filter(|&&premise| ground.share_cycle(atom, premise));
+        let repeated = on_cycle
+            .map(|&premise| ground.atom(premise))
+            .find(|atom| self.ancestors.contains(atom));
+        let negation = ground.negations(derivation).find(|atom| !self.negated.contains(atom));
+        if let Some(ancestor) = repeated {
+            frame.pruned.push(Pruning {
+                source: derivation.source,
+                bindings: derivation.bindings.clone(),
+                ancestor,
+            });
+        } else if let Some(negated) = negation {
+            self.stack.push(Job::Resume(frame));
+            self.negate(negated);
+            return Ok(());
+        } else if let Some(&premise) = derivation.premises.get(frame.premises.len()) {
+            let depth = if ground.share_cycle(atom, premise) { frame.depth + 1 } else { 0 };
+            if depth < self.reach {
+                self.stack.push(Job::Resume(frame));
+                return self.enter(premise, depth, true);
+            } else if let Some(tree) = self.default_tree(premise)? {
+                frame.premises.push(tree);
+                self.stack.push(Job::Resume(frame));
+                return Ok(());
+            }
+        } else {
+            frame.rules.push(self.builder.instance(derivation, &frame.premises));
+        }
+        frame.premises.clear();
+        self.stack.push(Job::Resume(Frame { next: frame.next + 1, ..frame }));
+        Ok(())
+    }
+
+    /// Builds a negation, or starts on the atoms that it waits for.
+    fn negate(&mut self, atom: Atom) {
+        let matching = self.builder.ground.matching(&atom);
+        let missing: Vec<_> = matching.iter().filter(|id| !self.shared.contains_key(*id)).collect();
+        if !missing.is_empty() {
+            self.stack.extend(missing.into_iter().rev().map(|&atom| Job::Start(atom)));
+            return;
+        }
+        let goals: Vec<_> = matching.iter().map(|id| self.shared[id]).collect();
+        self.builder.negate(atom.clone(), &goals, false);
+        self.negated.insert(atom);
+    }
+
+    /// The default tree of an atom, for those bounds whose witnesses repeat no ancestor. The best
+    /// derivation of the root is simple, so it is never lost this way.
+    fn default_tree(&mut self, atom: AtomId) -> Result<Option<NodeId>, Stop> {
+        let mut free = Bounds::NONE;
+        for bound in Bounds::above_false(self.builder.ground.completed.enclosure(atom).lower).iter()
+        {
+            let tree = self.builder.needed_tree(atom, Bounds::from_iter([bound]))?;
+            if !self.repeats_ancestor(tree) {
+                free = free | Bounds::from_iter([bound]);
+            }
+        }
+        (!free.is_empty()).then(|| self.builder.needed_tree(atom, free)).transpose()
+    }
+
+    fn repeats_ancestor(&mut self, root: NodeId) -> bool {
+        let (tree, mut seen, mut pending) = (&self.builder.tree, HashSet::new(), vec![root]);
+        while let Some(node) = pending.pop() {
+            self.searched += 1;
+            if matches!(&tree.node(node).step, Step::Goal { atom, .. } if self.ancestors.contains(atom))
+            {
+                return true;
+            }
+            pending.extend(tree.children(node).filter(|&child| seen.insert(child)));
+        }
+        false
+    }
+}

@@ -1,0 +1,194 @@
+//! The best simple single derivations of an atom, by lower belief, found one after another.
+//!
+//! Each atom has a lazy stream of derivations, as in Huang and Chiang's k-best parsing: the
+//! successors of a derivation differ from it by the next tree of one premise. Simplicity makes the
+//! stream of an atom on a cycle depend on its ancestors there, so it has one for each path.
+
+mod best;
+
+use std::collections::BinaryHeap;
+use std::rc::Rc;
+
+use hashbrown::{HashMap, HashSet};
+
+use self::best::Best;
+use super::NodeId;
+use super::builder::Builder;
+use crate::engine::{AtomId, Derivation};
+use crate::limits::Stop;
+use crate::program::index_type;
+
+/// The search gives up at this many streams beyond one for each atom.
+const MOST_STREAMS: usize = 2_000_000;
+
+index_type! {
+    /// A stream of one search.
+    StreamId
+}
+
+/// A derivation, with the rank of the tree that each premise takes from its stream.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Candidate {
+    /// The bits of the lower belief, which are ordered like it.
+    belief: u64,
+    /// Whether the premises' trees exist. Until then the belief is an upper bound.
+    is_built: bool,
+    derivation: std::cmp::Reverse<usize>,
+    ranks: Vec<usize>,
+}
+
+struct Stream {
+    atom: AtomId,
+    /// The stream above, if it is on the same cycle.
+    parent: Option<StreamId>,
+    derivations: Rc<[Derivation]>,
+    /// The best beliefs on the cycle when some of the ancestors are ruled out.
+    best: Rc<Best>,
+    /// The first in `best`'s order of those that are not, this atom included. An earlier atom's
+    /// best derivation cannot use any of them.
+    horizon: usize,
+    heap: BinaryHeap<Candidate>,
+    /// Candidates that wait for their premises' trees.
+    pending: Vec<Candidate>,
+    found: Vec<NodeId>,
+}
+
+impl Stream {
+    fn is_exhausted(&self) -> bool {
+        self.heap.is_empty() && self.pending.is_empty()
+    }
+}
+
+struct Search<'b, 'c, 'e> {
+    builder: &'b mut Builder<'c, 'e>,
+    /// For each atom, the best beliefs on its cycle when nothing is ruled out.
+    unconstrained: HashMap<AtomId, Rc<Best>>,
+    streams: Vec<Stream>,
+    by_path: HashMap<(Option<StreamId>, AtomId), StreamId>,
+}
+
+impl Builder<'_, '_> {
+    pub(super) fn best_trees(&mut self, atom: AtomId, count: usize) -> Result<Vec<NodeId>, Stop> {
+        let unconstrained = best::beneath(self, atom)?;
+        let mut search =
+            Search { builder: self, unconstrained, streams: Vec::new(), by_path: HashMap::new() };
+        let root = search.stream(None, atom)?;
+        let mut requests = vec![(root, count.saturating_sub(1))];
+        // Each turn builds a candidate, accepts one, or asks a stream further from the root.
+        while let Some(&(id, rank)) = requests.last() {
+            let stream = &search.streams[id.index()];
+            if stream.found.len() > rank || stream.is_exhausted() {
+                requests.pop();
+            } else if search.streams.len() > MOST_STREAMS + search.unconstrained.len() {
+                let found = search.streams[root.index()].found.len();
+                search.builder.tree.cut =
+                    Some(format!("the search grew too large after the best {found} derivations"));
+                break;
+            } else {
+                search.builder.meter.advance(8)?;
+                requests.extend(search.step(id)?);
+            }
+        }
+        Ok(search.streams.swap_remove(root.index()).found)
+    }
+}
+
+impl Search<'_, '_, '_> {
+    fn stream(&mut self, parent: Option<StreamId>, atom: AtomId) -> Result<StreamId, Stop> {
+        let parent = parent
+            .filter(|id| self.builder.ground.share_cycle(self.streams[id.index()].atom, atom));
+        if let Some(&id) = self.by_path.get(&(parent, atom)) {
+            return Ok(id);
+        }
+        let above = parent.map(|id| &self.streams[id.index()]);
+        let best = above.map_or(&self.unconstrained[&atom], |above| &above.best).clone();
+        let horizon = best.order(atom).min(above.map_or(usize::MAX, |above| above.horizon));
+        let derivations = self.builder.ground.derivations(atom)?;
+        let (heap, pending, found) = Default::default();
+        let mut stream = Stream { atom, parent, derivations, best, horizon, heap, pending, found };
+        stream.heap =
+            (0..stream.derivations.len()).filter_map(|at| self.estimate(&stream, at)).collect();
+        let id = StreamId::new(self.streams.len());
+        self.streams.push(stream);
+        self.by_path.insert((parent, atom), id);
+        Ok(id)
+    }
+
+    /// The first candidate of a derivation, unless a premise is ruled out.
+    fn estimate(&self, stream: &Stream, at: usize) -> Option<Candidate> {
+        let derivation = &stream.derivations[at];
+        let belief = |premise: AtomId| match self.builder.ground.share_cycle(stream.atom, premise) {
+            true => stream.best.belief(premise),
+            false => self.unconstrained[&premise].belief(premise),
+        };
+        let belief = best::conjoin(self.builder, derivation, belief)?.to_bits();
+        let ranks = vec![0; derivation.premises.len()];
+        Some(Candidate { belief, is_built: false, derivation: std::cmp::Reverse(at), ranks })
+    }
+
+    /// Does some work on a stream. Returns the tree of another that it needs first, if any.
+    fn step(&mut self, id: StreamId) -> Result<Option<(StreamId, usize)>, Stop> {
+        let stream = &mut self.streams[id.index()];
+        let derivations = stream.derivations.clone();
+        let is_pending = !stream.pending.is_empty();
+        let Some(mut candidate) = stream.pending.pop().or_else(|| stream.heap.pop()) else {
+            return Ok(None);
+        };
+        let derivation = &derivations[candidate.derivation.0];
+        let (atom, best, horizon) = (stream.atom, stream.best.clone(), stream.horizon);
+        let may_repeat = |&premise: &AtomId| {
+            self.builder.ground.share_cycle(atom, premise) && best.order(premise) >= horizon
+        };
+        if !is_pending && !candidate.is_built && derivation.premises.iter().any(may_repeat) {
+            self.streams[id.index()].heap.push(candidate);
+            return self.rule_out_ancestors(id).map(|()| None);
+        }
+        let mut trees = Vec::new();
+        for (&premise, &rank) in derivation.premises.iter().zip(&candidate.ranks) {
+            let below = self.stream(Some(id), premise)?;
+            match self.streams[below.index()].found.get(rank) {
+                Some(&tree) => trees.push(tree),
+                None if self.streams[below.index()].is_exhausted() => return Ok(None),
+                None => {
+                    self.streams[id.index()].pending.push(candidate);
+                    return Ok(Some((below, rank)));
+                }
+            }
+        }
+        let stream = &mut self.streams[id.index()];
+        if !candidate.is_built {
+            let value = self
+                .builder
+                .contribution(derivation, trees.iter().map(|&tree| self.builder.value(tree)));
+            (candidate.belief, candidate.is_built) = (value.belief()[0].to_bits(), true);
+            stream.heap.push(candidate);
+            return Ok(None);
+        }
+        let rule = self.builder.instance(derivation, &trees);
+        stream.found.push(self.builder.goal(atom, None, Vec::new(), &[rule]));
+        // Raising no rank left of the last raised one reaches each combination once.
+        for at in candidate.ranks.iter().rposition(|&rank| rank > 0).unwrap_or(0)..trees.len() {
+            let mut ranks = candidate.ranks.clone();
+            ranks[at] += 1;
+            stream.pending.push(Candidate { ranks, is_built: false, ..candidate });
+        }
+        Ok(None)
+    }
+
+    /// Makes a stream's estimates exact, so that it never descends into a dead end.
+    fn rule_out_ancestors(&mut self, id: StreamId) -> Result<(), Stop> {
+        let path = std::iter::successors(Some(id), |id| self.streams[id.index()].parent);
+        let ancestors: HashSet<AtomId> = path.map(|id| self.streams[id.index()].atom).collect();
+        let atom = self.streams[id.index()].atom;
+        let best = Best::find(self.builder, atom, &ancestors, &self.unconstrained)?;
+        let stream = &mut self.streams[id.index()];
+        (stream.best, stream.horizon) = (Rc::new(best), usize::MAX);
+        let candidates = std::mem::take(&mut stream.heap).into_iter();
+        let renew = |candidate: Candidate| match candidate.is_built {
+            true => Some(candidate),
+            false => self.estimate(&self.streams[id.index()], candidate.derivation.0),
+        };
+        self.streams[id.index()].heap = candidates.filter_map(renew).collect();
+        Ok(())
+    }
+}

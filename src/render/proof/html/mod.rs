@@ -1,0 +1,143 @@
+//! Writes a proof as one self-contained web page. The proof is data, which the page's script draws.
+
+use std::io::{self, Write};
+
+use serde::Serialize;
+
+use super::{Explanation, Folding};
+use crate::program::Source;
+use crate::proof::{NodeId, Shape, Step};
+use crate::render::why_not::{self, Kind};
+use crate::render::{escape, number};
+
+const TEMPLATE: &str = include_str!("page.html");
+const STYLE: &str = include_str!("page.css");
+const SCRIPT: &str = include_str!("page.js");
+
+#[derive(Default, Serialize)]
+struct Page {
+    remarks: Vec<String>,
+    roots: Vec<usize>,
+    /// How many levels of goals are open at first; `None` for as many as fit.
+    depth: Option<usize>,
+    nodes: Vec<Node>,
+}
+
+/// `page.js` describes the fields.
+#[derive(Default, Serialize)]
+struct Node {
+    kind: &'static str,
+    title: String,
+    #[serde(skip_serializing_if = "String::is_empty")]
+    place: String,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    bounds: Option<[f32; 4]>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    figures: Option<[String; 2]>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    details: Vec<String>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    children: Vec<usize>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    decides: Vec<u8>,
+}
+
+fn node(explanation: &Explanation<'_>, id: NodeId) -> Node {
+    let (tree, value) = (&explanation.tree, explanation.value(id));
+    let mut node = Node {
+        title: explanation.title(id),
+        bounds: Some(value.bounds().map(|bound| bound as f32)),
+        figures: Some(
+            [value.belief(), value.doubt()].map(|ends| number::interval(ends).to_string()),
+        ),
+        children: tree.children(id).map(NodeId::index).collect(),
+        ..Node::default()
+    };
+    match *explanation.step(id) {
+        Step::Goal { .. } if let Some(fact) = explanation.sole_fact(id) => {
+            (node.kind, node.place, node.children) =
+                ("fact", explanation.citation(fact), Vec::new());
+        }
+        Step::Goal { round, ref pruned, .. } => {
+            let deciders = tree.deciders(explanation.program, id).into_iter();
+            node.decides =
+                deciders.map(|(_, set)| set.iter().map(|bound| 1 << bound as u8).sum()).collect();
+            (node.kind, node.place) =
+                ("goal", round.map(|round| format!("round {round}")).unwrap_or_default());
+            node.details.extend(node.children.is_empty().then(|| "no derivation".to_owned()));
+            node.details.extend(pruned.iter().map(|pruning| explanation.pruning(pruning)));
+        }
+        Step::Rule { source, ref bindings } => {
+            node.kind = if matches!(source, Source::Rule(_)) { "rule" } else { "fact" };
+            node.place = explanation.citation(source);
+            node.details.extend(
+                (!bindings.is_empty())
+                    .then(|| format!("where {}", explanation.bindings(source, bindings))),
+            );
+        }
+        Step::Not => node.kind = "not",
+        Step::Comparison { .. } => (node.kind, node.bounds, node.figures) = ("test", None, None),
+    }
+    node.details.extend(explanation.calculation(id));
+    node
+}
+
+fn outline(lines: Vec<why_not::Line>) -> Vec<Node> {
+    let (mut nodes, mut ancestors) = (Vec::<Node>::new(), Vec::<usize>::new());
+    for (at, line) in lines.into_iter().enumerate() {
+        ancestors.truncate(line.depth);
+        if let Some(&parent) = ancestors.last() {
+            nodes[parent].children.push(at);
+        }
+        ancestors.push(at);
+        let kind = match line.kind {
+            Kind::Goal => "goal",
+            Kind::Rule => "rule",
+            Kind::Cause => "fails",
+            Kind::Note => "note",
+        };
+        nodes.push(Node { kind, title: line.text, ..Node::default() });
+    }
+    nodes
+}
+
+fn page(explanation: &Explanation<'_>, folding: Folding) -> Page {
+    let depth = if let Folding::Depth(depth) = folding { Some(depth) } else { None };
+    let mut page = Page { remarks: explanation.remarks(), depth, ..Page::default() };
+    if let Some(why_not) = &explanation.why_not {
+        return Page {
+            roots: vec![0],
+            nodes: outline(why_not::outline(explanation.program, why_not)),
+            ..page
+        };
+    }
+    page.nodes = explanation.tree.node_ids().map(|id| node(explanation, id)).collect();
+    for (rank, root) in (1..).zip(&explanation.tree.roots) {
+        let rank =
+            matches!(explanation.shape, Shape::Top(_)).then(|| format!("derivation #{rank}"));
+        page.nodes[root.node.index()].details.extend(rank.or_else(|| explanation.gap(root)));
+        page.roots.push(root.node.index());
+    }
+    page
+}
+
+pub(super) fn write(
+    out: &mut dyn Write,
+    explanation: &Explanation<'_>,
+    folding: Folding,
+) -> io::Result<()> {
+    // With no `<` in it, the data cannot end its script element or open a comment.
+    let data = serde_json::to_string(&page(explanation, folding))?.replace('<', "\\u003c");
+    let title = escape::markup(&escape::shorten(&explanation.goal, 300));
+    // One pass over the template alone, so that users' text is never taken for a placeholder.
+    for (at, piece) in TEMPLATE.split("@@").enumerate() {
+        out.write_all(match (at % 2, piece) {
+            (0, markup) => markup.as_bytes(),
+            (_, "style") => STYLE.as_bytes(),
+            (_, "script") => SCRIPT.as_bytes(),
+            (_, "data") => data.as_bytes(),
+            _ => title.as_bytes(),
+        })?;
+    }
+    Ok(())
+}

@@ -1,0 +1,122 @@
+//! Decides which goals of a proof are shown with their derivations, and which are folded.
+
+use std::collections::VecDeque;
+
+use hashbrown::HashSet;
+
+use super::{Explanation, Folding};
+use crate::proof::{Bounds, NodeId, Shape, Step};
+
+/// How much a format shows well, in nodes.
+#[derive(Clone, Copy)]
+pub(super) struct Room {
+    pub(super) per_root: usize,
+    pub(super) in_all: usize,
+    /// The most derivations of one goal.
+    pub(super) width: usize,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum State {
+    /// Not reached, or no goal.
+    Unseen,
+    Open,
+    Folded,
+    /// An earlier round of an atom that is open elsewhere. It would show the same derivations again.
+    EarlierRound,
+}
+
+pub(super) struct View<'a> {
+    explanation: &'a Explanation<'a>,
+    states: Vec<State>,
+    width: usize,
+}
+
+impl<'a> View<'a> {
+    /// Opens goals breadth first, so that what is folded is what lies deepest.
+    pub(super) fn new(explanation: &'a Explanation<'a>, folding: Folding, room: Room) -> Self {
+        let tree = &explanation.tree;
+        let is_small = tree.len() <= room.per_root;
+        let width =
+            if folding == Folding::Automatic && !is_small { room.width } else { usize::MAX };
+        let mut view = Self { explanation, states: vec![State::Unseen; tree.len()], width };
+        let roots: Vec<NodeId> = tree.roots.iter().map(|root| root.node).collect();
+        match folding {
+            Folding::Depth(depth) => _ = view.open(&roots, depth, usize::MAX, false),
+            Folding::Unfolded => _ = view.open(&roots, usize::MAX, usize::MAX, false),
+            Folding::Automatic => {
+                let (mut left, skip_rounds) =
+                    (room.in_all, !matches!(explanation.shape, Shape::Rounds(_)));
+                for root in roots {
+                    left = left.saturating_sub(view.open(
+                        &[root],
+                        usize::MAX,
+                        left.min(room.per_root),
+                        skip_rounds,
+                    ));
+                }
+            }
+        }
+        view
+    }
+
+    /// Returns how many nodes came into view.
+    fn open(&mut self, roots: &[NodeId], depth: usize, room: usize, skip_rounds: bool) -> usize {
+        let (explanation, tree) = (self.explanation, &self.explanation.tree);
+        let mut queue: VecDeque<_> = roots.iter().map(|&root| (root, 1)).collect();
+        let (mut used, mut unrolled) = (0, HashSet::new());
+        while let Some((goal, level)) = queue.pop_front() {
+            let Step::Goal { atom, round, pruned } = explanation.step(goal) else { continue };
+            let is_leaf = explanation.sole_fact(goal).is_some()
+                || tree.children(goal).next().is_none() && pruned.is_empty();
+            if self.states[goal.index()] == State::Open {
+                continue;
+            }
+            self.states[goal.index()] = if is_leaf {
+                State::Open
+            } else if skip_rounds && round.is_some() && unrolled.contains(atom) {
+                State::EarlierRound
+            } else if level > depth || used >= room {
+                State::Folded
+            } else {
+                unrolled.insert(atom);
+                for literal in
+                    self.derivations(goal).0.into_iter().flat_map(|(rule, _)| tree.children(rule))
+                {
+                    let is_negation = *explanation.step(literal) == Step::Not;
+                    queue.push_back((
+                        tree.children(literal).next().filter(|_| is_negation).unwrap_or(literal),
+                        level + 1,
+                    ));
+                    used += 1;
+                }
+                used += tree.children(goal).take(self.width).count();
+                State::Open
+            };
+        }
+        used
+    }
+
+    pub(super) fn state(&self, goal: NodeId) -> State {
+        self.states[goal.index()]
+    }
+
+    pub(super) fn width(&self) -> usize {
+        self.width
+    }
+
+    /// The derivations to show, each with the bounds that it decides, and how many more there are.
+    /// Of too many, the strongest deciding ones are shown.
+    pub(super) fn derivations(&self, goal: NodeId) -> (Vec<(NodeId, Bounds)>, usize) {
+        let mut all = self.explanation.tree.deciders(self.explanation.program, goal);
+        let hidden = all.len().saturating_sub(self.width);
+        if hidden > 0 {
+            let strength = |rule: NodeId| self.explanation.value(rule).belief()[0];
+            all.sort_by(|a, b| {
+                a.1.is_empty().cmp(&b.1.is_empty()).then(strength(b.0).total_cmp(&strength(a.0)))
+            });
+            all.truncate(self.width);
+        }
+        (all, hidden)
+    }
+}
