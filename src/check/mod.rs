@@ -105,6 +105,14 @@ pub(crate) fn check(
     Ok(Report { warnings: engine.warnings(), ..report })
 }
 
+/// The faults that the replay finds in a tree.
+#[cfg(test)]
+pub(crate) fn faults(program: &Program, tree: &ProofTree) -> Vec<String> {
+    let mut faults = Findings::default();
+    replay::replay(program, tree, &[], &mut faults);
+    faults.examples
+}
+
 /// Each answer once. A ground goal has one even if it is false.
 fn instances(goals: &[GoalAnswers]) -> Result<Vec<(Atom, Enclosure)>, Stop> {
     let (mut all, mut seen) = (Vec::new(), hashbrown::HashSet::new());

@@ -126,6 +126,9 @@ impl Builder<'_, '_> {
                 rules = self.deciding(&rules, self.ground.or_mode(atom), bounds);
             }
             let goal = self.goal(atom, None, Vec::new(), &rules);
+            if bounds != Bounds::ALL && !self.ground.program.component_of(atom.predicate).inexact {
+                self.tree.mark_if_partial(goal, self.ground.completed.enclosure(atom).lower);
+            }
             self.needed.insert((atom, bounds), goal);
         }
         Ok(missing)

@@ -47,6 +47,8 @@ pub(crate) struct Node {
     pub(crate) step: Step,
     /// Computed from the node's own children.
     pub(crate) confidence: Confidence,
+    /// A goal that is needed for some bounds only, and has less than its atom in the others.
+    pub(crate) is_partial: bool,
 }
 
 /// The tree of one answer.
@@ -86,12 +88,17 @@ impl ProofTree {
             Step::Not => self.node(children[0]).confidence.negate(),
             Step::Comparison { .. } => Confidence::TRUE,
         };
-        let id = self.graph.add_node(Node { step, confidence });
+        let id = self.graph.add_node(Node { step, confidence, is_partial: false });
         // petgraph lists the neighbours of a node from the newest edge to the oldest.
         for &child in children.iter().rev() {
             self.graph.add_edge(id, child, ());
         }
         id
+    }
+
+    /// Marks a goal that falls short of `whole`, its atom's confidence.
+    pub(super) fn mark_if_partial(&mut self, id: NodeId, whole: Confidence) {
+        self.graph[id].is_partial = whole.excess_over(self.graph[id].confidence) > ROUNDING;
     }
 
     /// Removes the newest nodes until `len` are left.

@@ -1,7 +1,9 @@
 //! What the tests of several modules share.
 
+mod case;
 mod random;
 mod rng;
 
+pub(crate) use case::{Case, TOLERANCE};
 pub(crate) use random::{Features, RandomProgram};
 pub(crate) use rng::{Rng, seeds};

@@ -37,6 +37,19 @@ impl Rng {
         items[self.below(items.len())].clone()
     }
 
+    /// The bytes with a few ranges removed, or replaced by one of `words` or by any byte.
+    pub(crate) fn mutate(&mut self, bytes: &[u8], words: &[&str]) -> Vec<u8> {
+        let mut bytes = bytes.to_vec();
+        for _ in 0..self.within(1..=3) {
+            let start = self.below(bytes.len() + 1);
+            let end = bytes.len().min(start + self.below(4));
+            let any = [self.below(256) as u8];
+            let word = self.pick(words).as_bytes();
+            bytes.splice(start..end, self.pick(&[word, word, &[], &any]).iter().copied());
+        }
+        bytes
+    }
+
     pub(crate) fn shuffle<T>(&mut self, items: &mut [T]) {
         for last in (1..items.len()).rev() {
             items.swap(last, self.below(last + 1));

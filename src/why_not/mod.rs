@@ -11,6 +11,8 @@ mod join;
 mod lookup;
 mod report;
 mod select;
+#[cfg(test)]
+mod tests;
 mod trail;
 
 use self::explore::Explorer;

@@ -39,7 +39,16 @@ const DECIDING: &str = "#7c3aed";
 
 fn wrap(text: &str, columns: usize) -> String {
     let mut lines = vec![String::new()];
-    for word in escape::shorten(text, LONGEST).split_inclusive(' ') {
+    // A line breaks inside brackets only where they hold more than fits on one.
+    let (mut depth, mut run) = (0_usize, 0);
+    let may_break = |c: char| {
+        depth = (depth + usize::from(matches!(c, '(' | '[')))
+            .saturating_sub(matches!(c, ')' | ']').into());
+        let breaks = c == ' ' && (depth == 0 || run > columns);
+        run = if breaks { 0 } else { run + 1 };
+        breaks
+    };
+    for word in escape::shorten(text, LONGEST).split_inclusive(may_break) {
         let last = lines.len() - 1;
         if !lines[last].is_empty()
             && lines[last].chars().count() + word.trim_end().chars().count() > columns
@@ -218,12 +227,7 @@ impl Drawing<'_> {
                 .map(|mode| format!("or={mode} of {derivations} derivations")),
         );
         notes.extend((derivations == 0).then(|| "no derivation".to_owned()));
-        notes.extend(
-            explanation
-                .round(id)
-                .filter(|_| fact.is_none())
-                .map(|round| format!("in round {round}")),
-        );
+        notes.extend(explanation.aside(id));
         notes.extend(match view.state(id) {
             State::Open => None,
             State::EarlierRound => Some("round the cycle again".to_owned()),

@@ -45,7 +45,6 @@ struct Writer<'a> {
     proved: HashSet<NodeId>,
     postponed: VecDeque<(NodeId, usize)>,
     is_folded: bool,
-    has_partial_subproofs: bool,
 }
 
 pub(super) fn write(
@@ -58,22 +57,12 @@ pub(super) fn write(
     let lines = if let Some(why_not) = &explanation.why_not {
         why_not::outline(explanation.program, why_not).into_iter().map(Line::from).collect()
     } else {
-        let (lines, proved, postponed, is_folded, has_partial_subproofs) = Default::default();
+        let (lines, proved, postponed, is_folded) = Default::default();
         let view = View::new(explanation, folding, ROOM);
         let deepest_level = if let Folding::Depth(depth) = folding { depth } else { usize::MAX };
-        let mut writer = Writer {
-            explanation,
-            view,
-            deepest_level,
-            lines,
-            proved,
-            postponed,
-            is_folded,
-            has_partial_subproofs,
-        };
+        let mut writer =
+            Writer { explanation, view, deepest_level, lines, proved, postponed, is_folded };
         writer.roots();
-        let partial = "A subproof that serves only some bounds can show less than its atom has in the others.";
-        remarks.extend(writer.has_partial_subproofs.then(|| partial.to_owned()));
         remarks.extend(writer.is_folded.then(|| {
             let size = count(explanation.tree.len(), "node");
             format!("Folded: the proof has {size}. See more with `--depth N`, `--depth all` or `--format html`.")
@@ -162,8 +151,8 @@ impl Writer<'_> {
         }
         say(Tone::Plain, number::confidence(explanation.value(id)).to_string());
         let mut below = Vec::new();
-        if let Some(round) = explanation.round(id).filter(|_| explanation.sole_fact(id).is_none()) {
-            say(Tone::Faint, format!("in round {round}"));
+        if let Some(aside) = explanation.aside(id) {
+            say(Tone::Faint, aside);
         }
         if *explanation.step(id) == Step::Not {
             below.extend(explanation.tree.children(id).map(|goal| Task::Literal(goal, level)));
@@ -234,11 +223,6 @@ impl Writer<'_> {
         let mut parts =
             vec![(Tone::Faint, explanation.citation(source)), (Tone::Plain, explanation.title(id))];
         if let Some((bounds, role)) = role {
-            let has_derived_premise =
-                || explanation.tree.children(id).any(|goal| explanation.sole_fact(goal).is_none());
-            self.has_partial_subproofs |= explanation.shape == Shape::Needed
-                && bounds != Bounds::ALL
-                && has_derived_premise();
             parts.push((
                 if bounds.is_empty() { Tone::Faint } else { Tone::Accent },
                 format!("← {role}"),

@@ -126,11 +126,11 @@ impl Explanation<'_> {
             Step::Goal { .. } if operands.len() > 1 => {
                 let (mode, number) = (self.or_mode(id)?, number::grouped(operands.len()));
                 let how = match mode {
-                    Mode::PositiveCorrelation => "each bound is the best of",
-                    _ => "combines",
+                    Mode::PositiveCorrelation => "the best of",
+                    _ => "all of",
                 };
                 Some(format!(
-                    "or={mode} {how} {number} derivations: {}",
+                    "or={mode}, {how} {number} derivations: {}",
                     arithmetic(&operands, " or ", self.value(id))
                 ))
             }
@@ -177,7 +177,15 @@ impl Explanation<'_> {
         )
     }
 
-    pub(super) fn round(&self, goal: NodeId) -> Option<u32> {
+    /// Why a goal can show less than its atom's confidence.
+    pub(super) fn aside(&self, goal: NodeId) -> Option<String> {
+        let round = self.round(goal).filter(|_| self.sole_fact(goal).is_none());
+        let partial =
+            self.tree.node(goal).is_partial.then(|| "only for the bounds needed here".to_owned());
+        round.map(|round| format!("in round {round}")).or(partial)
+    }
+
+    fn round(&self, goal: NodeId) -> Option<u32> {
         match *self.step(goal) {
             Step::Goal { round, .. } => round,
             _ => None,

@@ -58,12 +58,11 @@ fn node(explanation: &Explanation<'_>, id: NodeId) -> Node {
             (node.kind, node.place, node.children) =
                 ("fact", explanation.citation(fact), Vec::new());
         }
-        Step::Goal { round, ref pruned, .. } => {
+        Step::Goal { ref pruned, .. } => {
             let deciders = tree.deciders(explanation.program, id).into_iter();
             node.decides =
                 deciders.map(|(_, set)| set.iter().map(|bound| 1 << bound as u8).sum()).collect();
-            (node.kind, node.place) =
-                ("goal", round.map(|round| format!("round {round}")).unwrap_or_default());
+            (node.kind, node.place) = ("goal", explanation.aside(id).unwrap_or_default());
             node.details.extend(node.children.is_empty().then(|| "no derivation".to_owned()));
             node.details.extend(pruned.iter().map(|pruning| explanation.pruning(pruning)));
         }
