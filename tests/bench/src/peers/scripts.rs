@@ -1,0 +1,42 @@
+//! The closure in the systems that run from a script.
+
+/// Moded tabling keeps the largest probability of each answer.
+pub fn prolog(csv: &str, one_source: bool) -> String {
+    let source = if one_source { "0" } else { "_" };
+    format!(
+        ":- initialization(main, main).
+:- dynamic edge/3.
+:- table path(_, _, max).
+path(X, Y, P) :- edge(X, Y, P).
+path(X, Y, P) :- path(X, Z, Q), edge(Z, Y, R), P is Q * R.
+load(In) :-
+    read_string(In, `\\n`, ``, _, Line),
+    split_string(Line, `,`, ``, Cells),
+    maplist(number_string, [X, Y, P], Cells), !,
+    assertz(edge(X, Y, P)),
+    load(In).
+load(_).
+main :-
+    open('{csv}', read, In), load(In),
+    aggregate_all(r(count, sum(P)), path({source}, _, P), r(Count, Sum)),
+    format('~w,~15g~n', [Count, Sum]).
+"
+    )
+}
+
+/// A recursive query with `USING KEY` replaces a row by a better one.
+pub fn duckdb(csv: &str, one_source: bool) -> String {
+    let filter = if one_source { "WHERE x = 0" } else { "" };
+    format!(
+        "CREATE TABLE edge AS FROM read_csv('{csv}', header = false, columns = {{x: 'INT', y: 'INT', p: 'DOUBLE'}});
+WITH RECURSIVE path(x, y, p) USING KEY (x, y) AS (
+    SELECT x, y, max(p) FROM edge {filter} GROUP BY x, y
+    UNION ALL
+    SELECT step.x, step.y, step.p
+    FROM (SELECT path.x, edge.y, max(path.p * edge.p) AS p FROM path JOIN edge ON path.y = edge.x GROUP BY ALL) step
+    LEFT JOIN recurring.path known ON known.x = step.x AND known.y = step.y
+    WHERE known.p IS NULL OR step.p > known.p
+)
+SELECT count(*), sum(p) FROM path;"
+    )
+}
