@@ -41,11 +41,14 @@ pub(crate) fn explain(
     let answers = Answers::select(program, &found, selection);
     let atoms: Vec<Atom> =
         answers.iter().map(|answer| Atom::ground(answer.predicate, answer.args)).collect();
-    let mut tree =
-        match proof::build(&mut engine.completed(), &atoms, shape, engine.tolerance(), budget) {
-            Ok(tree) => tree,
-            Err(stop) => return Explained { stop: Some(stop), ..blank },
-        };
+    let tolerance = engine.tolerance();
+    let built = engine
+        .completed(&atoms)
+        .and_then(|mut completed| proof::build(&mut completed, &atoms, shape, tolerance, budget));
+    let mut tree = match built {
+        Ok(tree) => tree,
+        Err(stop) => return Explained { stop: Some(stop), ..blank },
+    };
     if matches!(shape, Shape::Rounds(_)) && atom.ground_args().is_none() {
         tree.drop_false_roots();
     }

@@ -60,8 +60,13 @@ pub(crate) fn certify(
     gatherer.discover()?;
 
     let wanted = gatherer.instances(goals.iter().chain(&gatherer.negated.list));
-    let tree =
-        proof::build(&mut gatherer.engine.completed(), &wanted, Shape::Needed, tolerance, budget)?;
+    let tree = proof::build(
+        &mut gatherer.engine.completed(&wanted)?,
+        &wanted,
+        Shape::Needed,
+        tolerance,
+        budget,
+    )?;
     let mut certificate = Certificate { format: FORMAT.to_owned(), ..Certificate::default() };
     let atoms = write_proofs(program, &tree, &mut certificate);
 

@@ -1,5 +1,7 @@
 //! A list of confidence levels, stored in as few bytes as its contents allow.
 
+use rayon::prelude::*;
+
 use super::Confidence;
 
 /// Widens from one variant to the next when a level arrives that does not fit.
@@ -57,6 +59,29 @@ impl Confidences {
             _ => Confidences::Intervals((0..self.len()).map(|i| self.get(i)).collect()),
         };
         self.push(level);
+    }
+
+    /// Replaces one level.
+    pub(crate) fn set(&mut self, index: usize, level: Confidence) {
+        // Pushing makes the list wide enough.
+        self.push(level);
+        match self {
+            Confidences::Certain(len) => *len -= 1,
+            Confidences::Points(points) => _ = points.swap_remove(index),
+            Confidences::Intervals(levels) => _ = levels.swap_remove(index),
+        }
+    }
+
+    /// The levels at these indexes. The loop does nothing else, so its cache misses overlap.
+    pub(crate) fn gather(&self, indexes: &[u32]) -> Self {
+        fn gather<T: Copy + Send + Sync>(items: &[T], indexes: &[u32]) -> Vec<T> {
+            indexes.par_iter().with_min_len(1 << 14).map(|&index| items[index as usize]).collect()
+        }
+        match self {
+            Confidences::Certain(_) => Confidences::Certain(indexes.len()),
+            Confidences::Points(points) => Confidences::Points(gather(points, indexes)),
+            Confidences::Intervals(levels) => Confidences::Intervals(gather(levels, indexes)),
+        }
     }
 
     pub(crate) fn append(&mut self, other: &Self) {

@@ -5,7 +5,6 @@ use super::options::{Empty, Interval, Options};
 use crate::confidence::{Confidence, Probability};
 use crate::diagnostic::{Diagnostic, Diagnostics, Error, Label, Severity, shorten};
 use crate::program::{Facts, Place, Symbol, Symbols};
-use crate::syntax::nfc;
 
 /// Reading ends at this many faulty rows.
 const MOST_ERRORS: usize = 5;
@@ -46,13 +45,27 @@ pub(super) struct Sink<'a> {
     pub(super) comments: Tally,
     pub(super) short: Tally,
     pub(super) headers: Tally,
+    pub(super) kept_quotes: Tally,
 }
 
 impl<'a> Sink<'a> {
     pub(super) fn new(request: &'a Request<'a>, options: &'a Options) -> Self {
-        let (symbols, args, errors, [skipped, comments, short, headers]) = Default::default();
+        let (symbols, args, errors, [skipped, comments, short, headers, kept_quotes]) =
+            Default::default();
         let facts = Facts::new(options.arity);
-        Self { request, options, symbols, facts, args, errors, skipped, comments, short, headers }
+        Self {
+            request,
+            options,
+            symbols,
+            facts,
+            args,
+            errors,
+            skipped,
+            comments,
+            short,
+            headers,
+            kept_quotes,
+        }
     }
 
     /// `cell` gives the text in each wanted column.
@@ -70,7 +83,7 @@ impl<'a> Sink<'a> {
         let confidence = confidence(options, &cell)?;
         self.args.clear();
         for at in 0..options.arity {
-            self.args.push(self.symbols.intern(&nfc(cell(at))));
+            self.args.push(self.symbols.intern(cell(at)));
         }
         self.facts.push(&self.args, confidence, Place { file: self.request.file, line, column: 1 });
         Ok(())
@@ -111,6 +124,7 @@ impl<'a> Sink<'a> {
         self.comments.merge(later.comments);
         self.short.merge(later.short);
         self.headers.merge(later.headers);
+        self.kept_quotes.merge(later.kept_quotes);
     }
 
     /// The facts, in terms of the program's `symbols`.
@@ -132,6 +146,7 @@ impl<'a> Sink<'a> {
             (self.comments, "left out as a `#` comment"),
             (self.short, "read with fewer cells than the others have"),
             (self.headers, "left out as a repeat of the header"),
+            (self.kept_quotes, "read with the quotes as part of a cell, since text follows them"),
         ] {
             if let Tally(Some((count, line))) = tally {
                 let message = match count {

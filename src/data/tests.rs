@@ -189,7 +189,7 @@ fn what_cannot_be_read_is_an_error_with_its_place_and_its_cure() {
         ("from,to,p\na,b,0,8\n", BY_NAME, "d.csv:2:7: this row has 4 cells where the header has 3"),
         ("a,b,1\nc,d,1\ne,f\n", BY_NUMBER, "d.csv:3:3: this row has no cell in column 3"),
         ("a,b,1\nc,\"d,1\ne,f,1\n", BY_NUMBER, "d.csv:2:3: this quote is never closed"),
-        ("a,b,1\n\"c\" x,d,1\n", BY_NUMBER, "`quotes=false`"),
+        ("a,b,1\n\"c,\" x,d,1\n", BY_NUMBER, "`quotes=false`"),
         ("a,b;c\nd,e;f\n", "e(1, 2)", "`delimiter=comma` or `delimiter=semicolon`"),
         ("a,0.7,0.6\n", "e(1) with belief=2, doubt=3", "α + γ ≤ 1 fails"),
         ("a\n", "e(1) with probabilty=2", "did you mean `probability=`?"),
@@ -221,6 +221,11 @@ fn what_is_left_out_or_guessed_is_said() {
         ),
         ("a,b\n# gone\nc,d\n", "e(1, 2)", "left out as a `#` comment"),
         ("a,b,0,8\nc,d,0,25\n", BY_NUMBER, "needs quotes"),
+        (
+            "a\tb\n\"Weird Al\" Y\tc\n",
+            "e(1, 2)",
+            "d.csv:2:1: this row is read with the quotes as part",
+        ),
         ("", "e(1)", "has no rows"),
     ] {
         assert_says("d.csv", text, directive, true, expected);

@@ -8,7 +8,7 @@ use elsa::sync::FrozenMap;
 
 use super::call::{Call, Positions};
 use super::index::sorted_order;
-use super::plan::{Clause, Plan, Profile, Target, clauses_of};
+use super::plan::{Clause, Factored, Plan, Profile, Target, clauses_of};
 use super::relation::Relation;
 use crate::program::{Notices, breaks_exclusion};
 use crate::program::{PredicateId, Program, Source, Symbol};
@@ -32,6 +32,7 @@ pub(super) struct Catalog<'p> {
     stored: Vec<OnceLock<Arc<Stored>>>,
     clauses: Vec<OnceLock<Arc<[Clause]>>>,
     procedures: FrozenMap<(PredicateId, Positions), Box<Procedure>>,
+    factored: FrozenMap<(PredicateId, Positions), Box<Option<Factored>>>,
 }
 
 /// Like `get_or_init`, but `make` can use the thread pool: no thread ever waits for another here.
@@ -53,6 +54,7 @@ impl<'p> Catalog<'p> {
             stored: vec![OnceLock::new(); predicates],
             clauses: vec![OnceLock::new(); predicates],
             procedures: FrozenMap::new(),
+            factored: FrozenMap::new(),
         }
     }
 
@@ -71,6 +73,7 @@ impl<'p> Catalog<'p> {
             stored,
             clauses,
             procedures: FrozenMap::new(),
+            factored: FrozenMap::new(),
         }
     }
 
@@ -129,7 +132,15 @@ impl<'p> Catalog<'p> {
         })
     }
 
-    fn target(&self, caller: PredicateId, callee: PredicateId) -> Target {
+    pub(super) fn factored(&self, call: &Call) -> Option<&Factored> {
+        let key = (call.predicate, call.bound);
+        self.factored
+            .get(&key)
+            .unwrap_or_else(|| self.factored.insert(key, Box::new(Factored::new(self, call))))
+            .as_ref()
+    }
+
+    pub(super) fn target(&self, caller: PredicateId, callee: PredicateId) -> Target {
         if self.is_stored(callee) {
             return Target::Stored(self.stored(callee).relation.clone());
         }

@@ -74,6 +74,10 @@ impl Forest {
             .find_map(|shelf| Some((&**shelf, shelf.table(call)?)))
     }
 
+    pub(super) fn tables(&self, predicate: PredicateId) -> usize {
+        self.shelves[predicate.index()].iter().map(|shelf| shelf.tables.len()).sum()
+    }
+
     pub(super) fn covers(&self, call: &Call) -> bool {
         self.find(call).is_some()
     }

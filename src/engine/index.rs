@@ -39,6 +39,18 @@ impl<'a> Selection<'a> {
         self.range.clone().map(move |at| order.map_or(at, |order| order[at] as usize))
     }
 
+    /// Reads a little of the first, middle and last row, to bring a short run into the cache.
+    #[inline(always)]
+    pub(super) fn touch(&self) -> f64 {
+        let Range { start, end } = self.range;
+        let read = |at: usize| {
+            let row = self.order.map_or(at, |order| order[at] as usize);
+            self.rows.confidence(row).belief()[0]
+                + self.rows.args(row).first().map_or(0, |arg| arg.index()) as f64
+        };
+        if start == end { 0.0 } else { read(start) + read((start + end) / 2) + read(end - 1) }
+    }
+
     /// The confidence that none of these atoms holds.
     pub(super) fn negation(&self, or_mode: Mode) -> Enclosure {
         self.iter()

@@ -7,6 +7,7 @@
 mod call;
 mod catalog;
 mod completed;
+mod filter;
 mod forest;
 mod ground;
 mod index;
@@ -24,10 +25,10 @@ use self::catalog::Catalog;
 pub(crate) use self::completed::{AtomId, Completed, Derivation};
 use self::forest::Forest;
 use self::resolve::Context;
-use self::schedule::{Interrupted, Scheduler};
+use self::schedule::{Interrupted, Scheduler, Shortcuts};
 use crate::answers::GoalAnswers;
 use crate::diagnostic::Diagnostic;
-use crate::limits::Budget;
+use crate::limits::{Budget, Stop};
 use crate::program::{Atom, PredicateId, Program, Rows, Source, Term};
 
 /// An error grows on its way up through sums and cycles, so limits are enclosed this much more
@@ -61,6 +62,7 @@ pub(crate) struct Engine<'p> {
     precision: f64,
     ignore_negation: bool,
     statistics: Statistics,
+    shortcuts: Shortcuts,
 }
 
 impl<'p> Engine<'p> {
@@ -73,6 +75,7 @@ impl<'p> Engine<'p> {
             precision: tolerance * PRECISION_MARGIN,
             ignore_negation: false,
             statistics: Statistics::default(),
+            shortcuts: Shortcuts::default(),
         }
     }
 
@@ -93,7 +96,14 @@ impl<'p> Engine<'p> {
         let mut forest = self.forest.clone();
         dependents(program, changed).for_each(|predicate| forest.forget(predicate));
         let (catalog, budget) = (self.catalog.without(source, changed), self.budget.clone());
-        Self { catalog, forest, budget, statistics: Statistics::default(), ..*self }
+        Self {
+            catalog,
+            forest,
+            budget,
+            statistics: Statistics::default(),
+            shortcuts: self.shortcuts.clone(),
+            ..*self
+        }
     }
 
     pub(crate) fn program(&self) -> &'p Program {
@@ -149,7 +159,12 @@ impl<'p> Engine<'p> {
         let (precision, ignore_negation) = (self.precision, self.ignore_negation);
         let context =
             Context { catalog: &self.catalog, budget: &self.budget, precision, ignore_negation };
-        Scheduler { context, forest: &mut self.forest, statistics: &mut self.statistics }
+        Scheduler {
+            context,
+            forest: &mut self.forest,
+            statistics: &mut self.statistics,
+            shortcuts: &mut self.shortcuts,
+        }
     }
 
     /// The answers to a completed call that also fit the repeated variables of its goal.
@@ -183,9 +198,20 @@ impl<'p> Engine<'p> {
         self.catalog.notices.report(self.program())
     }
 
-    /// The tables completed so far. Making the view costs up to a pass over the tables that are read.
-    pub(crate) fn completed(&self) -> Completed<'_> {
-        Completed::new(&self.catalog, &self.forest, self.ignore_negation, &self.budget)
+    /// The completed tables, with all that the proofs of `goals` need. Those must be instances of
+    /// goals that are solved. Making the view costs up to a pass over the tables that are read.
+    pub(crate) fn completed(&mut self, goals: &[Atom]) -> Result<Completed<'_>, Stop> {
+        let program = self.program();
+        for changed in std::mem::take(&mut self.shortcuts.used_for) {
+            dependents(program, changed).for_each(|predicate| self.forest.forget(predicate));
+            self.shortcuts.forbidden = true;
+        }
+        if self.shortcuts.forbidden {
+            let derived = goals.iter().filter(|goal| !self.catalog.is_stored(goal.predicate));
+            let calls = derived.map(|goal| Call::new(goal.predicate, goal.pattern())).collect();
+            self.scheduler().complete_all(calls).map_err(|interrupted| interrupted.stop)?;
+        }
+        Ok(Completed::new(&self.catalog, &self.forest, self.ignore_negation, &self.budget))
     }
 }
 

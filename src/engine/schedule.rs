@@ -4,7 +4,8 @@
 //! parallel; what they complete is shelved afterwards, in order. The waves are the same for any
 //! number of threads, and so is every bit of every answer.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
+use std::time::{Duration, Instant};
 
 use hashbrown::HashSet;
 use rayon::prelude::*;
@@ -12,16 +13,19 @@ use rayon::prelude::*;
 use super::Statistics;
 use super::call::Call;
 use super::forest::Forest;
-use super::plan::split;
+use super::plan::{is_cheaper_whole, split};
 use super::resolve::{Context, Group, Harvest, Progress};
 use crate::answers::GoalAnswers;
 use crate::confidence::{Confidence, Enclosure};
 use crate::limits::Stop;
-use crate::program::Rows;
+use crate::program::{PredicateId, Rows};
 
 /// Waves start at one group and double up to this. Early groups thus complete the lower tables that
 /// later ones would all have waited for.
 const LARGEST_WAVE: usize = 512;
+
+/// A wave stays on one thread if the last took less than this, which is about what waking another costs.
+const WORTH_A_THREAD: Duration = Duration::from_micros(150);
 
 /// Evaluation was stopped, with these answers known to be at least as true as they say.
 pub(super) struct Interrupted {
@@ -37,16 +41,32 @@ struct Batch<'c> {
     /// Whether no two calls can lead to the same table. If they can, they make one group.
     independent: bool,
     wave: usize,
+    last_wave: Duration,
     /// The groups that wait for batches higher on the stack.
     blocked: Vec<Group<'c>>,
     /// When the calls are parts of `subject`, their answers so far.
     whole: Option<Rows>,
 }
 
+/// The use of [`Factored`](super::plan::Factored) calls, which leave no tables for the calls between.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Shortcuts {
+    /// Set once proofs are wanted, which need those tables.
+    pub(super) forbidden: bool,
+    pub(super) used_for: BTreeSet<PredicateId>,
+    /// How many more calls they have passed through than they have found answers. Where that grows,
+    /// many calls are going the same long way, and shared tables would do better.
+    detours: usize,
+}
+
+/// So many calls passed through are made up for by one answer, or allowed for each constant.
+const DETOURS_PER_ANSWER: usize = 4;
+
 pub(super) struct Scheduler<'c> {
     pub(super) context: Context<'c>,
     pub(super) forest: &'c mut Forest,
     pub(super) statistics: &'c mut Statistics,
+    pub(super) shortcuts: &'c mut Shortcuts,
 }
 
 impl<'c> Scheduler<'c> {
@@ -91,8 +111,12 @@ impl<'c> Scheduler<'c> {
 
     fn batch(&self, calls: Vec<Call>) -> Batch<'c> {
         let catalog = self.context.catalog;
+        let predicate = calls[0].predicate;
+        let is_cheaper_whole = !calls[0].bound.is_empty()
+            && is_cheaper_whole(catalog, predicate, self.forest.tables(predicate) + calls.len());
+        let calls = if is_cheaper_whole { vec![Call::new(predicate, [])] } else { calls };
         let subject = calls[0].clone();
-        let parts = split(catalog, &subject);
+        let parts = if is_cheaper_whole { None } else { split(catalog, &subject) };
         let whole =
             parts.is_some().then(|| Rows::new(catalog.program.predicate(subject.predicate).arity));
         let independent = !catalog.program.component_of(subject.predicate).recursive
@@ -102,6 +126,7 @@ impl<'c> Scheduler<'c> {
             waiting: parts.unwrap_or(calls).into_iter(),
             independent,
             wave: 1,
+            last_wave: Duration::ZERO,
             blocked: Vec::new(),
             whole,
         }
@@ -116,10 +141,15 @@ impl<'c> Scheduler<'c> {
             batch.blocked = self.next_groups(batch);
         }
         let forest = &*self.forest;
+        let start = Instant::now();
+        let run = |group: &mut Group<'c>| group.run(forest);
         let outcomes: Vec<Result<Progress, Stop>> = match &mut batch.blocked[..] {
-            [group] => vec![group.run(forest)],
-            groups => groups.par_iter_mut().map(|group| group.run(forest)).collect(),
+            groups if groups.len() == 1 || batch.last_wave < WORTH_A_THREAD => {
+                groups.iter_mut().map(run).collect()
+            }
+            groups => groups.par_iter_mut().map(run).collect(),
         };
+        batch.last_wave = start.elapsed();
         let (mut needs, mut stop) = (Vec::new(), None);
         let mut outcomes = outcomes.into_iter();
         let Batch { blocked, whole, subject, .. } = batch;
@@ -138,17 +168,29 @@ impl<'c> Scheduler<'c> {
         stop.map_or(Ok(needs), Err)
     }
 
-    fn next_groups(&self, batch: &mut Batch<'c>) -> Vec<Group<'c>> {
-        let count = if batch.independent { batch.wave } else { usize::MAX };
+    fn next_groups(&mut self, batch: &mut Batch<'c>) -> Vec<Group<'c>> {
+        let catalog = self.context.catalog;
+        let is_paying =
+            self.shortcuts.detours <= DETOURS_PER_ANSWER * catalog.program.symbols().len();
+        let may_factor = is_paying && !self.shortcuts.forbidden && !batch.independent;
+        let factored = may_factor.then(|| catalog.factored(&batch.subject)).flatten();
+        let independent = batch.independent || factored.is_some();
+        let count = if independent { batch.wave } else { usize::MAX };
         batch.wave = (batch.wave * 2).min(LARGEST_WAVE);
         let is_due = |call: &Call| batch.whole.is_some() || !self.forest.covers(call);
         let calls: Vec<Call> = batch.waiting.by_ref().filter(is_due).take(count).collect();
-        let calls_per_group = if batch.independent { 1 } else { usize::MAX };
-        calls.chunks(calls_per_group).map(|calls| Group::new(self.context, calls)).collect()
+        self.shortcuts.used_for.extend(factored.map(|_| batch.subject.predicate));
+        let calls_per_group = if independent { 1 } else { usize::MAX };
+        calls
+            .chunks(calls_per_group)
+            .map(|calls| Group::new(self.context, calls, factored))
+            .collect()
     }
 
     fn shelve(&mut self, harvest: Harvest, subject: &Call, whole: &mut Option<Rows>) {
         self.statistics.add(harvest.statistics);
+        self.shortcuts.detours +=
+            harvest.passed.saturating_sub(DETOURS_PER_ANSWER * harvest.statistics.answers as usize);
         for (at, (call, answers)) in harvest.tables.into_iter().enumerate() {
             match whole {
                 Some(whole) if at == 0 => whole.append(&answers),

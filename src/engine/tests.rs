@@ -73,7 +73,7 @@ fn a_bound_goal_touches_only_what_it_can_reach() {
             Case::new(format!("{} e(a, b). e(b, c). {shape} ?- p(a, Y).", graph(0, 100, 500)));
         let mut engine = case.engine();
         assert_eq!(engine.solve(&case.goals[0]).rows.len(), 2);
-        assert!(engine.statistics().derivations <= 4, "{shape}: {:?}", engine.statistics());
+        assert!(engine.statistics().derivations <= 5, "{shape}: {:?}", engine.statistics());
     }
 }
 

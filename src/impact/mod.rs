@@ -125,9 +125,9 @@ impl Inquiry<'_> {
         })
     }
 
-    fn prepare(
+    fn prepare<'p>(
         self,
-        engine: &Engine<'_>,
+        engine: &mut Engine<'p>,
         baseline: Enclosure,
     ) -> Result<(Candidates, Option<Circuit>), Stop> {
         let program = engine.program();
@@ -136,8 +136,9 @@ impl Inquiry<'_> {
             let engine = Engine::ignoring_negation(program, self.budget.clone());
             trials::solve(hopeful.insert(engine), self.goal)?;
         }
-        let mut actual = engine.completed();
-        let mut possible = hopeful.as_ref().map(Engine::completed);
+        let goals = std::slice::from_ref(self.goal);
+        let mut actual = engine.completed(goals)?;
+        let mut possible = hopeful.as_mut().map(|engine| engine.completed(goals)).transpose()?;
         let candidates = Candidates::find(self, baseline, &mut actual, possible.as_mut())?;
         let circuit = if candidates.sources.len() > self.few {
             Circuit::build(

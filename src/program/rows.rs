@@ -52,6 +52,12 @@ impl Rows {
         &self.args
     }
 
+    /// The confidences of all rows, or their lower ends.
+    #[inline(always)]
+    pub(crate) fn confidences(&self) -> &Confidences {
+        &self.lower
+    }
+
     /// The row's confidence, or the lower end of its enclosure.
     #[inline(always)]
     pub(crate) fn confidence(&self, row: usize) -> Confidence {

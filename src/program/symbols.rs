@@ -5,83 +5,124 @@ use std::hash::BuildHasher;
 use hashbrown::{DefaultHashBuilder, HashTable};
 
 use super::Symbol;
+use crate::syntax::nfc;
 
-/// Callers hand in text that is already in Unicode NFC.
+/// The table of numbers may have this many slots for each symbol, and this many besides.
+const SLOTS_PER_SYMBOL: usize = 16;
+const FREE_SLOTS: usize = 1 << 17;
+
+/// Every text is in Unicode NFC.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Symbols {
     text: String,
     ends: Vec<usize>,
-    by_text: HashTable<Symbol>,
+    /// The symbols that `by_number` does not have, each with its hash, so that growing reads no text.
+    by_text: HashTable<(u32, Symbol)>,
     hasher: DefaultHashBuilder,
-    /// A cache of `by_text` for small whole numbers, which most graphs use as ids: by value, the
-    /// symbol's index plus one, or 0.
+    /// Small whole numbers, which most graphs use as ids: by value, the symbol's index plus one, or 0.
     by_number: Vec<u32>,
+    /// Whether some small number came before `by_number` could reach it.
+    has_hashed_numbers: bool,
 }
 
-/// The cache of numbers may have this many slots for each symbol, and this many besides.
-const SLOTS_PER_SYMBOL: usize = 16;
-const FREE_SLOTS: usize = 1 << 17;
+/// `HashTable` reads both ends of a hash.
+fn spread(hash: u32) -> u64 {
+    u64::from(hash) << 32 | u64::from(hash)
+}
 
 impl Symbols {
     pub(crate) fn len(&self) -> usize {
         self.ends.len()
     }
 
+    #[inline]
     pub(crate) fn text(&self, symbol: Symbol) -> &str {
-        slice(&self.text, &self.ends, symbol)
+        let start = symbol.index().checked_sub(1).map_or(0, |before| self.ends[before]);
+        &self.text[start..self.ends[symbol.index()]]
     }
 
-    pub(crate) fn find(&self, text: &str) -> Option<Symbol> {
-        self.by_text.find(self.hasher.hash_one(text), |&symbol| self.text(symbol) == text).copied()
+    #[inline(always)]
+    fn find_number(&self, number: Option<usize>) -> Option<Symbol> {
+        Some(Symbol::new(self.by_number.get(number?)?.checked_sub(1)? as usize))
     }
 
     #[inline]
-    pub(crate) fn intern(&mut self, text: &str) -> Symbol {
-        let number = small_number(text);
-        match number.and_then(|number| self.by_number.get(number)) {
-            Some(&slot) if slot != 0 => Symbol::new(slot as usize - 1),
-            _ => self.intern_uncached(text, number),
-        }
+    fn find_text(&self, text: &str) -> Option<Symbol> {
+        let hash = self.hasher.hash_one(text) as u32;
+        let found = self
+            .by_text
+            .find(spread(hash), |&(other, symbol)| other == hash && self.text(symbol) == text);
+        found.map(|&(_, symbol)| symbol)
     }
 
-    fn intern_uncached(&mut self, text: &str, number: Option<usize>) -> Symbol {
-        let symbol = self.find_or_add(text);
-        if let Some(number) = number.filter(|&n| n < FREE_SLOTS + SLOTS_PER_SYMBOL * self.len()) {
-            self.by_number.resize(self.by_number.len().max(number + 1), 0);
-            self.by_number[number] = symbol.index() as u32 + 1;
+    /// `text` must be in NFC.
+    pub(crate) fn find(&self, text: &str) -> Option<Symbol> {
+        self.find_number(small_number(text)).or_else(|| self.find_text(text))
+    }
+
+    /// Takes text in any normal form.
+    #[inline(always)]
+    pub(crate) fn intern(&mut self, text: &str) -> Symbol {
+        let number = small_number(text);
+        self.find_number(number).unwrap_or_else(|| self.intern_slowly(text, number))
+    }
+
+    fn intern_slowly(&mut self, text: &str, number: Option<usize>) -> Symbol {
+        let slot = number.filter(|&number| number < FREE_SLOTS + SLOTS_PER_SYMBOL * self.len());
+        let known =
+            (slot.is_none() || self.has_hashed_numbers).then(|| self.find_text(text)).flatten();
+        if let Some(slot) = slot {
+            let symbol = known.unwrap_or_else(|| self.push(text));
+            self.by_number.resize(self.by_number.len().max(slot + 1), 0);
+            self.by_number[slot] = symbol.index() as u32 + 1;
+            return symbol;
         }
-        symbol
+        // Text that is found is in NFC, so only new text needs the check.
+        known.unwrap_or_else(|| {
+            let normal = nfc(text);
+            if normal != text {
+                return self.intern(&normal);
+            }
+            self.has_hashed_numbers |= number.is_some();
+            let (hash, symbol) = (self.hasher.hash_one(text) as u32, self.push(text));
+            self.by_text.insert_unique(spread(hash), (hash, symbol), |&(hash, _)| spread(hash));
+            symbol
+        })
+    }
+
+    fn push(&mut self, text: &str) -> Symbol {
+        self.text.push_str(text);
+        self.ends.push(self.text.len());
+        Symbol::new(self.len() - 1)
     }
 
     /// Interns the symbols of `other` in their order, and returns what each has become.
     pub(crate) fn absorb(&mut self, other: &Symbols) -> Vec<Symbol> {
         (0..other.len()).map(|symbol| self.intern(other.text(Symbol::new(symbol)))).collect()
     }
-
-    fn find_or_add(&mut self, text: &str) -> Symbol {
-        self.find(text).unwrap_or_else(|| {
-            let symbol = Symbol::new(self.len());
-            self.text.push_str(text);
-            self.ends.push(self.text.len());
-            let rehash =
-                |&symbol: &Symbol| self.hasher.hash_one(slice(&self.text, &self.ends, symbol));
-            self.by_text.insert_unique(self.hasher.hash_one(text), symbol, rehash);
-            symbol
-        })
-    }
-}
-
-fn slice<'a>(text: &'a str, ends: &[usize], symbol: Symbol) -> &'a str {
-    let start = symbol.index().checked_sub(1).map_or(0, |before| ends[before]);
-    &text[start..ends[symbol.index()]]
 }
 
 /// The value of up to eight digits with no zero in front, which no other text has.
-#[inline]
+#[inline(always)]
 fn small_number(text: &str) -> Option<usize> {
     if !matches!(text.as_bytes(), [_] | [b'1'..=b'9', ..]) || text.len() > 8 {
         return None;
     }
     text.bytes()
         .try_fold(0, |sum, byte| byte.is_ascii_digit().then(|| sum * 10 + usize::from(byte - b'0')))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_number_is_one_symbol_before_and_after_the_table_reaches_it() {
+        let mut symbols = Symbols::default();
+        let early = symbols.intern("200000");
+        (0..10_000).for_each(|number| _ = symbols.intern(&number.to_string()));
+        assert_eq!([symbols.find("200000"), Some(symbols.intern("200000"))], [Some(early); 2]);
+        assert_ne!(symbols.intern("07"), symbols.intern("7"));
+        assert_eq!(symbols.intern("e\u{301}"), symbols.intern("\u{e9}"));
+    }
 }

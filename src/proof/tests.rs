@@ -123,7 +123,7 @@ fn top_and_full_agree_with_brute_force() {
         let mut engine = case.engine();
         let (goal, budget) = (&case.goals[0], Budget::default());
         let rows = engine.solve(goal).rows;
-        let mut completed = engine.completed();
+        let mut completed = engine.completed(std::slice::from_ref(goal)).unwrap();
         for atom in (0..rows.len().min(3)).map(|row| Atom::ground(goal.predicate, rows.args(row))) {
             let id = completed.find(atom.predicate, &atom.ground_args().unwrap()).unwrap();
             let Some(all) = enumerate(&mut completed, id, &mut Vec::new(), &mut 5000) else {

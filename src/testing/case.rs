@@ -62,8 +62,13 @@ impl Case {
             let rows = engine.solve(goal).rows;
             atoms.extend((0..rows.len()).map(|row| Atom::ground(goal.predicate, rows.args(row))));
         }
-        let tree =
-            proof::build(&mut engine.completed(), &atoms, shape, TOLERANCE, &Budget::default());
+        let tree = proof::build(
+            &mut engine.completed(&atoms).unwrap(),
+            &atoms,
+            shape,
+            TOLERANCE,
+            &Budget::default(),
+        );
         (atoms, tree.unwrap())
     }
 }

@@ -11,7 +11,7 @@ use crate::program::{Atom, Literal, Program, Source, Symbol, Term, numeric_value
 const MAX_BLOCKERS: usize = 3;
 const MAX_BLOCKING_ATOMS: usize = 50;
 
-pub(super) fn complete(engine: &Engine<'_>, absence: &mut Absence) -> Result<(), Stop> {
+pub(super) fn complete(engine: &mut Engine<'_>, absence: &mut Absence) -> Result<(), Stop> {
     let Reason::Examined(findings) = &mut absence.reason else { return Ok(()) };
     if findings.attempts.is_empty() && findings.stated_false.is_empty() {
         findings.suggestion = suggestion(engine.program(), &absence.atom);
@@ -27,8 +27,8 @@ pub(super) fn complete(engine: &Engine<'_>, absence: &mut Absence) -> Result<(),
     Ok(())
 }
 
-fn blockers(engine: &Engine<'_>, negated: &Atom) -> Result<Blockers, Stop> {
-    let mut completed = engine.completed();
+fn blockers(engine: &mut Engine<'_>, negated: &Atom) -> Result<Blockers, Stop> {
+    let mut completed = engine.completed(std::slice::from_ref(negated))?;
     let mut atoms = completed.matching(negated.predicate, &negated.pattern().collect::<Vec<_>>());
     let belief = |level: Confidence| level.belief()[0];
     atoms.sort_by(|&a, &b| {
@@ -42,7 +42,7 @@ fn blockers(engine: &Engine<'_>, negated: &Atom) -> Result<Blockers, Stop> {
         );
     }
     found.sort_by(|(_, a), (_, b)| belief(b.confidence).total_cmp(&belief(a.confidence)));
-    let mode = engine.program().predicate(negated.predicate).or_mode;
+    let mode = completed.program().predicate(negated.predicate).or_mode;
     let (mut sum, mut cited) = (Confidence::FALSE, Vec::new());
     for (atom, derivation) in found.into_iter().take(MAX_BLOCKERS) {
         if sum != Confidence::TRUE {

@@ -130,7 +130,12 @@ impl<'t> Layout<'t> {
             Error::Input(errors.into_iter().map(|error| error.at(header.clone())).collect())
         })?;
         let header = Some(record.cells.iter().map(|cell| cell.text.to_string()).collect());
-        Ok(Self { rows: record.after, width: headings.len(), columns, header })
+        Ok(Self {
+            rows: Records { kept_quotes: false, ..record.after },
+            width: headings.len(),
+            columns,
+            header,
+        })
     }
 
     fn without_header(
@@ -158,7 +163,12 @@ impl<'t> Layout<'t> {
                 }
             }
         }
-        Ok(Self { rows: record.before, width, columns, header: None })
+        Ok(Self {
+            rows: Records { kept_quotes: false, ..record.before },
+            width,
+            columns,
+            header: None,
+        })
     }
 
     /// Whether unquoted decimal commas seem to have cut each score in two.
@@ -187,7 +197,8 @@ fn sample<'t>(
     text: &'t str,
 ) -> Result<Sample<'t>, Diagnostic> {
     let quotes = !options.plain_quotes;
-    let mut reader = Records { text, at: 0, line: 1, separator: Separator::None, quotes };
+    let mut reader =
+        Records { text, at: 0, line: 1, separator: Separator::None, quotes, kept_quotes: false };
     while !reader.is_done() && reader.line as usize <= options.skip.unwrap_or(0) {
         reader.skip_line();
     }

@@ -77,6 +77,9 @@ impl<'a> Reader<'a> {
                 Ok(()) => self.add(&mut sink, start.line, &cells),
                 Err(quote) => Err(bad_quote(quote)),
             };
+            if std::mem::take(&mut rows.kept_quotes) {
+                sink.kept_quotes.count(start.line);
+            }
             if let Err((error, at)) = added {
                 sink.reject(error, self.label(start, at, &cells));
             }

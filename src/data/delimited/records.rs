@@ -85,6 +85,8 @@ pub(super) struct Records<'t> {
     pub(super) line: u32,
     pub(super) separator: Separator,
     pub(super) quotes: bool,
+    /// Set when a cell starts with a quote that turns out to be part of its text.
+    pub(super) kept_quotes: bool,
 }
 
 impl<'t> Records<'t> {
@@ -125,12 +127,18 @@ impl<'t> Records<'t> {
         loop {
             let start = skip_padding(at);
             if self.quotes && bytes.get(start) == Some(&b'"') {
-                let (text, end) = self.quoted(start).inspect_err(|_| self.skip_line())?;
+                let (mut text, end) = self.quoted(start).inspect_err(|_| self.skip_line())?;
                 breaks += memchr::memchr_iter(b'\n', &bytes[start..end]).count() as u32;
                 at = if is_run { end } else { skip_padding(end) };
                 if bytes.get(at).is_some_and(|&byte| !ends_cell(byte)) {
-                    self.skip_line();
-                    return Err(BadQuote::TextFollows(start));
+                    // `"Weird Al" Yankovic` is one cell however it is read. With a separator
+                    // between the quotes, the readings differ.
+                    if bytes[start..end].iter().any(|&byte| ends_cell(byte)) {
+                        self.skip_line();
+                        return Err(BadQuote::TextFollows(start));
+                    }
+                    at += bytes[at..].iter().take_while(|&&byte| !ends_cell(byte)).count();
+                    (text, self.kept_quotes) = (trim(&self.text[start..at]).into(), true);
                 }
                 cells.push(Cell { text, at: start });
             } else {

@@ -40,6 +40,7 @@ impl Origin {
     }
 }
 
+#[derive(Clone)]
 pub(in crate::engine) struct Clause {
     pub(in crate::engine) origin: Origin,
     pub(super) head: Atom,
@@ -157,6 +158,27 @@ impl Clause {
             variables,
             ..clause
         })
+    }
+
+    /// The terms that a join over the body binds.
+    pub(super) fn positive_terms(&self) -> impl Iterator<Item = &Term> {
+        let atoms = self
+            .body
+            .iter()
+            .filter(|literal| matches!(literal, Literal::Positive(_)))
+            .filter_map(Literal::atom);
+        atoms
+            .flat_map(|atom| &atom.terms)
+            .chain(self.parameters.iter().flat_map(|(_, terms)| terms))
+    }
+
+    pub(super) fn body_terms(&self) -> impl Iterator<Item = &Term> {
+        let tested = self.body.iter().flat_map(|literal| match literal {
+            Literal::Positive(_) => Vec::new(),
+            Literal::Negative(atom) => atom.terms.iter().collect(),
+            Literal::Comparison { left, right, .. } => vec![left, right],
+        });
+        self.positive_terms().chain(tested)
     }
 
     fn constants_mut(&mut self) -> impl Iterator<Item = &mut Term> {

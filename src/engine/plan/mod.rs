@@ -1,6 +1,7 @@
 //! Compiles a clause, for one pattern of bound arguments, into the steps of a join.
 
 mod clause;
+mod factor;
 mod order;
 mod profile;
 mod split;
@@ -8,10 +9,12 @@ mod split;
 use std::sync::Arc;
 
 pub(super) use clause::{Clause, Origin, clauses_of};
+pub(super) use factor::Factored;
 pub(super) use profile::Profile;
-pub(super) use split::split;
+pub(super) use split::{is_cheaper_whole, split};
 
 use super::call::{Call, Positions};
+use super::filter::Filter;
 use super::index::{Index, Selection};
 use super::relation::Relation;
 use crate::confidence::{Confidence, Mode};
@@ -68,9 +71,17 @@ impl Pattern {
 pub(super) struct Access {
     relation: Arc<Relation>,
     index: Arc<Index>,
+    /// Present where the step only tests, deep enough in its join to be run often.
+    filter: Option<Arc<Filter>>,
 }
 
 impl Access {
+    /// Whether the step can be seen at a glance to find nothing.
+    #[inline(always)]
+    pub(super) fn rules_out(&self, pattern: &Pattern, frame: &[Symbol]) -> bool {
+        self.filter.as_ref().is_some_and(|filter| !filter.may_hold(pattern.key(frame)))
+    }
+
     #[inline(always)]
     pub(super) fn select(&self, pattern: &Pattern, frame: &[Symbol]) -> Selection<'_> {
         self.index.find(self.relation.rows(), pattern.key(frame))
@@ -101,7 +112,7 @@ pub(super) struct Plan {
     /// Unifies the head with the key of a call.
     entry: Pattern,
     /// The head's arguments, and those of them that the call leaves free.
-    pub(super) head: Vec<Slot>,
+    head: Vec<Slot>,
     pub(super) free: Vec<Slot>,
 }
 
@@ -130,7 +141,8 @@ impl Plan {
                 }
                 order::Item::Literal(literal) => frame.step(program, literal, target),
             });
-        let steps = steps.collect();
+        let mut steps: Vec<Step> = steps.collect();
+        add_filters(&mut steps);
         let free =
             Positions::all(head.len()).minus(bound).iter().map(|position| head[position]).collect();
         let Clause { confidence, and_mode, .. } = *clause;
@@ -146,6 +158,13 @@ impl Plan {
         }
     }
 
+    /// The plan with these terms as the free arguments of its conclusion.
+    fn concluding(mut self, terms: &[Term]) -> Self {
+        let mut frame = Layout { blank: self.blank, bound: Vec::new() };
+        self.free = terms.iter().filter_map(|&term| frame.slot(term)).collect();
+        Self { blank: frame.blank, ..self }
+    }
+
     /// Makes `frame` the start of a join for the call with this key, if the head unifies with it.
     #[inline]
     pub(super) fn enter(&self, key: &[Symbol], frame: &mut Vec<Symbol>) -> bool {
@@ -155,7 +174,22 @@ impl Plan {
 }
 
 fn stored(relation: Arc<Relation>, pattern: &Pattern) -> Supply {
-    Supply::Stored(Access { index: relation.index(pattern.bound).clone(), relation })
+    Supply::Stored(Access { index: relation.index(pattern.bound).clone(), relation, filter: None })
+}
+
+/// Gives a filter to each test of a large relation that two scans multiply.
+fn add_filters(steps: &mut [Step]) {
+    let mut scans = 0;
+    for step in steps {
+        let Step::Match { supply, pattern } = step else { continue };
+        match supply {
+            _ if !pattern.binds.is_empty() => scans += 1,
+            Supply::Stored(access) if scans >= 2 && access.relation.rows().len() > 1000 => {
+                access.filter = Some(access.relation.filter().clone());
+            }
+            _ => {}
+        }
+    }
 }
 
 /// The frame of a plan under construction, and which of its slots have a value so far.

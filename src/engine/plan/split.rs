@@ -1,19 +1,68 @@
-//! Splits a call that binds nothing into calls that bind one argument each.
+//! Chooses between one call that binds nothing and many calls that bind something.
 //!
-//! Their tables are independent, so they run on separate threads, and small, so they stay in cache.
+//! An open call is split into calls that bind one argument each. Their tables are independent, so they run on separate threads, and small, so they stay in cache.
 
 use hashbrown::HashSet;
 
 use super::{Plan, Step, Supply};
 use crate::engine::call::{Call, Key, Positions};
 use crate::engine::catalog::Catalog;
-use crate::program::{Literal, PredicateId, Rule, Symbol, Term};
+use crate::program::{Atom, Literal, PredicateId, Rule, Symbol, Term};
 
 /// A join that scans fewer rows than this is not worth splitting.
 const SMALLEST_SCAN: usize = 2048;
 
 /// Every part tries every clause, so a predicate with more than this many is not split.
 const MOST_CLAUSES: usize = 16;
+
+/// A table costs about as much as scanning this many rows, and this few cost nothing to speak of.
+const ROWS_PER_TABLE: usize = 32;
+const FEW_TABLES: usize = 64;
+
+/// Whether one table for the whole predicate costs less than `tables` bound ones have.
+///
+/// That is known only of a predicate whose rules do no more than look facts up.
+/// Waiting until the bound tables have cost as much at most doubles the work that a goal needs.
+pub(in crate::engine) fn is_cheaper_whole(
+    catalog: &Catalog<'_>,
+    predicate: PredicateId,
+    tables: usize,
+) -> bool {
+    let rules = &catalog.program.predicate(predicate).rules;
+    let reads_facts =
+        || catalog.program.dependencies(predicate).all(|call| catalog.is_stored(call.callee));
+    if tables < FEW_TABLES || rules.len() > MOST_CLAUSES || !reads_facts() {
+        return false;
+    }
+    let scanned = |plan: &Plan| -> Option<usize> {
+        let mut scans = plan.steps.iter().filter_map(|step| match step {
+            Step::Match { supply: Supply::Stored(access), pattern }
+                if !pattern.binds.is_empty() =>
+            {
+                Some((access, pattern))
+            }
+            _ => None,
+        });
+        let (access, first) = scans.next()?;
+        let rows = access.select(first, &plan.blank).len();
+        match (scans.next(), scans.next()) {
+            (None, _) => Some(rows),
+            // If the second is looked up by all that the first binds, none of its rows is met twice.
+            (Some((access, second)), None)
+                if first.binds.iter().all(|(_, slot)| second.key.contains(slot)) =>
+            {
+                Some(rows + access.relation.rows().len())
+            }
+            _ => None,
+        }
+    };
+    let plans = catalog.procedure(&Call::new(predicate, []));
+    plans
+        .iter()
+        .map(scanned)
+        .sum::<Option<usize>>()
+        .is_some_and(|rows| rows <= tables * ROWS_PER_TABLE)
+}
 
 /// Calls whose answers together are those of `call`, without overlap, if splitting it pays.
 pub(in crate::engine) fn split(catalog: &Catalog<'_>, call: &Call) -> Option<Vec<Call>> {
@@ -59,7 +108,7 @@ fn scanned_position(catalog: &Catalog<'_>, call: &Call) -> Option<usize> {
 
 /// Every constant that can stand at a position, and perhaps some that cannot, in ascending order.
 fn domain(catalog: &Catalog<'_>, predicate: PredicateId, position: usize) -> Vec<Symbol> {
-    let mut symbols = Vec::new();
+    let (mut symbols, mut selected) = (Vec::new(), HashSet::new());
     let mut pending = vec![(predicate, position)];
     let mut seen: HashSet<(PredicateId, usize)> = pending.iter().copied().collect();
     while let Some((predicate, position)) = pending.pop() {
@@ -70,10 +119,27 @@ fn domain(catalog: &Catalog<'_>, predicate: PredicateId, position: usize) -> Vec
             match rule.head.terms[position] {
                 Term::Constant(symbol) => symbols.push(symbol),
                 variable => {
-                    let narrowest = occurrences(rule, variable).min_by_key(|column| {
-                        (!seen.contains(column), catalog.profile.size(column.0) as u64)
+                    let narrowest = occurrences(rule, variable).min_by_key(|&(atom, position)| {
+                        (
+                            !seen.contains(&(atom.predicate, position)),
+                            catalog.profile.size(atom.predicate) as u64,
+                        )
                     });
-                    pending.extend(narrowest.filter(|&column| seen.insert(column)));
+                    let Some((atom, position)) = narrowest else { continue };
+                    let call = Call::new(atom.predicate, atom.pattern());
+                    if catalog.is_stored(atom.predicate) && !call.bound.is_empty() {
+                        if selected.insert((call.clone(), position)) {
+                            let selection = catalog
+                                .stored(atom.predicate)
+                                .relation
+                                .select(call.bound, &call.key);
+                            symbols.extend(
+                                selection.iter().map(|row| selection.rows.args(row)[position]),
+                            );
+                        }
+                    } else if seen.insert((atom.predicate, position)) {
+                        pending.push((atom.predicate, position));
+                    }
                 }
             }
         }
@@ -84,7 +150,7 @@ fn domain(catalog: &Catalog<'_>, predicate: PredicateId, position: usize) -> Vec
 }
 
 /// The columns that bind a variable. Range restriction leaves a head variable at least one.
-fn occurrences(rule: &Rule, variable: Term) -> impl Iterator<Item = (PredicateId, usize)> {
+fn occurrences(rule: &Rule, variable: Term) -> impl Iterator<Item = (&Atom, usize)> {
     let atoms = rule
         .body
         .iter()
@@ -93,6 +159,6 @@ fn occurrences(rule: &Rule, variable: Term) -> impl Iterator<Item = (PredicateId
     atoms.flat_map(move |atom| {
         (0..atom.terms.len())
             .filter(move |&at| atom.terms[at] == variable)
-            .map(|at| (atom.predicate, at))
+            .map(move |at| (atom, at))
     })
 }

@@ -5,10 +5,12 @@
 //! each bound. Every pass carries all four, so a later pass only visits the answers whose bound has
 //! a better derivation than the earlier passes came across. Point-valued data needs only the first.
 
-use std::collections::BinaryHeap;
-
+use super::queue::Queue;
 use super::table::{AnswerId, TableId};
 use crate::confidence::{Bound, Confidence};
+
+pub(super) const LARGEST_BATCH: usize = 32;
+const WAITING_PER_POP: usize = 256;
 
 /// What consumers have seen of one answer: a bit for each bound that has improved since, and
 /// whether they have seen it at all.
@@ -28,13 +30,14 @@ pub(super) struct Agenda {
     bound: Bound,
     /// Truth in that bound, above the complement of the answer's id: ties go to the older answer.
     /// An answer that improves gets a second entry, and its first is skipped when it surfaces.
-    heap: BinaryHeap<u128>,
+    queue: Queue,
     /// Answers that improved in other bounds only.
     deferred: Vec<(TableId, AnswerId)>,
     marks: Vec<Vec<Mark>>,
 }
 
 /// An answer to show to its consumers.
+#[derive(Clone, Copy)]
 pub(super) struct Due {
     pub(super) table: TableId,
     pub(super) answer: AnswerId,
@@ -45,7 +48,7 @@ impl Agenda {
     pub(super) fn new() -> Self {
         Self {
             bound: Bound::BeliefLow,
-            heap: BinaryHeap::new(),
+            queue: Queue::default(),
             deferred: Vec::new(),
             marks: Vec::new(),
         }
@@ -89,25 +92,35 @@ impl Agenda {
         let bits = value.get(self.bound).to_bits();
         let truth = if self.bound.is_belief() { bits } else { !bits };
         let id = (table.index() as u64) << 32 | answer.index() as u64;
-        self.heap.push(u128::from(truth) << 64 | u128::from(!id));
+        self.queue.push(u128::from(truth) << 64 | u128::from(!id));
     }
 
-    /// The next answer due. `value` gives the present confidence of an answer.
+    /// Replaces `batch` by the next answers due. `value` gives the present confidence of an answer.
+    ///
+    /// Only the first is sure to be final. But among thousands that wait, the next few hardly ever
+    /// improve each other, and one that does is simply due again.
     #[inline]
-    pub(super) fn pop(&mut self, value: impl Fn(TableId, AnswerId) -> Confidence) -> Option<Due> {
-        loop {
-            let Some(entry) = self.heap.pop() else {
-                self.start_pass(&value)?;
-                continue;
-            };
-            let id = !(entry as u64);
-            let (table, answer) =
-                (TableId::new((id >> 32) as usize), AnswerId::new(id as u32 as usize));
-            let mark = &mut self.marks[table.index()][answer.index()];
-            if mark.improved() >> self.bound as u8 & 1 == 1 {
-                let is_new = std::mem::replace(mark, Mark(Mark::SEEN)).0 & Mark::SEEN == 0;
-                return Some(Due { table, answer, is_new });
+    pub(super) fn pop(
+        &mut self,
+        batch: &mut Vec<Due>,
+        value: impl Fn(TableId, AnswerId) -> Confidence,
+    ) {
+        batch.clear();
+        while batch.is_empty() && (self.queue.len() > 0 || self.start_pass(&value).is_some()) {
+            for _ in 0..(self.queue.len() / WAITING_PER_POP).clamp(1, LARGEST_BATCH) {
+                let id = self.queue.pop().map(|entry| !(entry as u64));
+                let ids = id.map(|id| {
+                    (TableId::new((id >> 32) as usize), AnswerId::new(id as u32 as usize))
+                });
+                batch.extend(ids.map(|(table, answer)| Due { table, answer, is_new: false }));
             }
+            batch.retain_mut(|due| {
+                let mark = &mut self.marks[due.table.index()][due.answer.index()];
+                let is_due = mark.improved() >> self.bound as u8 & 1 == 1;
+                due.is_new =
+                    is_due && std::mem::replace(mark, Mark(Mark::SEEN)).0 & Mark::SEEN == 0;
+                is_due
+            });
         }
     }
 

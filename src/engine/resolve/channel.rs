@@ -47,6 +47,10 @@ impl<'c> Channels<'c> {
         &self.channels[id.index()]
     }
 
+    pub(super) fn first_consumer(&self, table: TableId) -> Option<&Strand<'c>> {
+        self.get(self.outlets[table.index()].whole).consumers.first()
+    }
+
     pub(super) fn add_table(&mut self) {
         self.outlets.push(Outlets { whole: open(&mut self.channels), narrow: Vec::new() });
     }

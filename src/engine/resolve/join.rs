@@ -3,16 +3,23 @@
 //! The call stack grows with the length of a rule's body, never with the data: a call only makes a
 //! table or subscribes to one, and the group's loop does the rest.
 
+use std::hint::black_box;
+
+use smallvec::SmallVec;
+
+use super::agenda::{Due, LARGEST_BATCH};
 use super::channel::ChannelId;
+use super::conclude::CACHED_ANSWERS;
 use super::table::{AnswerId, TableId};
-use super::{Group, Strand, Strategy};
+use super::{Group, REACHED, Strand, Strategy};
 use crate::confidence::{Confidence, Enclosure};
+use crate::engine::call::Key;
 use crate::engine::forest::Forest;
 use crate::engine::ground::NodeId;
 use crate::engine::index::Selection;
-use crate::engine::plan::{Pattern, Plan, Step, Supply};
+use crate::engine::plan::{Factored, Pattern, Plan, Step, Supply};
 use crate::limits::Stop;
-use crate::program::{MixedComparison, breaks_exclusion};
+use crate::program::MixedComparison;
 use crate::program::{PredicateId, Symbol};
 
 /// A step of a plan that is filling a table.
@@ -62,6 +69,70 @@ impl<'g, 'c> Join<'g, 'c> {
             }
         }
         Ok(())
+    }
+
+    /// Resolves a call that a factored one has reached, after the way there.
+    pub(super) fn pass_through(
+        &mut self,
+        factored: &'c Factored,
+        reached: AnswerId,
+    ) -> Result<(), Stop> {
+        let calls = &self.group.tables[REACHED.index()];
+        let (key, way) = (Key::from_slice(calls.args(reached)), calls.values[reached.index()]);
+        for (plans, owner) in [(&factored.onward, REACHED), (&factored.exits, TableId::new(0))] {
+            for plan in plans {
+                self.group.meter.tick()?;
+                if plan.enter(&key, &mut self.frame) {
+                    self.advance(
+                        Cursor { plan, step: 0, owner },
+                        way.and(plan.confidence, plan.and_mode),
+                    )?;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Reads the memory that these answers will need, in loops whose cache misses overlap: the answers,
+    /// and the stored rows that their first consumer joins them with.
+    pub(super) fn prefetch(&mut self, batch: &[Due]) {
+        let group = &*self.group;
+        black_box(
+            batch
+                .iter()
+                .map(|due| group.tables[due.table.index()].touch_answer(due.answer))
+                .sum::<f64>(),
+        );
+        let rows_for = |&Due { table, answer, .. }: &Due| {
+            let args = group.tables[table.index()].args(answer);
+            let next = match group.factored {
+                Some(factored) => factored
+                    .onward
+                    .first()
+                    .filter(|plan| plan.enter(args, &mut self.frame))?
+                    .steps
+                    .first(),
+                None => {
+                    let strand = group.channels.first_consumer(table)?;
+                    restore(strand, &mut self.frame, &mut self.premises);
+                    let Step::Match { pattern, .. } = &strand.plan.steps[strand.step as usize]
+                    else {
+                        return None;
+                    };
+                    pattern.unify(args, &mut self.frame);
+                    strand.plan.steps.get(strand.step as usize + 1)
+                }
+            };
+            match next? {
+                Step::Match { supply: Supply::Stored(access), pattern } => {
+                    Some(access.select(pattern, &self.frame))
+                }
+                _ => None,
+            }
+        };
+        let selections: SmallVec<[Selection<'_>; LARGEST_BATCH]> =
+            batch.iter().filter_map(rows_for).collect();
+        black_box(selections.iter().map(Selection::touch).sum::<f64>());
     }
 
     /// Tries again the step at which a strand was parked.
@@ -151,8 +222,16 @@ impl<'g, 'c> Join<'g, 'c> {
             return self.scan_inexact(at, pattern, value, selection);
         }
         let (next, mode) = (at.next(), at.plan.and_mode);
+        let test = match next.plan.steps.get(next.step as usize) {
+            Some(Step::Match { supply: Supply::Stored(access), pattern }) => {
+                Some((access, pattern))
+            }
+            _ => None,
+        };
         for row in selection.iter() {
-            if pattern.unify(rows.args(row), &mut self.frame) {
+            if pattern.unify(rows.args(row), &mut self.frame)
+                && !test.is_some_and(|(access, pattern)| access.rules_out(pattern, &self.frame))
+            {
                 self.advance(next, value.and(rows.confidence(row), mode))?;
             }
         }
@@ -234,6 +313,18 @@ impl<'g, 'c> Join<'g, 'c> {
             self.group.channels.subscribe(table, &self.group.tables[table.index()], &call, strand);
         let published = self.group.channels.get(channel).answers.len();
         self.group.meter.advance(published + 1)?;
+        if self.group.answers > CACHED_ANSWERS {
+            let producer = &self.group.tables[table.index()];
+            black_box(
+                self.group
+                    .channels
+                    .get(channel)
+                    .answers
+                    .iter()
+                    .map(|&answer| producer.touch_answer(answer))
+                    .sum::<f64>(),
+            );
+        }
         for position in 0..published {
             self.consume(
                 at,
@@ -265,59 +356,19 @@ impl<'g, 'c> Join<'g, 'c> {
         }
     }
 
-    /// Takes a whole derivation. Under best-first most improve nothing, and that case stays inline.
     #[inline(always)]
-    fn conclude(&mut self, at: Cursor<'c>, value: Confidence) {
-        let group = &mut *self.group;
-        group.derivations += 1;
-        let table = &mut group.tables[at.owner.index()];
-        let (Some(answer), false) =
-            (table.find(at.plan, &self.frame), group.strategy == Strategy::Ground)
-        else {
-            return self.record(at, value);
-        };
-        let old = table.values[answer.index()];
-        if group.strategy == Strategy::Direct {
-            if breaks_exclusion(table.or_mode, old, value) {
-                group
-                    .context
-                    .catalog
-                    .notices
-                    .not_exclusive(table.call.predicate, table.args(answer));
-            }
-            table.values[answer.index()] = old.or(value, table.or_mode);
-        } else if value.improves_on(old) {
-            let new = old.or(value, table.or_mode);
-            table.values[answer.index()] = new;
-            group.agenda.improve(at.owner, answer, old, new);
+    fn conclude(&mut self, Cursor { plan, owner, .. }: Cursor<'c>, value: Confidence) {
+        let free = plan.free.iter().map(|slot| self.frame[slot.index()]);
+        match self.group.strategy {
+            Strategy::Ground => self.group.record(
+                owner,
+                &free.collect::<Key>(),
+                value,
+                plan.and_mode,
+                &self.premises,
+            ),
+            _ => self.group.conclude(owner, free, value),
         }
-    }
-
-    /// Takes the first derivation of an answer, or any derivation under [`Strategy::Ground`].
-    #[inline(never)]
-    fn record(&mut self, Cursor { plan, owner, .. }: Cursor<'c>, value: Confidence) {
-        if value.is_false() {
-            return;
-        }
-        let group = &mut *self.group;
-        let table = &mut group.tables[owner.index()];
-        let mut add = |table: &mut super::Table, value: Confidence| {
-            let answer = table.insert(plan, &self.frame, value, group.symbols);
-            if group.recursive {
-                group.agenda.add_answer(owner, answer, value);
-            }
-            answer
-        };
-        if group.strategy != Strategy::Ground {
-            add(table, value);
-            return;
-        }
-        let nodes = &mut group.nodes[owner.index()];
-        let answer = table.find(plan, &self.frame).unwrap_or_else(|| {
-            nodes.push(group.ground.add_atom(table.or_mode));
-            add(table, Confidence::FALSE)
-        });
-        group.ground.add_derivation(nodes[answer.index()], value, plan.and_mode, &self.premises);
     }
 
     #[cold]

@@ -3,7 +3,9 @@
 
 mod agenda;
 mod channel;
+mod conclude;
 mod join;
+mod queue;
 mod table;
 
 use hashbrown::HashMap;
@@ -11,6 +13,7 @@ use smallvec::SmallVec;
 
 use self::agenda::{Agenda, Due};
 use self::channel::Channels;
+use self::conclude::{CACHED_ANSWERS, Conclusions};
 use self::join::Join;
 use self::table::{AnswerId, Table, TableId};
 use super::Statistics;
@@ -18,7 +21,7 @@ use super::call::{Call, Positions};
 use super::catalog::Catalog;
 use super::forest::Forest;
 use super::ground::{GroundGraph, NodeId};
-use super::plan::Plan;
+use super::plan::{Factored, Plan};
 use crate::confidence::Confidence;
 use crate::limits::{Budget, Meter, Stop};
 use crate::program::{Component, PredicateId, Rows, Symbol};
@@ -69,12 +72,19 @@ struct Strand<'c> {
     premises: Box<[NodeId]>,
 }
 
+/// The table of the calls that a factored call reaches, each with the conjunction of the way there.
+const REACHED: TableId = TableId::new(1);
+
 pub(super) struct Group<'c> {
     context: Context<'c>,
     strategy: Strategy,
     recursive: bool,
     symbols: usize,
+    /// If set, the first table is the call's and the second is [`REACHED`].
+    factored: Option<&'c Factored>,
     tables: Vec<Table>,
+    answers: usize,
+    conclusions: Conclusions,
     /// How many tables have had their clauses started.
     started: usize,
     by_call: HashMap<Call, TableId>,
@@ -97,6 +107,8 @@ pub(super) struct Group<'c> {
 pub(super) struct Harvest {
     pub(super) tables: Vec<(Call, Rows)>,
     pub(super) statistics: Statistics,
+    /// How many calls a factored one passed through.
+    pub(super) passed: usize,
 }
 
 pub(super) enum Progress {
@@ -106,8 +118,12 @@ pub(super) enum Progress {
 }
 
 impl<'c> Group<'c> {
-    /// `calls` must not be empty, and must all be to one component.
-    pub(super) fn new(context: Context<'c>, calls: &[Call]) -> Self {
+    /// `calls` must not be empty, and must all be to one component. A factored call is alone.
+    pub(super) fn new(
+        context: Context<'c>,
+        calls: &[Call],
+        factored: Option<&'c Factored>,
+    ) -> Self {
         let program = context.catalog.program;
         let component = program.component_of(calls[0].predicate);
         let mut group = Self {
@@ -116,6 +132,9 @@ impl<'c> Group<'c> {
             recursive: component.recursive,
             symbols: program.symbols().len(),
             tables: Vec::with_capacity(calls.len()),
+            factored,
+            answers: 0,
+            conclusions: Conclusions::default(),
             started: 0,
             by_call: HashMap::new(),
             patterns: HashMap::new(),
@@ -131,6 +150,19 @@ impl<'c> Group<'c> {
         };
         for call in calls {
             group.table_for(call);
+        }
+        if factored.is_some() {
+            let Call { predicate, key, .. } = &calls[0];
+            group.tables[0].is_consumed = false;
+            group.tables.push(Table::new(
+                Call::new(*predicate, []),
+                key.len(),
+                group.tables[0].or_mode,
+                true,
+            ));
+            group.agenda.add_table();
+            group.started = group.tables.len();
+            group.conclude(REACHED, key.iter().copied(), Confidence::TRUE);
         }
         group
     }
@@ -165,32 +197,48 @@ impl<'c> Group<'c> {
             self.nodes.push(Vec::new());
         }
         let predicate = catalog.program.predicate(call.predicate);
-        self.tables.push(Table::new(call, predicate.arity, predicate.or_mode));
+        self.tables.push(Table::new(call, predicate.arity, predicate.or_mode, self.recursive));
         id
     }
 
     /// Resolves until the tables are complete or a lower table is missing.
     ///
     /// There are finitely many calls and answers, and an answer is shown to its consumers again only
-    /// when it has improved, which the agenda's order allows once per bound. So the loop ends.
+    /// when it has improved, and the best of each batch is final in one bound. So the loop ends.
     pub(super) fn run(&mut self, forest: &Forest) -> Result<Progress, Stop> {
         let parked = std::mem::take(&mut self.parked);
         let mut join = Join::new(self, forest);
         for strand in parked {
             join.resume(&strand)?;
         }
+        let mut batch = Vec::new();
         loop {
             join.start_new_tables()?;
             let group = &mut *join.group;
+            group.take_conclusions();
             // A parked join can lead to a better answer than any on the agenda.
             if group.strategy == Strategy::BestFirst && !group.needs.is_empty() {
                 break;
             }
-            let Some(Due { table, answer, is_new }) = group.next_due() else { break };
-            for (channel, consumers) in
-                group.channels.publish(table, &group.tables[table.index()], answer, is_new)
-            {
-                join.feed(channel, consumers, table, answer)?;
+            group.agenda.pop(&mut batch, |table, answer| {
+                group.tables[table.index()].values[answer.index()]
+            });
+            if batch.is_empty() {
+                break;
+            } else if batch.len() > 1 && group.answers > CACHED_ANSWERS {
+                join.prefetch(&batch);
+            }
+            for &Due { table, answer, is_new } in &batch {
+                let group = &mut *join.group;
+                if let Some(factored) = group.factored {
+                    join.pass_through(factored, answer)?;
+                    continue;
+                }
+                for (channel, consumers) in
+                    group.channels.publish(table, &group.tables[table.index()], answer, is_new)
+                {
+                    join.feed(channel, consumers, table, answer)?;
+                }
             }
         }
         if self.needs.is_empty() {
@@ -200,12 +248,9 @@ impl<'c> Group<'c> {
         }
     }
 
-    #[inline]
-    fn next_due(&mut self) -> Option<Due> {
-        self.agenda.pop(|table, answer| self.tables[table.index()].values[answer.index()])
-    }
-
     fn harvest(&mut self) -> Result<Harvest, Stop> {
+        let passed =
+            self.factored.and_then(|_| self.tables.pop()).map_or(0, |reached| reached.values.len());
         let ground = std::mem::take(&mut self.ground);
         let solution = (self.strategy == Strategy::Ground)
             .then(|| ground.solve(self.context.precision, &mut self.meter));
@@ -237,7 +282,7 @@ impl<'c> Group<'c> {
             statistics.answers += rows.len() as u64;
             tables.push((table.call, rows));
         }
-        Ok(Harvest { tables, statistics })
+        Ok(Harvest { tables, statistics, passed })
     }
 
     /// The answers of the first table so far, each with a confidence that it has at least.

@@ -1,10 +1,7 @@
 //! A table that is still growing: the answers to one call, each with its confidence so far.
 
-use hashbrown::HashTable;
-
 use crate::confidence::{Confidence, Mode};
 use crate::engine::call::Call;
-use crate::engine::plan::{Plan, Slot};
 use crate::program::{Symbol, index_type};
 
 index_type! {
@@ -26,30 +23,37 @@ pub(super) struct Table {
     pub(super) call: Call,
     pub(super) or_mode: Mode,
     pub(super) arity: usize,
+    /// Whether its answers lead to further answers of its group.
+    pub(super) is_consumed: bool,
     /// The arguments of all answers, one answer after another.
     pub(super) args: Vec<Symbol>,
     pub(super) values: Vec<Confidence>,
     /// Answers by their one free argument. Empty while `hashed` is in use.
     dense: Vec<u32>,
-    hashed: HashTable<Entry>,
+    /// Open addressing, with a power of two of slots. A `hashbrown` table cannot be asked where a key
+    /// would be without branching on it, and [`Table::touch`] needs just that.
+    hashed: Vec<Entry>,
 }
 
 #[derive(Clone, Copy)]
 struct Entry {
     fingerprint: [u32; 2],
-    answer: AnswerId,
+    /// [`ABSENT`] in an empty slot.
+    answer: u32,
 }
+
+const VACANT: Entry = Entry { fingerprint: [0; 2], answer: ABSENT };
 
 /// Up to two free arguments are their own fingerprint; more are mixed, and can collide.
 #[inline(always)]
-fn fingerprint(free: &[Slot], frame: &[Symbol]) -> [u32; 2] {
-    let symbol = |slot: &Slot| frame[slot.index()].index() as u32;
+fn fingerprint(free: &[Symbol]) -> [u32; 2] {
+    let number = |symbol: &Symbol| symbol.index() as u32;
     match free {
-        [only] => [symbol(only), 0],
-        [first, second] => [symbol(first), symbol(second)],
+        [only] => [number(only), 0],
+        [first, second] => [number(first), number(second)],
         _ => {
-            let mixed = free.iter().fold(0, |mixed: u64, slot| {
-                hash([symbol(slot) ^ mixed as u32, (mixed >> 32) as u32])
+            let mixed = free.iter().fold(0, |mixed: u64, symbol| {
+                hash([number(symbol) ^ mixed as u32, (mixed >> 32) as u32])
             });
             [mixed as u32, (mixed >> 32) as u32]
         }
@@ -64,15 +68,16 @@ fn hash([low, high]: [u32; 2]) -> u64 {
 }
 
 impl Table {
-    pub(super) fn new(call: Call, arity: usize, or_mode: Mode) -> Self {
+    pub(super) fn new(call: Call, arity: usize, or_mode: Mode, is_consumed: bool) -> Self {
         Self {
             call,
             or_mode,
             arity,
+            is_consumed,
             args: Vec::new(),
             values: Vec::new(),
             dense: Vec::new(),
-            hashed: HashTable::new(),
+            hashed: Vec::new(),
         }
     }
 
@@ -81,49 +86,106 @@ impl Table {
         &self.args[answer.index() * self.arity..][..self.arity]
     }
 
-    /// The answer that is the head of `plan` under `frame`.
+    /// How many arguments the call leaves free.
     #[inline(always)]
-    pub(super) fn find(&self, plan: &Plan, frame: &[Symbol]) -> Option<AnswerId> {
-        if !self.dense.is_empty() {
-            let answer = self.dense[frame[plan.free[0].index()].index()];
-            return (answer != ABSENT).then(|| AnswerId::new(answer as usize));
-        }
-        let wanted = fingerprint(&plan.free, frame);
-        let is_head = |answer| {
-            plan.head.iter().zip(self.args(answer)).all(|(slot, &arg)| frame[slot.index()] == arg)
-        };
-        let same = |entry: &Entry| {
-            entry.fingerprint == wanted && (plan.free.len() <= 2 || is_head(entry.answer))
-        };
-        self.hashed.find(hash(wanted), same).map(|entry| entry.answer)
+    pub(super) fn width(&self) -> usize {
+        self.arity - self.call.key.len()
     }
 
-    /// Adds the head of `plan` under `frame`, which must be new. `symbols` counts the program's.
+    /// The answer with these free arguments.
+    #[inline(always)]
+    pub(super) fn find(&self, free: &[Symbol]) -> Option<AnswerId> {
+        if !self.dense.is_empty() {
+            let answer = self.dense[free[0].index()];
+            return (answer != ABSENT).then(|| AnswerId::new(answer as usize));
+        }
+        let wanted = fingerprint(free);
+        let has_them = |answer: AnswerId| {
+            let args = self.args(answer).iter().enumerate();
+            args.filter(|&(position, _)| !self.call.bound.contains(position))
+                .map(|(_, arg)| arg)
+                .eq(free)
+        };
+        let mut slot = hash(wanted) as usize;
+        // A quarter of the slots at least are empty.
+        loop {
+            let entry =
+                self.hashed.get(slot & self.mask()).filter(|entry| entry.answer != ABSENT)?;
+            let answer = AnswerId::new(entry.answer as usize);
+            if entry.fingerprint == wanted && (free.len() <= 2 || has_them(answer)) {
+                return Some(answer);
+            }
+            slot = slot.wrapping_add(1);
+        }
+    }
+
+    #[inline(always)]
+    fn mask(&self) -> usize {
+        self.hashed.len().wrapping_sub(1)
+    }
+
+    /// Reads the memory that [`find`](Self::find) will read first.
+    #[inline(always)]
+    pub(super) fn touch(&self, free: &[Symbol]) -> u32 {
+        if !self.dense.is_empty() {
+            return self.dense[free[0].index()];
+        }
+        self.hashed
+            .get(hash(fingerprint(free)) as usize & self.mask())
+            .map_or(0, |entry| entry.answer)
+    }
+
+    /// Reads the memory that holds an answer.
+    #[inline(always)]
+    pub(super) fn touch_answer(&self, answer: AnswerId) -> f64 {
+        let (value, args) = (self.values[answer.index()], self.args(answer));
+        value.belief()[0] + value.doubt()[1] + args.first().map_or(0, |arg| arg.index()) as f64
+    }
+
+    fn place(&mut self, entry: Entry) {
+        let mut slot = hash(entry.fingerprint) as usize & self.mask();
+        while self.hashed[slot].answer != ABSENT {
+            slot = (slot + 1) & self.mask();
+        }
+        self.hashed[slot] = entry;
+    }
+
+    /// Adds an answer, which must be new. `symbols` counts the program's.
     #[inline]
     pub(super) fn insert(
         &mut self,
-        plan: &Plan,
-        frame: &[Symbol],
+        free: &[Symbol],
         value: Confidence,
         symbols: usize,
     ) -> AnswerId {
         let answer = AnswerId::new(self.values.len());
-        self.args.extend(plan.head.iter().map(|slot| frame[slot.index()]));
-        self.values.push(value);
-        if !self.dense.is_empty() {
-            self.dense[frame[plan.free[0].index()].index()] = answer.index() as u32;
-            return answer;
+        let (mut given, mut found) = (self.call.key.iter(), free.iter());
+        for position in 0..self.arity {
+            self.args.extend(if self.call.bound.contains(position) {
+                given.next()
+            } else {
+                found.next()
+            });
         }
-        let fingerprint = fingerprint(&plan.free, frame);
-        self.hashed.insert_unique(hash(fingerprint), Entry { fingerprint, answer }, |entry| {
-            hash(entry.fingerprint)
-        });
-        if plan.free.len() == 1 && self.values.len() * DENSE_SHARE >= symbols {
+        self.values.push(value);
+        let entries =
+            |hashed: Vec<Entry>| hashed.into_iter().filter(|entry| entry.answer != ABSENT);
+        if self.dense.is_empty() && free.len() == 1 && self.values.len() * DENSE_SHARE >= symbols {
             self.dense = vec![ABSENT; symbols];
-            for entry in std::mem::take(&mut self.hashed) {
-                self.dense[entry.fingerprint[0] as usize] = entry.answer.index() as u32;
+            for entry in entries(std::mem::take(&mut self.hashed)) {
+                self.dense[entry.fingerprint[0] as usize] = entry.answer;
             }
         }
+        if !self.dense.is_empty() {
+            self.dense[free[0].index()] = answer.index() as u32;
+            return answer;
+        }
+        if 4 * self.values.len() > 3 * self.hashed.len() {
+            let larger = vec![VACANT; (2 * self.hashed.len()).max(8)];
+            entries(std::mem::replace(&mut self.hashed, larger))
+                .for_each(|entry| self.place(entry));
+        }
+        self.place(Entry { fingerprint: fingerprint(free), answer: answer.index() as u32 });
         answer
     }
 }

@@ -31,7 +31,7 @@ impl Reader<'_> {
                 let predicate = self.program.declare(&nfc(name), args.len());
                 self.program.predicates[predicate.index()].is_defined = true;
                 let symbols = Arc::make_mut(&mut self.program.symbols);
-                let args: Vec<_> = args.iter().map(|arg| symbols.intern(&nfc(arg))).collect();
+                let args: Vec<_> = args.iter().map(|arg| symbols.intern(arg)).collect();
                 return self.facts_mut(predicate).push(&args, confidence, place);
             }
         };
