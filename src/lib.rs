@@ -63,3 +63,15 @@ pub use diagnostic::{Diagnostic, Error, Label, Severity};
 pub use limits::{Cancellation, Limits, Stop, StopReason};
 pub use program::{Program, ProgramBuilder};
 pub use syntax::Goal;
+
+/// Reads a certificate and verifies it. Returns whether it holds.
+#[cfg(feature = "fuzzing")]
+#[doc(hidden)]
+pub fn fuzz_certificate(program: &Program, text: &str) -> bool {
+    let verify =
+        |certificate| certificate::verify(program, &certificate, 1.0, &Default::default()).ok();
+    certificate::Certificate::parse(text, "")
+        .ok()
+        .and_then(verify)
+        .is_some_and(|result| result.failure.is_none())
+}

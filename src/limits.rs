@@ -197,7 +197,7 @@ impl Budget {
     }
 
     pub(crate) fn meter(&self) -> Meter {
-        Meter { budget: self.clone(), unreported: 0 }
+        Meter { budget: self.clone(), unreported: 0, reported: 0 }
     }
 }
 
@@ -206,6 +206,7 @@ impl Budget {
 pub(crate) struct Meter {
     budget: Budget,
     unreported: usize,
+    reported: u64,
 }
 
 impl Meter {
@@ -222,8 +223,14 @@ impl Meter {
         if self.unreported < Self::STEPS_PER_CHECK { Ok(()) } else { self.report() }
     }
 
+    /// The steps that this meter has counted.
+    pub(crate) fn steps(&self) -> u64 {
+        self.reported + self.unreported as u64
+    }
+
     #[cold]
     fn report(&mut self) -> Result<(), Stop> {
+        self.reported = self.steps();
         self.budget.0.steps.fetch_add(std::mem::take(&mut self.unreported) as u64, Relaxed);
         self.budget.check()
     }

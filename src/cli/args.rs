@@ -96,6 +96,21 @@ impl Command {
         }
     }
 
+    pub(super) fn writes_data(&self) -> bool {
+        match self {
+            Command::Query(Query { list: AnswerList { listing, .. }, .. })
+            | Command::Fixpoint(Fixpoint { list: AnswerList { listing, .. }, .. })
+            | Command::Impact(Impact { listing, .. }) => {
+                listing.format.is_some_and(|kind| kind != ListKind::Table)
+            }
+            Command::Explain(Explain { format, .. }) => *format != ProofKind::Text,
+            Command::Check(Check { format, .. }) | Command::Verify(Verify { format, .. }) => {
+                *format != ReportKind::Text
+            }
+            Command::Analyze(Analyze { format, .. }) => *format != AnalysisKind::Text,
+        }
+    }
+
     pub(super) fn common_mut(&mut self) -> &mut Common {
         match self {
             Command::Query(Query { common, .. })

@@ -38,8 +38,7 @@ impl Console {
     pub(super) fn new() -> Self {
         let renderer =
             if wants_colour(&io::stderr()) { Renderer::styled() } else { Renderer::plain() };
-        // Excerpts are cut already.
-        Self { renderer: renderer.term_width(400), progress: Mutex::default() }
+        Self { renderer, progress: Mutex::default() }
     }
 
     fn progress(&self) -> MutexGuard<'_, Progress> {
@@ -79,23 +78,27 @@ impl Console {
                 }));
                 groups.push(std::mem::replace(&mut group, Group::with_title(title)));
             }
-            // The renderer would count the column in the excerpt, which may be cut.
+            let (file, line, column) = (escape::terminal(file), *line as usize, *column as usize);
+            let Some((text, span)) = excerpt else {
+                group = group.element(Origin::path(file).line(line).char_column(column));
+                continue;
+            };
+            // The renderer counts the column itself, so blanks stand in for what was cut. It drops them.
+            let cut = (column - 1).saturating_sub(text[..span.start].chars().count());
+            let note = Some(escape::terminal(note)).filter(|note| at == 0 && !note.is_empty());
+            let mark = AnnotationKind::Primary.span(cut + span.start..cut + span.end).label(note);
             group = group.element(
-                Origin::path(escape::terminal(file))
-                    .line(*line as usize)
-                    .char_column(*column as usize),
+                Snippet::source(" ".repeat(cut) + text)
+                    .path(file)
+                    .line_start(line)
+                    .annotation(mark),
             );
-            if let Some((text, span)) = excerpt {
-                let note = Some(escape::terminal(note)).filter(|note| at == 0 && !note.is_empty());
-                let mark = AnnotationKind::Primary.span(span.clone()).label(note);
-                group = group.element(
-                    Snippet::source(text).line_start(*line as usize).fold(false).annotation(mark),
-                );
-            }
         }
-        groups.push(group.elements(
-            diagnostic.hint.iter().map(|hint| Level::HELP.message(escape::terminal(hint))),
-        ));
+        groups.push(group);
+        let help = |hint: &String| {
+            Group::with_title(Level::HELP.secondary_title(escape::terminal(hint).into_owned()))
+        };
+        groups.extend(diagnostic.hint.iter().map(help));
         self.line(&self.renderer.render(&groups));
     }
 

@@ -9,6 +9,7 @@ use anyhow::{Context, Result, bail};
 use same_file::{Handle, is_same_file};
 
 use super::console::wants_colour;
+use crate::diagnostic::is_invisible;
 use crate::render::Style;
 
 const BUFFER_BYTES: usize = 1 << 16;
@@ -91,6 +92,26 @@ impl Destination {
                 replace(path, content).with_context(|| format!("cannot write {}", path.display()))
             }
         }
+    }
+}
+
+/// Spells out the characters that would control a terminal, in the way that JSON can.
+pub(super) struct Harmless<'a>(pub(super) &'a mut dyn Write);
+
+impl Write for Harmless<'_> {
+    /// The renderers write whole characters.
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        for c in String::from_utf8_lossy(bytes).chars() {
+            match c != '\n' && is_invisible(c) {
+                true => write!(self.0, "\\u{:04x}", c as u32)?,
+                false => write!(self.0, "{c}")?,
+            }
+        }
+        Ok(bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.0.flush()
     }
 }
 

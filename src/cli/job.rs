@@ -1,7 +1,7 @@
 //! What every command needs: its program, its goals, a place to write, and a way to end.
 
 use std::cell::RefCell;
-use std::io::{self, Write};
+use std::io::{self, IsTerminal, Write};
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
@@ -10,7 +10,7 @@ use anyhow::{Result, bail};
 use super::Status;
 use super::args::{Changes, Command, Common};
 use super::console::Console;
-use super::destination::Destination;
+use super::destination::{Destination, Harmless};
 use crate::api::DEFAULT_TOLERANCE;
 use crate::diagnostic::{Diagnostic, Error};
 use crate::engine::{Engine, Statistics};
@@ -68,6 +68,8 @@ pub(super) struct Job<'a> {
     common: &'a Common,
     loaded: Loaded<'a>,
     inputs: Vec<PathBuf>,
+    /// Whether the result is CSV or JSON, which keep control characters as they are.
+    writes_data: bool,
     /// When the current phase began, and how long each earlier one took.
     phases: RefCell<(Instant, Vec<(&'static str, Duration)>)>,
 }
@@ -98,6 +100,7 @@ impl<'a> Job<'a> {
             common,
             loaded,
             inputs,
+            writes_data: command.writes_data(),
             phases,
         };
         job.end_phase("load");
@@ -163,6 +166,9 @@ impl<'a> Job<'a> {
                 );
                 self.console.report(&Diagnostic::warning("kept", message));
             }
+            Destination::Stdout if self.writes_data && io::stdout().is_terminal() => {
+                Destination::Stdout.write(|out| content(&mut Harmless(out)))?;
+            }
             destination => destination.write(content)?,
         }
         self.end_phase("write");
@@ -178,7 +184,7 @@ impl<'a> Job<'a> {
             .predicate_ids()
             .map(|id| self.program.predicate(id).facts.rows().len() as u64);
         let mut counts = vec![("facts", facts.sum()), ("rules", self.program.rules().len() as u64)];
-        if let Some(Statistics { tables, answers, derivations }) = statistics {
+        if let Some(Statistics { tables, answers, derivations, .. }) = statistics {
             counts.extend([("tables", tables), ("answers", answers), ("derivations", derivations)]);
         }
         for (name, count) in counts {

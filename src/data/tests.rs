@@ -214,6 +214,7 @@ fn what_is_left_out_or_guessed_is_said() {
         ("source,target\na,b\n", "e(1, 2)", "d.csv:1:1: this row looks like a header"),
         ("x,y\n1,2\n", "e(1, 2)", "looks like a header"),
         ("Roads\na,b\nc,d\n", "e(1, 2)", "left out as a title"),
+        ("Roads,,\na,b,1\n", BY_NUMBER, "left out as a title"),
         (
             "a,b\n,c\nd,\n",
             "e(1, 2) with empty=skip",

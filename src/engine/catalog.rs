@@ -105,9 +105,14 @@ impl<'p> Catalog<'p> {
         predicate: PredicateId,
         args: &[Symbol],
     ) -> impl Iterator<Item = Source> {
-        let (rows, order) =
-            (self.program.predicate(predicate).facts.rows(), &self.stored(predicate).order);
-        let first = order.partition_point(|&row| rows.args(row as usize) < args);
+        let (rows, Stored { relation, order }) =
+            (self.program.predicate(predicate).facts.rows(), self.stored(predicate));
+        // The relation is these rows less the repeated and the false ones, which narrows the search.
+        let row = relation.select(Positions::all(args.len()), args).iter().next();
+        let window =
+            row.map_or(0..order.len(), |row| row..row + order.len() - relation.rows().len());
+        let first =
+            window.start + order[window].partition_point(|&row| rows.args(row as usize) < args);
         let equal = order[first..].iter().take_while(move |&&row| rows.args(row as usize) == args);
         equal.map(move |&row| Source::Fact { predicate, row })
     }

@@ -37,6 +37,14 @@ pub(crate) struct Derivation {
     pub(crate) confidence: Confidence,
 }
 
+/// A join in progress.
+#[derive(Default)]
+struct State {
+    frame: Vec<Symbol>,
+    /// The row that each positive literal has matched, by its position in the body.
+    rows: Vec<u32>,
+}
+
 /// The final confidence of every atom that the solved goals depend on, and its derivations.
 pub(crate) struct Completed<'e> {
     catalog: &'e Catalog<'e>,
@@ -102,13 +110,14 @@ impl<'e> Completed<'e> {
         let args = self.args(atom);
         let mut found: Vec<Derivation> =
             self.catalog.facts_for(atom.predicate, args).map(|fact| self.fact(fact)).collect();
-        let mut frame = Vec::new();
+        let mut state = State::default();
         for plan in self.plans(atom.predicate) {
             meter.tick()?;
-            if plan.enter(args, &mut frame) {
-                self.search(&plan.steps, &mut frame, &mut meter, &mut |frame| {
+            if plan.enter(args, &mut state.frame) {
+                state.rows.resize(plan.steps.len(), 0);
+                self.search(&plan.steps, &mut state, &mut meter, &mut |state| {
                     found.extend(
-                        plan.origin.rule(frame).and_then(|rule| self.instance(rule, frame)),
+                        plan.origin.rule(&state.frame).and_then(|rule| self.instance(rule, state)),
                     );
                 })?;
             }
@@ -157,28 +166,31 @@ impl<'e> Completed<'e> {
     fn search(
         &self,
         steps: &[Step],
-        frame: &mut [Symbol],
+        state: &mut State,
         meter: &mut Meter,
-        report: &mut dyn FnMut(&[Symbol]),
+        report: &mut dyn FnMut(&State),
     ) -> Result<(), Stop> {
         match steps.split_first() {
-            None => report(frame),
+            None => report(state),
             Some((Step::Match { supply: Supply::Stored(access), pattern }, rest)) => {
-                let selection = access.select(pattern, frame);
+                let selection = access.select(pattern, &state.frame);
                 meter.advance(selection.len())?;
                 for row in selection.iter() {
-                    if pattern.unify(selection.rows.args(row), frame) {
-                        self.search(rest, frame, meter, report)?;
+                    if pattern.unify(selection.rows.args(row), &mut state.frame) {
+                        if let Some(literal) = pattern.literal {
+                            state.rows[literal] = row as u32;
+                        }
+                        self.search(rest, state, meter, report)?;
                     }
                 }
             }
             Some((Step::Compare { left, comparator, right }, _))
                 if comparator.test(
-                    frame[left.index()],
-                    frame[right.index()],
+                    state.frame[left.index()],
+                    state.frame[right.index()],
                     self.program().symbols(),
                 ) != Some(true) => {}
-            Some((_, rest)) => self.search(rest, frame, meter, report)?,
+            Some((_, rest)) => self.search(rest, state, meter, report)?,
         }
         Ok(())
     }
@@ -189,23 +201,21 @@ impl<'e> Completed<'e> {
     }
 
     /// Conjoins the body in written order, as a proof tree does. `None` if a negation is false.
-    fn instance(&self, id: RuleId, frame: &[Symbol]) -> Option<Derivation> {
+    fn instance(&self, id: RuleId, State { frame, rows }: &State) -> Option<Derivation> {
         let rule = self.program().rule(id);
         let (mut confidence, mut premises) = (rule.confidence, Vec::with_capacity(rule.body.len()));
-        for literal in &rule.body {
-            let Some(atom) = literal.atom() else { continue };
-            let call = Call::new(atom.predicate, atom.terms.iter().map(|term| term.value(frame)));
-            let matches = self.relation(atom.predicate).select(call.bound, &call.key);
+        for (literal, &row) in rule.body.iter().zip(rows) {
             let value = match literal {
-                Literal::Negative(_) if self.ignore_negation => continue,
-                Literal::Negative(_) => {
+                Literal::Positive(atom) => {
+                    self.enclosure(*premises.push_mut(AtomId { predicate: atom.predicate, row }))
+                }
+                Literal::Negative(atom) if !self.ignore_negation => {
+                    let call =
+                        Call::new(atom.predicate, atom.terms.iter().map(|term| term.value(frame)));
+                    let matches = self.relation(atom.predicate).select(call.bound, &call.key);
                     matches.negation(self.program().predicate(atom.predicate).or_mode)
                 }
-                _ => {
-                    let row = matches.iter().next()?;
-                    premises.push(AtomId { predicate: atom.predicate, row: row as u32 });
-                    matches.rows.enclosure(row)
-                }
+                _ => continue,
             };
             if value.upper.is_false() {
                 return None;

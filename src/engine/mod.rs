@@ -41,6 +41,8 @@ pub(crate) struct Statistics {
     pub(crate) tables: u64,
     pub(crate) answers: u64,
     pub(crate) derivations: u64,
+    /// Rows scanned and terms evaluated. Unlike time, this is the same in every run.
+    pub(crate) steps: u64,
 }
 
 impl Statistics {
@@ -48,6 +50,7 @@ impl Statistics {
         self.tables += more.tables;
         self.answers += more.answers;
         self.derivations += more.derivations;
+        self.steps += more.steps;
     }
 }
 

@@ -4,7 +4,7 @@ use rayon::prelude::*;
 
 use super::Outcomes;
 use crate::confidence::Enclosure;
-use crate::engine::Engine;
+use crate::engine::{Engine, Statistics};
 use crate::limits::Stop;
 use crate::program::{Atom, Source};
 
@@ -12,8 +12,9 @@ use crate::program::{Atom, Source};
 /// of threads, and so neither does what is left out.
 const MAX_BATCH: u64 = 64;
 
-/// What it costs to set up a trial, in derivations.
+/// What it costs to set up a trial and a table, in derivations.
 const SET_UP: u64 = 200;
+const PER_TABLE: u64 = 30;
 
 /// The confidence of a ground goal.
 pub(super) fn solve(engine: &mut Engine<'_>, goal: &Atom) -> Result<Enclosure, Stop> {
@@ -56,9 +57,21 @@ pub(super) fn remove_each(
 fn trial(engine: &Engine<'_>, goal: &Atom, source: Source) -> Result<(Enclosure, u64), Stop> {
     let mut lesser = engine.without(source);
     let value = solve(&mut lesser, goal)?;
-    Ok((value, cost(&lesser)))
+    // Removing a row sorts the others of its predicate again.
+    let sorted = match source {
+        Source::Fact { predicate, .. } => {
+            engine.program().predicate(predicate).facts.rows().len() as u64
+        }
+        Source::Rule(_) => 0,
+    };
+    Ok((value, cost(&lesser) + sorted))
 }
 
 fn cost(engine: &Engine<'_>) -> u64 {
-    SET_UP + engine.statistics().derivations + engine.program().predicate_ids().len() as u64
+    let Statistics { tables, derivations, steps, .. } = engine.statistics();
+    SET_UP
+        + PER_TABLE * tables
+        + derivations
+        + steps / 8
+        + engine.program().predicate_ids().len() as u64
 }

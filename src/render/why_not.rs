@@ -210,7 +210,11 @@ impl Outline<'_> {
             .collect();
         let held =
             miss.checks.iter().filter(|check| matches!(check.outcome, Outcome::Holds(_))).count();
-        let score = format!("{held} of {} hold", count(miss.checks.len(), "literal"));
+        let score = match (held, miss.checks.len()) {
+            (0, 1) => "its one literal fails".to_owned(),
+            (_, 1) => "its one literal holds".to_owned(),
+            (held, all) => format!("{held} of {all} literals hold"),
+        };
         let text = if bindings.is_empty() {
             score
         } else {

@@ -109,10 +109,11 @@ pub(super) fn unknown_constants(program: &Program, goal: &Atom) -> Vec<UnknownCo
     unknown.dedup();
     let describe = |constant: Symbol| {
         let text = symbols.text(constant);
-        let same_number =
-            || known().find(|other| numeric_value(text).is_some() && is_slip(text, other));
-        let nearest =
-            same_number().or_else(|| nearest(text, known())).and_then(|text| symbols.find(text));
+        let nearest = match numeric_value(text) {
+            Some(_) => known().find(|other| is_slip(text, other)),
+            None => nearest(text, known()),
+        };
+        let nearest = nearest.and_then(|text| symbols.find(text));
         UnknownConstant { constant, nearest }
     };
     unknown.into_iter().map(describe).collect()

@@ -271,7 +271,7 @@ fn first_record(sample: &Sample<'_>, options: &Options) -> Option<usize> {
         let is_title = match has_header {
             // A spreadsheet pads a title with empty cells.
             true => filled_width(cells) < sample.width.min(2) || cells.len() + 1 < sample.width,
-            false => cells.len() == 1 && sample.width > 1,
+            false => filled_width(cells) == 1 && sample.width > cells.len().min(2),
         };
         !is_title || options.skip.is_some()
     })

@@ -107,14 +107,16 @@ impl<'a> Reader<'a> {
             return Ok(());
         }
         sink.row(line, |at| cells.get(columns[at]).map_or("", |cell| &cell.text)).map_err(|fault| {
+            let cell = cells.get(columns[fault.cell]).unwrap_or(&cells[0]);
             let is_first = header.is_none() && line == self.layout.rows.line;
-            let error = match is_first && fault.error.message.ends_with("is not a number") {
-                true => fault
-                    .error
-                    .with_hint("this row looks like a header; if it is, add `header=true`"),
-                false => fault.error,
-            };
-            (error, cells.get(columns[fault.cell]).unwrap_or(&cells[0]).at)
+            let error =
+                match is_first && fault.error.code == "bad-cell" && could_be_heading(&cell.text) {
+                    true => fault
+                        .error
+                        .with_hint("this row looks like a header; if it is, add `header=true`"),
+                    false => fault.error,
+                };
+            (error, cell.at)
         })
     }
 
@@ -177,6 +179,12 @@ impl<'a> Reader<'a> {
         Label::new(self.request.name(), start.line, line[..from].chars().count() as u32 + 1)
             .with_excerpt(line, from..from + length + quotes)
     }
+}
+
+fn could_be_heading(cell: &str) -> bool {
+    let is_missing_value =
+        ["na", "n/a", "nan", "inf", "infinity", "null", "none"].contains(&&*cell.to_lowercase());
+    cell.starts_with(char::is_alphabetic) && !is_missing_value
 }
 
 fn bad_quote(quote: BadQuote) -> (Diagnostic, usize) {

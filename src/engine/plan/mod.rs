@@ -45,6 +45,8 @@ pub(super) struct Pattern {
     binds: Vec<(usize, Slot)>,
     /// The positions that must equal a slot: later occurrences of those variables.
     checks: Vec<(usize, Slot)>,
+    /// Which literal of the rule's body this is, if any.
+    pub(super) literal: Option<usize>,
 }
 
 impl Pattern {
@@ -139,7 +141,7 @@ impl Plan {
                     let pattern = frame.pattern(terms);
                     Some(Step::Match { supply: stored(relation.clone(), &pattern), pattern })
                 }
-                order::Item::Literal(literal) => frame.step(program, literal, target),
+                order::Item::Literal(at) => frame.step(program, at, &clause.body[at], target),
             });
         let mut steps: Vec<Step> = steps.collect();
         add_filters(&mut steps);
@@ -239,6 +241,7 @@ impl Layout {
     fn step(
         &mut self,
         program: &Program,
+        at: usize,
         literal: &Literal,
         target: &dyn Fn(PredicateId) -> Target,
     ) -> Option<Step> {
@@ -252,7 +255,7 @@ impl Layout {
                 });
             }
         };
-        let pattern = self.pattern(&atom.terms);
+        let pattern = Pattern { literal: Some(at), ..self.pattern(&atom.terms) };
         let supply = match target(atom.predicate) {
             Target::Stored(relation) => stored(relation, &pattern),
             Target::Tabled { recursive: false, .. } => Supply::Lower(atom.predicate),

@@ -17,7 +17,8 @@ const OPEN_CALL_PENALTY: f64 = 16.0;
 
 #[derive(Clone, Copy)]
 pub(super) enum Item<'a> {
-    Literal(&'a Literal),
+    /// By its position in the body.
+    Literal(usize),
     Parameters(&'a Arc<Relation>, &'a [Term]),
 }
 
@@ -39,35 +40,37 @@ pub(super) fn literals<'a>(
     let mut known = Known(vec![false; clause.variables]);
     call.iter().for_each(|position| known.learn(clause.head.terms[position]));
 
-    let mut tests: Vec<&Literal> = Vec::new();
+    let mut tests: Vec<usize> = Vec::new();
     let mut candidates: Vec<Candidate<'_>> = Vec::new();
     if let Some((relation, terms)) = &clause.parameters {
         let (item, target) = (Item::Parameters(relation, terms), Target::Stored(relation.clone()));
         candidates.push(Candidate { item, terms, target, reads_own_table: false });
     }
-    for literal in &clause.body {
+    for (at, literal) in clause.body.iter().enumerate() {
         match literal {
             Literal::Positive(atom) => {
                 let target = target(atom.predicate);
                 let reads_own_table = matches!(target, Target::Tabled { .. })
                     && repeats_call(atom, &clause.head, call);
                 candidates.push(Candidate {
-                    item: Item::Literal(literal),
+                    item: Item::Literal(at),
                     terms: &atom.terms,
                     target,
                     reads_own_table,
                 });
             }
-            _ => tests.push(literal),
+            _ => tests.push(at),
         }
     }
     // Comparisons are cheaper than negations, which can need a table.
-    tests.sort_by_key(|test| test.atom().is_some());
+    tests.sort_by_key(|&test| clause.body[test].atom().is_some());
 
     let mut order = Vec::new();
     let mut is_first = true;
     loop {
-        order.extend(tests.extract_if(.., |test| known.can_test(test)).map(Item::Literal));
+        order.extend(
+            tests.extract_if(.., |test| known.can_test(&clause.body[*test])).map(Item::Literal),
+        );
         // Reading its own table first, a rule has one consumer and makes no further calls.
         let own = candidates.iter().position(|candidate| is_first && candidate.reads_own_table);
         let Some(next) = own.or_else(|| known.cheapest(&candidates)) else { return order };

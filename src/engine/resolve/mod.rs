@@ -259,6 +259,7 @@ impl<'c> Group<'c> {
             tables: self.tables.len() as u64,
             answers: 0,
             derivations: self.derivations,
+            steps: self.meter.steps(),
         };
         let mut tables = Vec::with_capacity(self.tables.len());
         for (at, table) in std::mem::take(&mut self.tables).into_iter().enumerate() {

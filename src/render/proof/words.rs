@@ -196,7 +196,7 @@ impl Explanation<'_> {
     pub(super) fn gap(&self, root: &Root) -> Option<String> {
         let (gap, answer) =
             (number::error(self.tree.gap(root)?), number::confidence(root.fixpoint.lower));
-        let is_above = self.value(root.node).excess_over(root.fixpoint.upper) > 1e-12;
+        let is_above = self.value(root.node).excess_over(root.fixpoint.upper) > 1e-15;
         Some(match self.shape {
             Shape::Top(_) => return None,
             Shape::Rounds(rounds) => format!(

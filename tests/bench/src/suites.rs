@@ -115,12 +115,10 @@ fn programs(bench: &Bench) -> Result<()> {
         graph_program(bench, name, size, rules)?;
         beside_ascent(bench, title, summary(bench, name, goal)?, name, &bench.path(&format!("{name}.csv")))?;
     }
-    if false {
     graph_program(bench, "right-source", [100_000, 1_000_000], RIGHT)?;
     let ours = summary(bench, "right-source", "path(0,Y)")?;
     beside_ascent(bench, "right-recursive, one source (Ascent: rewritten by hand)", ours, "source", &bench.path("right-source.csv"))?;
 
-}
     inputs::generations(&bench.path("parent.csv"), bench.size(600), 12)?;
     let rules = "sg(X,Y) :- parent(X,P), parent(Y,P), X != Y. sg(X,Y) :- parent(X,A), sg(A,B), parent(Y,B).";
     bench.write("generation.pdl", &(load("parent", "parent.csv") + rules))?;

@@ -1,0 +1,61 @@
+//! `repl`, with a script from a pipe.
+
+use crate::support::{Folder, PATHS};
+
+fn beliefs(script: &str) -> (Vec<String>, String) {
+    let run = Folder::of(PATHS).feed("repl p.pdl", script).exits(0);
+    let rows = run.stdout.lines().filter(|line| line.starts_with("path("));
+    (rows.map(|row| row.split_whitespace().nth(2).unwrap().to_owned()).collect(), run.stderr)
+}
+
+#[test]
+fn clauses_come_and_go() {
+    let ask = "?- path(a, c).\n";
+    let edits = [
+        "",
+        "0.9 ::\n  edge(a, c). % better",
+        "undo",
+        "remove edge(b, _)",
+        "remove path(A, B) :- edge(A, B).",
+        "reset",
+    ];
+    let script: String = edits.iter().map(|edit| format!("{edit}\n{ask}")).collect();
+    assert_eq!(
+        beliefs(&script),
+        (["0.4", "0.9", "0.4", "0.3", "0", "0.4"].map(String::from).to_vec(), String::new())
+    );
+}
+
+#[test]
+fn an_error_ends_the_entry_and_not_the_shell() {
+    let (answers, errors) = beliefs(
+        "edge(c, d).\nedge(X, d).\n?- path(.\n:bogus\nexplain\nremove edge(z, z)\n?- path(a, d). ?- path(c, d).\nquit\n?- path(a, b).",
+    );
+    assert_eq!(answers, ["0.4", "1"]);
+    for expected in
+        ["<repl>:2:6", "<repl>:3:9", "`:bogus` is not a command", "<GOAL>", "no clause matches"]
+    {
+        assert!(errors.contains(expected), "no {expected} in {errors}");
+    }
+}
+
+#[test]
+fn every_command_runs_with_its_flags() {
+    let script = "load p.pdl\nexplain path(a, c) --top 2\nimpact path(a, c)\ncheck path(a, X) --certificate c.json\nverify c.json\n\
+                  analyze\nfixpoint --summary\nquery path(a, c) --without edge(b, c)\nlist edge\nreload\nhelp";
+    let mut run = Folder::of(PATHS).feed("repl", script).exits(0);
+    assert_eq!(run.stderr, "");
+    for expected in [
+        "#2",
+        "moves by",
+        "soundness",
+        "certificate holds",
+        "polynomial",
+        "\"count\": 13",
+        "belief after",
+        "0.9 :: edge(c, a).",
+        "undo",
+    ] {
+        run = run.prints(expected);
+    }
+}
