@@ -6,7 +6,9 @@ use crate::confidence::Enclosure;
 use crate::testing::{Case, Features, RandomProgram, Rng, TOLERANCE, seeds};
 
 fn overlap(a: Enclosure, b: Enclosure) -> bool {
-    a.lower.excess_over(b.upper) <= 1e-12 && b.lower.excess_over(a.upper) <= 1e-12
+    [a.lower, b.lower]
+        .iter()
+        .all(|lower| lower.excess_over(a.upper).max(lower.excess_over(b.upper)) <= 1e-12)
 }
 
 fn graph(seed: u64, nodes: usize, edges: usize) -> String {
@@ -94,14 +96,15 @@ fn a_join_avoids_the_cross_product_as_written() {
 
 #[test]
 fn the_order_of_clauses_and_literals_changes_no_answer() {
-    for seed in seeds(500) {
+    // The further seeds have cycles on which a careless Newton step overshoots.
+    for seed in seeds(500).chain([5744, 18046, 41242, 105766]) {
         let program = RandomProgram::new(seed, Features::ALL);
         let (first, second) =
             (Case::new(&program).answers(), Case::new(program.shuffled(seed)).answers());
         for name in first.keys().chain(second.keys()) {
             let [a, b] =
                 [&first, &second].map(|all| all.get(name).copied().unwrap_or(Enclosure::FALSE));
-            assert!(overlap(a, b), "seed {seed}: {name}\n{program}");
+            assert!(overlap(a, b), "seed {seed}: {name} is {a:?} or {b:?}\n{program}");
         }
     }
 }

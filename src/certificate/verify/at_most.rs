@@ -4,7 +4,7 @@
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
-use super::bounds::Bounds;
+use super::bounds::{Bounds, disjoin};
 use crate::confidence::{Bound, Confidence};
 use crate::limits::{Meter, Stop};
 use crate::program::{Atom, Literal, Program, Rule, Symbol, Term};
@@ -88,8 +88,8 @@ pub(super) fn compare(
 struct Pass<'a, 'p> {
     bounds: &'a Bounds<'p>,
     meter: &'a mut Meter,
-    /// For each head: the disjunction so far, and how many operations have rounded it.
-    sums: BTreeMap<Vec<Symbol>, (Confidence, usize)>,
+    /// For each head: its contributions, and how many operations round them.
+    sums: BTreeMap<Vec<Symbol>, (Vec<Confidence>, usize)>,
     found: Closure,
 }
 
@@ -99,7 +99,8 @@ pub(in crate::certificate) fn apply(
     call: &Atom,
     meter: &mut Meter,
 ) -> Result<Closure, Stop> {
-    let facts = bounds.stated(call).into_iter().map(|(args, value)| (args.to_vec(), (value, 1)));
+    let facts =
+        bounds.stated(call).into_iter().map(|(args, value)| (args.to_vec(), (vec![value], 1)));
     let mut pass = Pass { bounds, meter, sums: facts.collect(), found: Closure::default() };
     for rule in
         bounds.program.predicate(call.predicate).rules.iter().map(|&id| bounds.program.rule(id))
@@ -113,7 +114,8 @@ pub(in crate::certificate) fn apply(
             pass.join(rule, &rule.body.iter().collect::<Vec<_>>(), &bindings, rule.confidence)?;
         }
     }
-    for (args, (sum, operations)) in pass.sums {
+    for (args, (contributions, operations)) in pass.sums {
+        let sum = disjoin(contributions, bounds.program.predicate(call.predicate).or_mode);
         let atom = Atom::ground(call.predicate, &args);
         if exceeds(sum, bounds.upper(&atom).unwrap_or(Confidence::FALSE), operations) {
             pass.found.gaps.push(Gap::Exceeds(atom, sum));
@@ -122,7 +124,7 @@ pub(in crate::certificate) fn apply(
     Ok(pass.found)
 }
 
-/// Allows a float for each operation, since their order is free. Nothing may rise from false.
+/// Allows a float for each operation, since the valuation's author may have used another order. Nothing may rise from false.
 fn exceeds(sum: Confidence, upper: Confidence, operations: usize) -> bool {
     Bound::ALL.into_iter().any(|bound| {
         let (sum, upper) = (sum.get(bound), upper.get(bound));
@@ -150,8 +152,8 @@ impl Pass<'_, '_> {
             .max_by_key(|&at| (urgency(program, rule, rest[at], bindings), Reverse(at)))
         else {
             let head = instantiate(&rule.head, bindings).ground_args().unwrap_or_default();
-            let (sum, operations) = self.sums.entry(head).or_insert((Confidence::FALSE, 0));
-            *sum = sum.or(so_far, program.predicate(rule.head.predicate).or_mode);
+            let (contributions, operations) = self.sums.entry(head).or_default();
+            contributions.push(so_far);
             *operations += 1 + rule.body.len();
             return Ok(());
         };

@@ -6,7 +6,7 @@ use std::cell::{OnceCell, RefCell};
 
 use hashbrown::{HashMap, HashSet};
 
-use crate::confidence::{Confidence, Order};
+use crate::confidence::{Confidence, Mode, Order};
 use crate::program::{Atom, PredicateId, Program, Symbol};
 
 type Args = Box<[Symbol]>;
@@ -18,6 +18,13 @@ fn mask(atom: &Atom) -> Vec<bool> {
 
 fn project(args: impl Iterator<Item = Option<Symbol>>, mask: &[bool]) -> Option<Args> {
     args.zip(mask).filter(|&(_, &wanted)| wanted).map(|(arg, _)| arg).collect()
+}
+
+/// A disjunction in an order of its own, so that moving the program's clauses changes no bit.
+pub(super) fn disjoin(values: impl IntoIterator<Item = Confidence>, mode: Mode) -> Confidence {
+    let mut values: Vec<Confidence> = values.into_iter().collect();
+    values.sort_unstable_by_key(|value| value.bounds().map(f64::to_bits));
+    values.into_iter().fold(Confidence::FALSE, |any, value| any.or(value, mode))
 }
 
 /// Some ground atoms of one predicate, each with a confidence.
@@ -84,9 +91,11 @@ impl<'p> Bounds<'p> {
         self.known[id.index()].facts.get_or_init(|| {
             let (predicate, mut table) = (self.program.predicate(id), Table::default());
             let rows = predicate.facts.rows();
-            for row in 0..rows.len() {
-                let sum = table.entry(rows.args(row));
-                *sum = sum.or(rows.confidence(row), predicate.or_mode);
+            let mut order: Vec<usize> = (0..rows.len()).collect();
+            order.sort_by_key(|&row| rows.args(row));
+            for same in order.chunk_by(|&a, &b| rows.args(a) == rows.args(b)) {
+                *table.entry(rows.args(same[0])) =
+                    disjoin(same.iter().map(|&row| rows.confidence(row)), predicate.or_mode);
             }
             table
         })
@@ -142,8 +151,7 @@ impl<'p> Bounds<'p> {
     }
 
     fn disjoin(&self, predicate: PredicateId, rows: Vec<(&[Symbol], Confidence)>) -> Confidence {
-        let mode = self.program.predicate(predicate).or_mode;
-        rows.into_iter().fold(Confidence::FALSE, |any, (_, value)| any.or(value, mode))
+        disjoin(rows.into_iter().map(|(_, value)| value), self.program.predicate(predicate).or_mode)
     }
 
     /// An upper bound on the disjunction of the atoms that match.

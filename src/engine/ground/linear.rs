@@ -13,10 +13,8 @@ pub(super) type Row = Vec<(usize, f64)>;
 /// gain is lowered as much, which covers its rounding.
 const DAMPING: f64 = 1e-13;
 
-/// Keeps products of several such long steps finite.
-const LONGEST: f64 = 1e100;
-
-/// `None` if elimination takes more than `allowance` steps.
+/// `None` if elimination takes more than `allowance` steps, or if several such long steps multiply
+/// beyond what a float holds. Capping those would change the direction of the solution.
 ///
 /// Row by row, each unknown is expressed in later ones. No entry is ever negative, so nothing
 /// cancels and no pivoting is needed.
@@ -32,7 +30,7 @@ pub(super) fn solve(
     let mut spent = 0;
     for (unknown, row) in rows.enumerate() {
         row.into_iter().for_each(|(column, slope)| work.add(column, slope));
-        let (mut gain, mut later) = (0.0, Row::new());
+        let (mut gain, mut later) = (0.0_f64, Row::new());
         while let Some((column, slope)) = work.take_first() {
             if column < unknown {
                 spent += reduced[column].len();
@@ -45,19 +43,19 @@ pub(super) fn solve(
                 later.push((column, slope));
             }
         }
-        if spent > allowance {
+        if spent > allowance || !gain.is_finite() {
             return Ok(None);
         }
         let pivot = (1.0 - gain).max(0.0) + DAMPING;
-        solution[unknown] = (solution[unknown] / pivot).clamp(-LONGEST, LONGEST);
-        later.iter_mut().for_each(|(_, slope)| *slope = (*slope / pivot).min(LONGEST));
+        solution[unknown] /= pivot;
+        later.iter_mut().for_each(|(_, slope)| *slope /= pivot);
         reduced.push(later);
     }
     for (unknown, later) in reduced.iter().enumerate().rev() {
         let onward: f64 = later.iter().map(|&(column, slope)| slope * solution[column]).sum();
-        solution[unknown] = (solution[unknown] + onward).clamp(-LONGEST, LONGEST);
+        solution[unknown] += onward;
     }
-    Ok(Some(solution))
+    Ok(solution.iter().all(|step| step.is_finite()).then_some(solution))
 }
 
 /// The row that is being reduced.
@@ -71,7 +69,7 @@ impl Accumulator {
         if self.entries[column].is_none() {
             self.columns.push(Reverse(column));
         }
-        self.entries[column] = Some((self.entries[column].unwrap_or(0.0) + slope).min(LONGEST));
+        self.entries[column] = Some(self.entries[column].unwrap_or(0.0) + slope);
     }
 
     fn take_first(&mut self) -> Option<(usize, f64)> {

@@ -33,19 +33,27 @@ pub(super) fn step(
     meter: &mut Meter,
 ) -> Result<Option<f64>, Stop> {
     let unknowns = 0..system.len();
-    let residual: Vec<f64> = unknowns
-        .clone()
-        .map(|at| system.above(system.evaluate(at, lower, Rounding::Down), lower[at]))
-        .collect();
-    let mut solve_in = |widths: &[f64]| {
-        let spans = lower
-            .iter()
-            .zip(widths)
-            .map(|(&x, width)| Span { low: system.truth(x), high: system.truth(x) + width });
-        let spans: Vec<Span> = spans.collect();
-        solve(unknowns.clone().map(|at| gradient(system, at, &spans)), &residual, allowance, meter)
+    let residual: Vec<f64> = unknowns.clone().map(|at| residual(system, at, lower)).collect();
+    // The argument needs every unknown to rise or stay, and to stay in the box. And only iteration
+    // may lift one off false: a slope that rounding made up could feed a cycle.
+    let mut solve_in = |widths: Option<&[f64]>| {
+        let width = |at: usize| widths.map(|widths| widths[at]);
+        let moves = |at: usize| {
+            residual[at] >= 0.0 && lower[at] != system.bottom() && width(at) != Some(0.0)
+        };
+        let span = |at: usize| Span {
+            low: system.truth(lower[at]),
+            high: system.truth(lower[at]) + width(at).unwrap_or(0.0),
+        };
+        let spans: Vec<Span> = unknowns.clone().map(span).collect();
+        let rows = unknowns
+            .clone()
+            .map(|at| if moves(at) { gradient(system, at, lower, &spans) } else { Row::new() });
+        let residual: Vec<f64> =
+            unknowns.clone().map(|at| if moves(at) { residual[at] } else { 0.0 }).collect();
+        solve(rows, &residual, allowance, meter)
     };
-    let Some(direction) = solve_in(&vec![0.0; system.len()])? else { return Ok(None) };
+    let Some(direction) = solve_in(None)? else { return Ok(None) };
 
     let mut best = vec![0.0; system.len()];
     let mut scale = (1.0 / longest(&direction)).min(1.0);
@@ -53,7 +61,7 @@ pub(super) fn step(
         let room = |x: f64| system.above(system.truth(1.0), x);
         let widths: Vec<f64> =
             direction.iter().zip(&*lower).map(|(d, &x)| (d * scale).clamp(0.0, room(x))).collect();
-        let Some(solved) = solve_in(&widths)? else { return Ok(None) };
+        let Some(solved) = solve_in(Some(&widths))? else { return Ok(None) };
         let candidate = fit(&solved, &widths);
         if longest(&candidate) > longest(&best) {
             best = candidate;
@@ -72,6 +80,16 @@ pub(super) fn step(
     Ok(Some(moved))
 }
 
+/// By how much one equation raises its unknown, at least. A step magnifies this enormously where a
+/// cycle's gain is 1, so it must not be the rounding of a `Sum` or a `Cut`, which is not directed.
+fn residual(system: &System, equation: usize, x: &[f64]) -> f64 {
+    let rise = system.above(system.evaluate(equation, x, Rounding::Down), x[equation]);
+    let operators = system.terms(equation).iter().map(|term| term.and).chain([system.or(equation)]);
+    let undirected =
+        operators.filter(|operator| matches!(operator, Operator::Sum | Operator::Cut)).count();
+    if undirected > 1 && rise.abs() <= undirected as f64 * f64::EPSILON { 0.0 } else { rise }
+}
+
 fn longest(steps: &[f64]) -> f64 {
     steps.iter().copied().fold(0.0, f64::max)
 }
@@ -88,8 +106,15 @@ fn fit(solved: &[f64], widths: &[f64]) -> Vec<f64> {
 }
 
 /// The least slope of one equation in each unknown that it uses.
-fn gradient(system: &System, equation: usize, spans: &[Span]) -> Row {
-    let terms = system.terms(equation);
+fn gradient(system: &System, equation: usize, x: &[f64], spans: &[Span]) -> Row {
+    let mut terms = system.terms(equation);
+    if system.on_truth(system.or(equation)) == Operator::Max {
+        // The slopes must be those of the very term that gives the residual. Spans cannot tell near ties.
+        let best = system.evaluate(equation, x, Rounding::Down);
+        let winner =
+            terms.iter().position(|term| system.evaluate_term(term, x, Rounding::Down) == best);
+        terms = winner.map_or(&[], |at| &terms[at..=at]);
+    }
     let conjunctions: Vec<(Span, Vec<f64>)> = terms
         .iter()
         .map(|term| {
@@ -147,8 +172,8 @@ fn least_slopes(operator: Operator, a: Span, b: Span) -> [f64; 2] {
         Operator::Product => [b.low, a.low],
         Operator::Either => [1.0 - b.high, 1.0 - a.high],
         Operator::Sum => [chord(Span { low: a.low + b.low, high: a.high + b.high }, 1.0); 2],
-        Operator::Cut => [f64::from(a.low + b.low >= 1.0); 2],
-        Operator::Max if a.low >= b.low => [1.0, 0.0],
+        Operator::Cut => [f64::from(a.low.min(b.low) > 0.0 && a.low + b.low >= 1.0); 2],
+        Operator::Max if a.low > b.low => [1.0, 0.0],
         Operator::Max => [0.0, 1.0],
         Operator::Min => [chord(a, b.low), chord(b, a.low)],
         Operator::Zero => [0.0; 2],

@@ -6,7 +6,11 @@ use std::path::Path;
 
 use fastrand::Rng;
 
-pub fn lines(path: &Path, count: usize, mut line: impl FnMut(usize, &mut Rng) -> String) -> Result<()> {
+pub fn lines(
+    path: &Path,
+    count: usize,
+    mut line: impl FnMut(usize, &mut Rng) -> String,
+) -> Result<()> {
     let seed = path.file_name().map_or(0, |name| name.len() as u64);
     let (mut out, mut rng) = (BufWriter::new(File::create(path)?), Rng::with_seed(seed));
     (0..count).try_for_each(|at| writeln!(out, "{}", line(at, &mut rng)))?;
@@ -21,7 +25,12 @@ pub fn probability(rng: &mut Rng) -> f64 {
 /// Uniformly random edges. Node 0 has the first, so that it reaches the rest.
 pub fn graph(path: &Path, nodes: usize, edges: usize) -> Result<()> {
     lines(path, edges, |at, rng| {
-        format!("{},{},{}", if at == 0 { 0 } else { rng.usize(..nodes) }, rng.usize(..nodes), probability(rng))
+        format!(
+            "{},{},{}",
+            if at == 0 { 0 } else { rng.usize(..nodes) },
+            rng.usize(..nodes),
+            probability(rng)
+        )
     })
 }
 
@@ -68,9 +77,12 @@ pub fn mined_rules(path: &Path, source: &Path) -> Result<usize> {
         Some(format!("{name}({}, {relation:?}, {})", term(subject), term(object)))
     };
     let rule = |line: &str| -> Option<String> {
-        let [_, _, confidence, rule] = line.splitn(4, '\t').collect::<Vec<_>>()[..] else { return None };
+        let [_, _, confidence, rule] = line.splitn(4, '\t').collect::<Vec<_>>()[..] else {
+            return None;
+        };
         let (head, body) = rule.split_once(" <= ")?;
-        let body: Vec<String> = body.split(", ").map(|text| atom("triple", text)).collect::<Option<_>>()?;
+        let body: Vec<String> =
+            body.split(", ").map(|text| atom("triple", text)).collect::<Option<_>>()?;
         Some(format!("{confidence} :: {} :- {}.", atom("inferred", head)?, body.join(", ")))
     };
     let (mut out, mut count) = (BufWriter::new(File::create(path)?), 0);

@@ -43,7 +43,9 @@ fn main() -> Result<()> {
     }
     let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("../..").canonicalize()?;
     let mut build = Command::new(env!("CARGO"));
-    build.args(["build", "--release", "--locked", "--quiet", "--target-dir", "target"]).current_dir(&root);
+    build
+        .args(["build", "--release", "--locked", "--quiet", "--target-dir", "target"])
+        .current_dir(&root);
     ensure!(build.status()?.success(), "cannot build dubito");
 
     let temporary = tempfile::tempdir()?;

@@ -52,7 +52,10 @@ impl Run {
 
     pub fn must_agree_with(&self, peer: &Run, name: &str) -> Result<()> {
         let (ours, theirs) = (self.summary()?, peer.summary()?);
-        ensure!(ours.0 == theirs.0 && (ours.1 - theirs.1).abs() <= 1e-8 * ours.1, "dubito has {ours:?}, but {name} has {theirs:?}");
+        ensure!(
+            ours.0 == theirs.0 && (ours.1 - theirs.1).abs() <= 1e-8 * ours.1,
+            "dubito has {ours:?}, but {name} has {theirs:?}"
+        );
         Ok(())
     }
 }
@@ -82,14 +85,23 @@ impl Bench {
             let usage = command.spawn()?.wait4()?;
             seconds = seconds.min(began.elapsed().as_secs_f64());
             mebibytes = usage.rusage.maxrss as f64 / f64::from(1 << 20);
-            ensure!(usage.status.success(), "{command:?} failed: {}", std::fs::read_to_string(self.path("stderr"))?);
+            ensure!(
+                usage.status.success(),
+                "{command:?} failed: {}",
+                std::fs::read_to_string(self.path("stderr"))?
+            );
             if start.elapsed().as_secs_f64() > SECONDS {
                 break;
             }
         }
         let mut output = Vec::new();
         File::open(&out)?.take(4096).read_to_end(&mut output)?;
-        Ok(Run { seconds, mebibytes, output: String::from_utf8_lossy(&output).into(), bytes: out.metadata()?.len() })
+        Ok(Run {
+            seconds,
+            mebibytes,
+            output: String::from_utf8_lossy(&output).into(),
+            bytes: out.metadata()?.len(),
+        })
     }
 
     pub fn dubito(&self, args: &[&str]) -> Result<Run> {
@@ -98,7 +110,8 @@ impl Bench {
 
     /// Runs a peer that is written in Rust, and checks it against `ours`.
     pub fn peer(&self, name: &str, input: &Path, ours: &Run) -> Result<Run> {
-        let run = self.time(&std::env::current_exe()?, &["--peer", name, &input.to_string_lossy()])?;
+        let run =
+            self.time(&std::env::current_exe()?, &["--peer", name, &input.to_string_lossy()])?;
         ours.must_agree_with(&run, name).map(|()| run)
     }
 

@@ -10,8 +10,13 @@ use crate::peers::scripts;
 
 type Suite = fn(&Bench) -> Result<()>;
 
-pub const ALL: [(&str, Suite); 5] =
-    [("closure", closure), ("scaling", scaling), ("programs", programs), ("data", data), ("shapes", shapes)];
+pub const ALL: [(&str, Suite); 5] = [
+    ("closure", closure),
+    ("scaling", scaling),
+    ("programs", programs),
+    ("data", data),
+    ("shapes", shapes),
+];
 
 const LEFT: &str = "path(X,Y) :- edge(X,Y). path(X,Y) :- path(X,Z), edge(Z,Y).";
 const RIGHT: &str = "path(X,Y) :- edge(X,Y). path(X,Y) :- edge(X,Z), path(Z,Y).";
@@ -37,11 +42,13 @@ fn summary(bench: &Bench, name: &str, goal: &str) -> Result<Run> {
 
 fn closure(bench: &Bench) -> Result<()> {
     heading(&["workload", "system", "s / MiB", "dubito's time over it", "dubito's memory over it"]);
-    for (title, name, size, goal) in
-        [("all pairs", "pairs", [2000, 10_000], "path(X,Y)"), ("one source", "source", [100_000, 1_000_000], "path(0,Y)")]
-    {
+    for (title, name, size, goal) in [
+        ("all pairs", "pairs", [2000, 10_000], "path(X,Y)"),
+        ("one source", "source", [100_000, 1_000_000], "path(0,Y)"),
+    ] {
         graph_program(bench, name, size, LEFT)?;
-        let (ours, csv, one_source) = (summary(bench, name, goal)?, format!("{name}.csv"), name == "source");
+        let (ours, csv, one_source) =
+            (summary(bench, name, goal)?, format!("{name}.csv"), name == "source");
         println!("| {title} | dubito | {ours} | | |");
         bench.write("closure.pl", &scripts::prolog(&csv, one_source))?;
         let sql = scripts::duckdb(&csv, one_source);
@@ -49,10 +56,21 @@ fn closure(bench: &Bench) -> Result<()> {
             ("Dijkstra", Some(bench.peer(&format!("dijkstra-{name}"), &bench.path(&csv), &ours)?)),
             ("Ascent", Some(bench.peer(name, &bench.path(&csv), &ours)?)),
             ("DuckDB", bench.system("duckdb", &["-csv", "-noheader", "-c", &sql], &ours)?),
-            ("SWI-Prolog", bench.system("swipl", &["--table-space=16g", "--stack-limit=8g", "closure.pl"], &ours)?),
+            (
+                "SWI-Prolog",
+                bench.system(
+                    "swipl",
+                    &["--table-space=16g", "--stack-limit=8g", "closure.pl"],
+                    &ours,
+                )?,
+            ),
         ] {
             match run {
-                Some(run) => println!("| | {system} | {run} | {:.3} | {:.2} |", ours.seconds / run.seconds, ours.mebibytes / run.mebibytes),
+                Some(run) => println!(
+                    "| | {system} | {run} | {:.3} | {:.2} |",
+                    ours.seconds / run.seconds,
+                    ours.mebibytes / run.mebibytes
+                ),
                 None => println!("| | {system} | not run | | |"),
             }
         }
@@ -63,32 +81,58 @@ fn closure(bench: &Bench) -> Result<()> {
 fn scaling(bench: &Bench) -> Result<()> {
     heading(&["this", "s / MiB", "over this", "s / MiB", "time", "memory"]);
     let compare = |this: &str, a: &Run, that: &str, b: &Run| {
-        println!("| {this} | {a} | {that} | {b} | {:.2} | {:.2} |", a.seconds / b.seconds, a.mebibytes / b.mebibytes);
+        println!(
+            "| {this} | {a} | {that} | {b} | {:.2} | {:.2} |",
+            a.seconds / b.seconds,
+            a.mebibytes / b.mebibytes
+        );
     };
     graph_program(bench, "pairs", [2000, 10_000], LEFT)?;
     inputs::with_four_bounds(&bench.path("bounds.csv"), &bench.path("pairs.csv"))?;
-    bench.write("bounds.pdl", &format!("#load edge(1, 2) from \"bounds.csv\" with belief=[3, 4], doubt=[5, 6].\n{LEFT}"))?;
+    bench.write(
+        "bounds.pdl",
+        &format!("#load edge(1, 2) from \"bounds.csv\" with belief=[3, 4], doubt=[5, 6].\n{LEFT}"),
+    )?;
     let bounds = summary(bench, "bounds", "path(X,Y)")?;
     bench.peer("dijkstra-pairs", &bench.path("bounds.csv"), &bounds)?;
-    compare("all pairs, four bounds", &bounds, "point values", &summary(bench, "pairs", "path(X,Y)")?);
+    compare(
+        "all pairs, four bounds",
+        &bounds,
+        "point values",
+        &summary(bench, "pairs", "path(X,Y)")?,
+    );
 
     graph_program(bench, "source", [100_000, 1_000_000], LEFT)?;
-    let [query, explain] = ["query", "explain"].map(|command| bench.dubito(&[command, "source.pdl", "path(0,77)"]));
+    let [query, explain] =
+        ["query", "explain"].map(|command| bench.dubito(&[command, "source.pdl", "path(0,77)"]));
     compare("`explain` of one answer", &explain?, "its `query`", &query?);
 
     graph_program(bench, "tenth", [10_000, 100_000], LEFT)?;
-    let [small, large] = ["tenth.pdl", "source.pdl"].map(|file| bench.dubito(&["explain", file, "path(0,Y)", "--format", "json"]));
+    let [small, large] = ["tenth.pdl", "source.pdl"]
+        .map(|file| bench.dubito(&["explain", file, "path(0,Y)", "--format", "json"]));
     let (small, large) = (small?, large?);
     let growth = large.bytes as f64 / small.bytes as f64;
-    compare(&format!("JSON proof of every answer, {growth:.1} times the bytes"), &large, "a tenth of the graph", &small);
+    compare(
+        &format!("JSON proof of every answer, {growth:.1} times the bytes"),
+        &large,
+        "a tenth of the graph",
+        &small,
+    );
 
     graph_program(bench, "tenfold", [1_000_000, 10_000_000], LEFT)?;
     let tenfold = summary(bench, "tenfold", "path(0,Y)")?;
     bench.peer("dijkstra-source", &bench.path("tenfold.csv"), &tenfold)?;
-    compare("one source, ten times the edges", &tenfold, "one source", &summary(bench, "source", "path(0,Y)")?);
+    compare(
+        "one source, ten times the edges",
+        &tenfold,
+        "one source",
+        &summary(bench, "source", "path(0,Y)")?,
+    );
 
     let [small, large] = [100_000, 1_000_000].map(|count| {
-        let clause = |at: usize, rng: &mut _| format!("{} :: e(n{at}, \"x {}\"). q(n{at}) :- e(n{at}, _).", probability(rng), at / 7);
+        let clause = |at: usize, rng: &mut _| {
+            format!("{} :: e(n{at}, \"x {}\"). q(n{at}) :- e(n{at}, _).", probability(rng), at / 7)
+        };
         inputs::lines(&bench.path("text.pdl"), bench.size(count), clause)?;
         bench.dubito(&["analyze", "text.pdl"])
     });
@@ -98,7 +142,11 @@ fn scaling(bench: &Bench) -> Result<()> {
 
 fn beside_ascent(bench: &Bench, title: &str, ours: Run, peer: &str, input: &Path) -> Result<()> {
     let (theirs, answers) = (bench.peer(peer, input, &ours)?, ours.summary()?.0);
-    println!("| {title} | {answers} | {ours} | {theirs} | {:.2} | {:.2} |", ours.seconds / theirs.seconds, ours.mebibytes / theirs.mebibytes);
+    println!(
+        "| {title} | {answers} | {ours} | {theirs} | {:.2} | {:.2} |",
+        ours.seconds / theirs.seconds,
+        ours.mebibytes / theirs.mebibytes
+    );
     Ok(())
 }
 
@@ -113,22 +161,52 @@ fn programs(bench: &Bench) -> Result<()> {
         ("triangle join", "triangle", [20_000, 500_000], triangle, "triangle(X,Y,Z)"),
     ] {
         graph_program(bench, name, size, rules)?;
-        beside_ascent(bench, title, summary(bench, name, goal)?, name, &bench.path(&format!("{name}.csv")))?;
+        beside_ascent(
+            bench,
+            title,
+            summary(bench, name, goal)?,
+            name,
+            &bench.path(&format!("{name}.csv")),
+        )?;
     }
     graph_program(bench, "right-source", [100_000, 1_000_000], RIGHT)?;
     let ours = summary(bench, "right-source", "path(0,Y)")?;
-    beside_ascent(bench, "right-recursive, one source (Ascent: rewritten by hand)", ours, "source", &bench.path("right-source.csv"))?;
+    beside_ascent(
+        bench,
+        "right-recursive, one source (Ascent: rewritten by hand)",
+        ours,
+        "source",
+        &bench.path("right-source.csv"),
+    )?;
 
     inputs::generations(&bench.path("parent.csv"), bench.size(600), 12)?;
     let rules = "sg(X,Y) :- parent(X,P), parent(Y,P), X != Y. sg(X,Y) :- parent(X,A), sg(A,B), parent(Y,B).";
     bench.write("generation.pdl", &(load("parent", "parent.csv") + rules))?;
-    beside_ascent(bench, "same generation", summary(bench, "generation", "sg(X,Y)")?, "generation", &bench.path("parent.csv"))?;
+    beside_ascent(
+        bench,
+        "same generation",
+        summary(bench, "generation", "sg(X,Y)")?,
+        "generation",
+        &bench.path("parent.csv"),
+    )?;
 
     inputs::pointers(&bench.folder, bench.size(4000))?;
     let rules = "pt(V,O) :- new(V,O). pt(V,O) :- assign(V,W), pt(W,O).
         pt(V,O) :- load(V,W), pt(W,P), pt(P,O). pt(P,O) :- store(V,W), pt(V,P), pt(W,O).";
-    bench.write("points-to.pdl", &(["new", "assign", "load", "store"].map(|name| load(name, &format!("{name}.csv"))).concat() + rules))?;
-    beside_ascent(bench, "points-to analysis", summary(bench, "points-to", "pt(V,O)")?, "points-to", &bench.folder)
+    bench.write(
+        "points-to.pdl",
+        &(["new", "assign", "load", "store"]
+            .map(|name| load(name, &format!("{name}.csv")))
+            .concat()
+            + rules),
+    )?;
+    beside_ascent(
+        bench,
+        "points-to analysis",
+        summary(bench, "points-to", "pt(V,O)")?,
+        "points-to",
+        &bench.folder,
+    )
 }
 
 fn data(bench: &Bench) -> Result<()> {
@@ -139,8 +217,17 @@ fn data(bench: &Bench) -> Result<()> {
     heading(&BESIDE_ASCENT);
     let rules = "binds(A,B) :- ppi(A,0,B). bridged(A,C) :- binds(A,B), binds(B,C).";
     let table = data.join("ppi5k/train.tsv");
-    bench.write("ppi.pdl", &format!("#default or=ind. #load ppi(1, 2, 3) from {table:?} with probability=4. {rules}"))?;
-    beside_ascent(bench, "`or=ind` sum over ppi5k", summary(bench, "ppi", "bridged(A,C)")?, "ppi", &table)?;
+    bench.write(
+        "ppi.pdl",
+        &format!("#default or=ind. #load ppi(1, 2, 3) from {table:?} with probability=4. {rules}"),
+    )?;
+    beside_ascent(
+        bench,
+        "`or=ind` sum over ppi5k",
+        summary(bench, "ppi", "bridged(A,C)")?,
+        "ppi",
+        &table,
+    )?;
     for (title, peer, file, goal) in [
         ("trust.pdl", "trust", "trust.pdl", None),
         ("yeast.pdl", "yeast", "yeast.pdl", None),
@@ -164,31 +251,58 @@ fn shapes(bench: &Bench) -> Result<()> {
     for (side, rules) in [("left", LEFT), ("right", RIGHT)] {
         bench.write("chain.pdl", &(load("edge", "chain.csv") + rules))?;
         let goal = format!("path(0,{length})");
-        ensure!((summary(bench, "chain", &goal)?.summary()?.1 - 0.999999_f64.powi(length as i32)).abs() < 1e-9, "the chain is wrong");
-        row(&format!("chain of {length} edges, {side}-recursive, JSON proof"), bench.dubito(&["explain", "chain.pdl", &goal, "--format", "json"])?);
+        ensure!(
+            (summary(bench, "chain", &goal)?.summary()?.1 - 0.999999_f64.powi(length as i32)).abs()
+                < 1e-9,
+            "the chain is wrong"
+        );
+        row(
+            &format!("chain of {length} edges, {side}-recursive, JSON proof"),
+            bench.dubito(&["explain", "chain.pdl", &goal, "--format", "json"])?,
+        );
     }
 
-    let diamond = |at: usize, _: &mut _| format!("n{at},l{at},0.9\nn{at},r{at},0.9\nl{at},n{0},0.9\nr{at},n{0},0.9", at + 1);
+    let diamond = |at: usize, _: &mut _| {
+        format!("n{at},l{at},0.9\nn{at},r{at},0.9\nl{at},n{0},0.9\nr{at},n{0},0.9", at + 1)
+    };
     inputs::lines(&bench.path("diamonds.csv"), 60, diamond)?;
-    bench.write("diamonds.pdl", &format!("#default or=ind. {}{LEFT}", load("edge", "diamonds.csv")))?;
+    bench.write(
+        "diamonds.pdl",
+        &format!("#default or=ind. {}{LEFT}", load("edge", "diamonds.csv")),
+    )?;
     for format in ["text", "dot", "json", "html"] {
-        row(&format!("60 diamonds under `or=ind`, {format}"), bench.dubito(&["explain", "diamonds.pdl", "path(n0,n60)", "--format", format])?);
+        row(
+            &format!("60 diamonds under `or=ind`, {format}"),
+            bench.dubito(&["explain", "diamonds.pdl", "path(n0,n60)", "--format", format])?,
+        );
     }
 
     graph_program(bench, "join", [50_000, 50_000], "w(A,D) :- edge(A,B), edge(C,D), edge(B,C).")?;
     row("a three-way join written as a cross product", summary(bench, "join", "w(A,D)")?);
 
     let rule = |at: usize, rng: &mut fastrand::Rng| {
-        format!("{} :: p(X, {}) :- edge(X, {at}), edge({}, _).", probability(rng), rng.usize(..300), rng.usize(..=at))
+        format!(
+            "{} :: p(X, {}) :- edge(X, {at}), edge({}, _).",
+            probability(rng),
+            rng.usize(..300),
+            rng.usize(..=at)
+        )
     };
     inputs::lines(&bench.path("rules.pdl"), bench.size(30_000), rule)?;
     bench.write("mined.pdl", &(load("edge", "join.csv") + "#include \"rules.pdl\"."))?;
     row("30,000 generated rules for one predicate", summary(bench, "mined", "p(X,Y)")?);
     if let Some(data) = &bench.data {
-        let count = inputs::mined_rules(&bench.path("codex-rules.pdl"), &data.join("codex-s/alpha-10"))?;
+        let count =
+            inputs::mined_rules(&bench.path("codex-rules.pdl"), &data.join("codex-s/alpha-10"))?;
         let triples = data.join("codex-s/train.txt");
-        bench.write("codex.pdl", &format!("#load triple(1, 2, 3) from {triples:?}. #include \"codex-rules.pdl\"."))?;
-        row(&format!("{count} rules mined from codex-s"), summary(bench, "codex", "inferred(X,R,Y)")?);
+        bench.write(
+            "codex.pdl",
+            &format!("#load triple(1, 2, 3) from {triples:?}. #include \"codex-rules.pdl\"."),
+        )?;
+        row(
+            &format!("{count} rules mined from codex-s"),
+            summary(bench, "codex", "inferred(X,R,Y)")?,
+        );
     }
     Ok(())
 }

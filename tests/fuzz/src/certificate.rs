@@ -6,14 +6,19 @@ use std::sync::LazyLock;
 
 use dubito::{Options, Program};
 
-static PROGRAM: LazyLock<Program> =
-    LazyLock::new(|| Program::parse(include_str!("../../../fixtures/stored/program-1.pdl")).expect("a valid fixture"));
+static PROGRAM: LazyLock<Program> = LazyLock::new(|| {
+    Program::parse(include_str!("../../../fixtures/stored/program-1.pdl")).expect("a valid fixture")
+});
 
 fn claims_are_true(text: &str) -> Option<bool> {
     let certificate: serde_json::Value = serde_json::from_str(text).ok()?;
     let is_true = |claim: &serde_json::Value| {
-        let answer = PROGRAM.query(&claim["atom"].as_str()?.parse().ok()?, &Options::new()).ok()?.pop()?;
-        Some((answer.confidence.belief()[0] - claim["belief"][0].as_f64()?).abs() <= claim["error"].as_f64()? + 1e-9)
+        let answer =
+            PROGRAM.query(&claim["atom"].as_str()?.parse().ok()?, &Options::new()).ok()?.pop()?;
+        Some(
+            (answer.confidence.belief()[0] - claim["belief"][0].as_f64()?).abs()
+                <= claim["error"].as_f64()? + 1e-9,
+        )
     };
     Some(certificate["answers"].as_array()?.iter().filter_map(is_true).all(|is_true| is_true))
 }

@@ -7,7 +7,8 @@ use std::sync::LazyLock;
 use dubito::{Error, Program, Severity};
 use tempfile::TempDir;
 
-static FOLDER: LazyLock<TempDir> = LazyLock::new(|| tempfile::tempdir().expect("a temporary folder"));
+static FOLDER: LazyLock<TempDir> =
+    LazyLock::new(|| tempfile::tempdir().expect("a temporary folder"));
 
 const DIRECTIVES: [(&str, &str); 8] = [
     ("e(1)", ""),
@@ -22,9 +23,12 @@ const DIRECTIVES: [(&str, &str); 8] = [
 
 libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     let Some((&choice, bytes)) = input.split_first() else { return };
-    let (path, (atom, options)) = (FOLDER.path().join("table"), DIRECTIVES[usize::from(choice) % DIRECTIVES.len()]);
+    let (path, (atom, options)) =
+        (FOLDER.path().join("table"), DIRECTIVES[usize::from(choice) % DIRECTIVES.len()]);
     std::fs::write(&path, bytes).expect("room for a small file");
-    if let Err(Error::Input(all)) = Program::parse(&format!("#load {atom} from {path:?} {options}.")) {
+    if let Err(Error::Input(all)) =
+        Program::parse(&format!("#load {atom} from {path:?} {options}."))
+    {
         let mut errors = all.iter().filter(|found| found.severity == Severity::Error).peekable();
         assert!(errors.peek().is_some() && errors.all(|error| !error.labels.is_empty()));
     }

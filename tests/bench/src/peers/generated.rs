@@ -74,7 +74,8 @@ pub fn same_generation(parents: Edges) -> Summary {
 }
 
 pub fn points_to(folder: &Path) -> Result<Summary> {
-    let [news, assigns, loads, stores] = ["new", "assign", "load", "store"].map(|name| edges(&folder.join(format!("{name}.csv"))));
+    let [news, assigns, loads, stores] =
+        ["new", "assign", "load", "store"].map(|name| edges(&folder.join(format!("{name}.csv"))));
     let (news, assigns, loads, stores) = (news?, assigns?, loads?, stores?);
     let result = ascent_run! {
         relation assign(u32, u32, Best) = assigns;

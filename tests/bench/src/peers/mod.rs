@@ -18,8 +18,16 @@ fn summarise(values: impl Iterator<Item = f64>) -> Summary {
 }
 
 /// Hands each row of a table without a header to `take`.
-fn read(path: &Path, delimiter: u8, mut take: impl FnMut(&csv::StringRecord) -> Result<()>) -> Result<()> {
-    let mut reader = csv::ReaderBuilder::new().has_headers(false).delimiter(delimiter).quoting(false).from_path(path)?;
+fn read(
+    path: &Path,
+    delimiter: u8,
+    mut take: impl FnMut(&csv::StringRecord) -> Result<()>,
+) -> Result<()> {
+    let mut reader = csv::ReaderBuilder::new()
+        .has_headers(false)
+        .delimiter(delimiter)
+        .quoting(false)
+        .from_path(path)?;
     let mut row = csv::StringRecord::new();
     while reader.read_record(&mut row)? {
         take(&row)?;

@@ -27,7 +27,12 @@ pub fn ppi(table: &Path) -> Result<Summary> {
     let mut rows = Vec::new();
     read(table, b'\t', |row| {
         if &row[1] == "0" {
-            rows.push((rows.len(), row[0].parse::<u32>()?, row[2].parse::<u32>()?, Best(row[3].parse()?)));
+            rows.push((
+                rows.len(),
+                row[0].parse::<u32>()?,
+                row[2].parse::<u32>()?,
+                Best(row[3].parse()?),
+            ));
         }
         Ok(())
     })?;
@@ -81,12 +86,20 @@ pub fn yeast(data: &Path, all_pairs: bool) -> Result<Summary> {
 }
 
 pub fn yago(data: &Path) -> Result<Summary> {
-    const RELATIONS: [&str; 6] = ["<hasChild>", "<influences>", "<isMarriedTo>", "<isCitizenOf>", "<isPoliticianOf>", "<hasGender>"];
+    const RELATIONS: [&str; 6] = [
+        "<hasChild>",
+        "<influences>",
+        "<isMarriedTo>",
+        "<isCitizenOf>",
+        "<isPoliticianOf>",
+        "<hasGender>",
+    ];
     let (mut names, mut triples) = (Names::default(), Vec::new());
     for file in ["test", "valid"] {
         read(&data.join(format!("yago37/yago37_triples.{file}")), b'\t', |row| {
             let relation = RELATIONS.iter().position(|name| *name == &row[1]);
-            triples.extend(relation.map(|relation| (relation, names.id(&row[0]), names.id(&row[2]))));
+            triples
+                .extend(relation.map(|relation| (relation, names.id(&row[0]), names.id(&row[2]))));
             Ok(())
         })?;
     }
