@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 
-use super::Confidence;
+use super::{Confidence, Mode};
 
 /// Widens from one variant to the next when a level arrives that does not fit.
 #[derive(Clone, Debug)]
@@ -59,6 +59,35 @@ impl Confidences {
             _ => Confidences::Intervals((0..self.len()).map(|i| self.get(i)).collect()),
         };
         self.push(level);
+    }
+
+    /// Conjoins `with` with the level at each index. There is a loop for each representation under
+    /// the default mode, since a choice within the loop sends every value through memory.
+    #[inline(always)]
+    pub(crate) fn conjoin_each(
+        &self,
+        with: Confidence,
+        mode: Mode,
+        indexes: impl Iterator<Item = usize>,
+        mut take: impl FnMut(usize, Confidence),
+    ) {
+        match (self, mode) {
+            (Confidences::Points(points), Mode::Independence) => {
+                for at in indexes {
+                    take(at, with.and(widen(points[at]), Mode::Independence));
+                }
+            }
+            (Confidences::Intervals(levels), Mode::Independence) => {
+                for at in indexes {
+                    take(at, with.and(levels[at], Mode::Independence));
+                }
+            }
+            _ => {
+                for at in indexes {
+                    take(at, with.and(self.get(at), mode));
+                }
+            }
+        }
     }
 
     /// Replaces one level.

@@ -14,6 +14,10 @@ use crate::program::{Rows, Symbol};
 /// Each atom occurs once, and none is false.
 pub(super) struct Relation {
     rows: Arc<Rows>,
+    #[expect(
+        clippy::redundant_allocation,
+        reason = "the map lends what the box holds, and plans need the `Arc`"
+    )]
     indexes: FrozenMap<Positions, Box<Arc<Index>>>,
     filter: OnceLock<Arc<Filter>>,
     distinct: Vec<OnceLock<usize>>,

@@ -30,7 +30,7 @@ const WORTH_A_THREAD: Duration = Duration::from_micros(150);
 /// Evaluation was stopped, with these answers known to be at least as true as they say.
 pub(super) struct Interrupted {
     pub(super) stop: Stop,
-    pub(super) answers: Rows,
+    pub(super) answers: Box<Rows>,
 }
 
 /// Calls to one predicate that bind the same positions.
@@ -85,7 +85,10 @@ impl<'c> Scheduler<'c> {
             match self.run_wave(batch) {
                 Ok(needs) => stack.extend(self.batches(needs)),
                 Err(stop) => {
-                    return Err(Interrupted { stop, answers: self.answers_so_far(&stack[0]) });
+                    return Err(Interrupted {
+                        stop,
+                        answers: self.answers_so_far(&stack[0]).into(),
+                    });
                 }
             }
         }

@@ -27,6 +27,9 @@ const ROUNDS_OF_SLOW_CYCLE: u32 = 100;
 /// The latest tree of each atom that has one.
 type Latest = HashMap<AtomId, NodeId>;
 
+/// The atoms whose derivations use each atom.
+type Users = HashMap<AtomId, Vec<AtomId>>;
+
 impl Builder<'_, '_> {
     /// The tree of `atom` above the trees that `premise` gives, if that improves on `before`.
     fn grow(
@@ -160,13 +163,13 @@ impl Builder<'_, '_> {
         Ok(roots.iter().map(tree).collect())
     }
 
-    /// The atoms fewer than `rounds` steps beneath a root, and for each the atoms that use it.
+    /// The atoms fewer than `rounds` steps beneath a root, and their users.
     fn within_reach(
         &mut self,
         roots: &[AtomId],
         rounds: u32,
-    ) -> Result<(Vec<AtomId>, HashMap<AtomId, Vec<AtomId>>), Stop> {
-        let mut users: HashMap<AtomId, Vec<AtomId>> = HashMap::new();
+    ) -> Result<(Vec<AtomId>, Users), Stop> {
+        let mut users = Users::new();
         let mut seen: HashSet<AtomId> = roots.iter().copied().collect();
         let (mut atoms, mut level) = (Vec::new(), roots.to_vec());
         for _ in 0..rounds {

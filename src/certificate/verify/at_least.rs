@@ -17,12 +17,15 @@ enum Instance<'c> {
     Rule(&'c str, Vec<Option<Symbol>>),
 }
 
+/// How often a predicate has each fact, by its arguments and the bits of its confidence.
+type FactCounts<'p> = HashMap<(&'p [Symbol], [u64; 4]), usize>;
+
 struct Replay<'a, 'p> {
     bounds: &'a Bounds<'p>,
     certificate: &'a Certificate,
     atoms: &'a [Atom],
     rules: HashMap<String, (&'p Rule, usize)>,
-    facts: HashMap<PredicateId, HashMap<(&'p [Symbol], [u64; 4]), usize>>,
+    facts: HashMap<PredicateId, FactCounts<'p>>,
     /// What the steps so far have proved.
     proved: Vec<Confidence>,
 }
@@ -90,7 +93,7 @@ impl<'a, 'p> Replay<'a, 'p> {
             counts
         });
         let args = atom.ground_args().unwrap_or_default();
-        let facts: &HashMap<(&[Symbol], [u64; 4]), usize> = facts;
+        let facts: &FactCounts<'_> = facts;
         match facts.get(&(&args[..], bits(value))) {
             Some(&count) => Ok((Instance::Fact(bits(value)), count, value)),
             None => Err(format!(

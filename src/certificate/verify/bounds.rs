@@ -10,6 +10,7 @@ use crate::confidence::{Confidence, Mode, Order};
 use crate::program::{Atom, PredicateId, Program, Symbol};
 
 type Args = Box<[Symbol]>;
+type Index = HashMap<Args, Vec<usize>>;
 
 /// Which positions of an atom have a constant.
 fn mask(atom: &Atom) -> Vec<bool> {
@@ -33,7 +34,7 @@ struct Table {
     rows: Vec<(Args, Confidence)>,
     by_args: HashMap<Args, usize>,
     /// For each mask in use: how many rows are indexed, and the rows for each key.
-    indexes: RefCell<HashMap<Vec<bool>, (usize, HashMap<Args, Vec<usize>>)>>,
+    indexes: RefCell<HashMap<Vec<bool>, (usize, Index)>>,
 }
 
 impl Table {

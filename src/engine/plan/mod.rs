@@ -116,6 +116,8 @@ pub(super) struct Plan {
     /// The head's arguments, and those of them that the call leaves free.
     head: Vec<Slot>,
     pub(super) free: Vec<Slot>,
+    /// Set if the last step does nothing but supply the one free argument: from this column.
+    pub(super) last_column: Option<usize>,
 }
 
 impl Plan {
@@ -157,14 +159,26 @@ impl Plan {
             entry,
             head,
             free,
+            last_column: None,
         }
+        .with_last_column()
     }
 
     /// The plan with these terms as the free arguments of its conclusion.
     fn concluding(mut self, terms: &[Term]) -> Self {
         let mut frame = Layout { blank: self.blank, bound: Vec::new() };
         self.free = terms.iter().filter_map(|&term| frame.slot(term)).collect();
-        Self { blank: frame.blank, ..self }
+        Self { blank: frame.blank, ..self }.with_last_column()
+    }
+
+    fn with_last_column(self) -> Self {
+        let last_column = match (self.steps.last(), &self.free[..]) {
+            (Some(Step::Match { pattern, .. }), [free]) if pattern.checks.is_empty() => {
+                pattern.binds.iter().find(|(_, slot)| slot == free).map(|&(column, _)| column)
+            }
+            _ => None,
+        };
+        Self { last_column, ..self }
     }
 
     /// Makes `frame` the start of a join for the call with this key, if the head unifies with it.

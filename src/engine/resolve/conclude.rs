@@ -10,6 +10,7 @@ use super::table::{AnswerId, TableId};
 use super::{Group, Strategy};
 use crate::confidence::{Confidence, Mode};
 use crate::engine::ground::NodeId;
+use crate::engine::index::Selection;
 use crate::program::{Symbol, breaks_exclusion};
 
 const BATCH: usize = 256;
@@ -19,7 +20,8 @@ pub(super) const CACHED_ANSWERS: usize = 1 << 14;
 
 #[derive(Default)]
 pub(super) struct Conclusions {
-    heads: Vec<(TableId, Confidence)>,
+    tables: Vec<TableId>,
+    values: Vec<Confidence>,
     /// The free arguments of all heads, one head after another.
     free: Vec<Symbol>,
     found: Vec<Option<AnswerId>>,
@@ -34,34 +36,76 @@ impl Group<'_> {
         value: Confidence,
     ) {
         free.for_each(|symbol| self.conclusions.free.push(symbol));
-        self.conclusions.heads.push((table, value));
-        if self.conclusions.heads.len() >= BATCH {
+        self.conclusions.tables.push(table);
+        self.conclusions.values.push(value);
+        if self.conclusions.values.len() >= BATCH {
             self.take_conclusions();
         }
     }
 
+    /// Concludes one answer for each row, whose `column` is the one free argument. This is where
+    /// most derivations end.
+    pub(super) fn conclude_from(
+        &mut self,
+        id: TableId,
+        selection: &Selection<'_>,
+        column: usize,
+        value: Confidence,
+        and_mode: Mode,
+    ) {
+        let (args, arity) = (selection.rows.all_args(), selection.rows.arity());
+        let is_cached = self.answers <= CACHED_ANSWERS;
+        selection.rows.confidences().conjoin_each(
+            value,
+            and_mode,
+            selection.iter(),
+            #[inline(always)]
+            |row, value| {
+                let (free, table) = (args[row * arity + column], &mut self.tables[id.index()]);
+                // In the cache there is nothing to wait for, so the commonest cases skip the batch.
+                let old = is_cached
+                    .then(|| table.find_dense(free))
+                    .flatten()
+                    .map(|answer| &mut table.values[answer.index()]);
+                match (old, self.strategy, table.or_mode) {
+                    (Some(old), _, Mode::PositiveCorrelation) if !value.improves_on(*old) => {}
+                    (Some(old), Strategy::Direct, Mode::Independence) => {
+                        *old = old.or(value, Mode::Independence)
+                    }
+                    _ => return self.conclude(id, std::iter::once(free), value),
+                }
+                self.derivations += 1;
+            },
+        );
+    }
+
     #[inline(never)]
     pub(super) fn take_conclusions(&mut self) {
-        let Self { conclusions: Conclusions { heads, free, found }, tables, agenda, .. } = self;
+        let Self {
+            conclusions: Conclusions { tables: heads, values, free, found },
+            tables,
+            agenda,
+            ..
+        } = self;
         self.derivations += heads.len() as u64;
         found.clear();
         if self.answers > CACHED_ANSWERS {
             let keys = || {
                 let mut rest = &free[..];
-                let tables = heads.iter().map(|(table, _)| &tables[table.index()]);
+                let tables = heads.iter().map(|table| &tables[table.index()]);
                 tables
                     .map(move |table| (table, rest.split_off(..table.width()).unwrap_or_default()))
             };
             black_box(keys().fold(0, |any, (table, free)| any ^ table.touch(free)));
             found.extend(keys().map(|(table, free)| table.find(free)));
-            let value = |((table, _), answer): (&(TableId, _), &Option<AnswerId>)| {
+            let value = |(table, answer): (&TableId, &Option<AnswerId>)| {
                 let value = tables[table.index()].values.get(answer.map_or(0, AnswerId::index));
                 value.map_or(0.0, |value| value.belief()[0] + value.doubt()[1])
             };
             black_box(heads.iter().zip(&*found).map(value).sum::<f64>());
         }
         let mut rest = &free[..];
-        for (at, &(id, value)) in heads.iter().enumerate() {
+        for (at, (&id, &value)) in heads.iter().zip(&*values).enumerate() {
             let table = &mut tables[id.index()];
             let free = rest.split_off(..table.width()).unwrap_or_default();
             let Some(answer) = found.get(at).copied().flatten().or_else(|| table.find(free)) else {
@@ -92,6 +136,7 @@ impl Group<'_> {
             }
         }
         heads.clear();
+        values.clear();
         free.clear();
     }
 

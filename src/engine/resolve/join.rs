@@ -5,9 +5,6 @@
 
 use std::hint::black_box;
 
-use smallvec::SmallVec;
-
-use super::agenda::{Due, LARGEST_BATCH};
 use super::channel::ChannelId;
 use super::conclude::CACHED_ANSWERS;
 use super::table::{AnswerId, TableId};
@@ -45,7 +42,7 @@ impl Cursor<'_> {
 pub(super) struct Join<'g, 'c> {
     pub(super) group: &'g mut Group<'c>,
     forest: &'g Forest,
-    frame: Vec<Symbol>,
+    pub(super) frame: Vec<Symbol>,
     premises: Vec<NodeId>,
 }
 
@@ -91,48 +88,6 @@ impl<'g, 'c> Join<'g, 'c> {
             }
         }
         Ok(())
-    }
-
-    /// Reads the memory that these answers will need, in loops whose cache misses overlap: the answers,
-    /// and the stored rows that their first consumer joins them with.
-    pub(super) fn prefetch(&mut self, batch: &[Due]) {
-        let group = &*self.group;
-        black_box(
-            batch
-                .iter()
-                .map(|due| group.tables[due.table.index()].touch_answer(due.answer))
-                .sum::<f64>(),
-        );
-        let rows_for = |&Due { table, answer, .. }: &Due| {
-            let args = group.tables[table.index()].args(answer);
-            let next = match group.factored {
-                Some(factored) => factored
-                    .onward
-                    .first()
-                    .filter(|plan| plan.enter(args, &mut self.frame))?
-                    .steps
-                    .first(),
-                None => {
-                    let strand = group.channels.first_consumer(table)?;
-                    restore(strand, &mut self.frame, &mut self.premises);
-                    let Step::Match { pattern, .. } = &strand.plan.steps[strand.step as usize]
-                    else {
-                        return None;
-                    };
-                    pattern.unify(args, &mut self.frame);
-                    strand.plan.steps.get(strand.step as usize + 1)
-                }
-            };
-            match next? {
-                Step::Match { supply: Supply::Stored(access), pattern } => {
-                    Some(access.select(pattern, &self.frame))
-                }
-                _ => None,
-            }
-        };
-        let selections: SmallVec<[Selection<'_>; LARGEST_BATCH]> =
-            batch.iter().filter_map(rows_for).collect();
-        black_box(selections.iter().map(Selection::touch).sum::<f64>());
     }
 
     /// Tries again the step at which a strand was parked.
@@ -218,10 +173,23 @@ impl<'g, 'c> Join<'g, 'c> {
     ) -> Result<(), Stop> {
         self.group.meter.advance(selection.len() + 1)?;
         let rows = selection.rows;
-        if !rows.is_exact() {
-            return self.scan_inexact(at, pattern, value, selection);
-        }
         let (next, mode) = (at.next(), at.plan.and_mode);
+        if !rows.is_exact() {
+            for row in selection.iter() {
+                if pattern.unify(rows.args(row), &mut self.frame) {
+                    self.conjoin(at, value, rows.enclosure(row))?;
+                }
+            }
+            return Ok(());
+        }
+        if let Some(column) = at
+            .plan
+            .last_column
+            .filter(|_| next.is_at_end() && self.group.strategy != Strategy::Ground)
+        {
+            self.group.conclude_from(at.owner, selection, column, value, mode);
+            return Ok(());
+        }
         let test = match next.plan.steps.get(next.step as usize) {
             Some(Step::Match { supply: Supply::Stored(access), pattern }) => {
                 Some((access, pattern))
@@ -233,21 +201,6 @@ impl<'g, 'c> Join<'g, 'c> {
                 && !test.is_some_and(|(access, pattern)| access.rules_out(pattern, &self.frame))
             {
                 self.advance(next, value.and(rows.confidence(row), mode))?;
-            }
-        }
-        Ok(())
-    }
-
-    fn scan_inexact(
-        &mut self,
-        at: Cursor<'c>,
-        pattern: &Pattern,
-        value: Confidence,
-        selection: &Selection<'_>,
-    ) -> Result<(), Stop> {
-        for row in selection.iter() {
-            if pattern.unify(selection.rows.args(row), &mut self.frame) {
-                self.conjoin(at, value, selection.rows.enclosure(row))?;
             }
         }
         Ok(())
@@ -391,8 +344,9 @@ fn restore<'c>(
     frame: &mut Vec<Symbol>,
     premises: &mut Vec<NodeId>,
 ) -> Cursor<'c> {
+    // A frame is too short to be worth a call to `memcpy`.
     frame.clear();
-    frame.extend_from_slice(&strand.frame);
+    strand.frame.iter().for_each(|&symbol| frame.push(symbol));
     premises.clear();
     if !strand.premises.is_empty() {
         premises.extend_from_slice(&strand.premises);

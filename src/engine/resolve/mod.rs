@@ -5,6 +5,7 @@ mod agenda;
 mod channel;
 mod conclude;
 mod join;
+mod prefetch;
 mod queue;
 mod table;
 

@@ -92,12 +92,18 @@ impl Table {
         self.arity - self.call.key.len()
     }
 
+    /// The answer with this one free argument, if the table finds answers by direct indexing.
+    #[inline(always)]
+    pub(super) fn find_dense(&self, free: Symbol) -> Option<AnswerId> {
+        let answer = *self.dense.get(free.index())?;
+        (answer != ABSENT).then(|| AnswerId::new(answer as usize))
+    }
+
     /// The answer with these free arguments.
     #[inline(always)]
     pub(super) fn find(&self, free: &[Symbol]) -> Option<AnswerId> {
         if !self.dense.is_empty() {
-            let answer = self.dense[free[0].index()];
-            return (answer != ABSENT).then(|| AnswerId::new(answer as usize));
+            return self.find_dense(free[0]);
         }
         let wanted = fingerprint(free);
         let has_them = |answer: AnswerId| {

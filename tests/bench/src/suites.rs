@@ -107,17 +107,15 @@ fn scaling(bench: &Bench) -> Result<()> {
         ["query", "explain"].map(|command| bench.dubito(&[command, "source.pdl", "path(0,77)"]));
     compare("`explain` of one answer", &explain?, "its `query`", &query?);
 
-    graph_program(bench, "tenth", [10_000, 100_000], LEFT)?;
-    let [small, large] = ["tenth.pdl", "source.pdl"]
-        .map(|file| bench.dubito(&["explain", file, "path(0,Y)", "--format", "json"]));
-    let (small, large) = (small?, large?);
-    let growth = large.bytes as f64 / small.bytes as f64;
-    compare(
-        &format!("JSON proof of every answer, {growth:.1} times the bytes"),
-        &large,
-        "a tenth of the graph",
-        &small,
-    );
+    let [small, middle, large] = [10_000, 100_000, 400_000].map(|nodes| {
+        graph_program(bench, "proved", [nodes, 10 * nodes], LEFT)?;
+        bench.dubito(&["explain", "proved.pdl", "path(0,Y)", "--format", "json"])
+    });
+    let (small, middle, large) = (small?, middle?, large?);
+    for (larger, smaller, what) in [(&middle, &small, "10,000 nodes"), (&large, &middle, "100,000 nodes")] {
+        let growth = larger.bytes as f64 / smaller.bytes as f64;
+        compare(&format!("JSON proof of every answer, {growth:.1} times the bytes"), larger, what, smaller);
+    }
 
     graph_program(bench, "tenfold", [1_000_000, 10_000_000], LEFT)?;
     let tenfold = summary(bench, "tenfold", "path(0,Y)")?;
