@@ -56,6 +56,10 @@ mod syntax;
 mod testing;
 mod why_not;
 
+#[cfg(doctest)]
+#[doc = include_str!("../docs/library.md")]
+struct LibraryPage;
+
 pub use api::{Answer, Check, Options, Proof, ProofFormat};
 pub use check::Verdict;
 pub use confidence::{Confidence, Inconsistency, Mode, Order, UnknownMode};

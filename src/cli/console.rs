@@ -95,11 +95,14 @@ impl Console {
             );
         }
         groups.push(group);
-        let help = |hint: &String| {
-            Group::with_title(Level::HELP.secondary_title(escape::terminal(hint).into_owned()))
-        };
-        groups.extend(diagnostic.hint.iter().map(help));
         self.line(&self.renderer.render(&groups));
+        if let Some(hint) = &diagnostic.hint {
+            self.line(
+                &self.renderer.render(&[Group::with_title(
+                    Level::HELP.secondary_title(escape::terminal(hint)),
+                )]),
+            );
+        }
     }
 
     pub(super) fn report_all(&self, diagnostics: &[Diagnostic]) {
