@@ -112,9 +112,16 @@ fn scaling(bench: &Bench) -> Result<()> {
         bench.dubito(&["explain", "proved.pdl", "path(0,Y)", "--format", "json"])
     });
     let (small, middle, large) = (small?, middle?, large?);
-    for (larger, smaller, what) in [(&middle, &small, "10,000 nodes"), (&large, &middle, "100,000 nodes")] {
+    for (larger, smaller, what) in
+        [(&middle, &small, "10,000 nodes"), (&large, &middle, "100,000 nodes")]
+    {
         let growth = larger.bytes as f64 / smaller.bytes as f64;
-        compare(&format!("JSON proof of every answer, {growth:.1} times the bytes"), larger, what, smaller);
+        compare(
+            &format!("JSON proof of every answer, {growth:.1} times the bytes"),
+            larger,
+            what,
+            smaller,
+        );
     }
 
     graph_program(bench, "tenfold", [1_000_000, 10_000_000], LEFT)?;
