@@ -12,8 +12,15 @@ use crate::engine::{AtomId, Derivation};
 use crate::limits::Stop;
 use crate::proof::builder::Builder;
 
-/// For the atoms of one cycle, or for one atom on none: the belief, and the order of settling.
-pub(super) struct Best(HashMap<AtomId, (f64, usize)>);
+/// The best derivation of each atom of one cycle, or of one atom on none.
+pub(super) struct Best(HashMap<AtomId, Settled>);
+
+struct Settled {
+    belief: f64,
+    /// How many atoms were settled before. A best derivation uses only those.
+    order: usize,
+    premises: SmallVec<[AtomId; 2]>,
+}
 
 /// The lower belief of a derivation, if `belief` has one for each premise.
 pub(super) fn conjoin(
@@ -29,11 +36,31 @@ pub(super) fn conjoin(
 
 impl Best {
     pub(super) fn belief(&self, atom: AtomId) -> Option<f64> {
-        self.0.get(&atom).map(|&(belief, _)| belief)
+        self.0.get(&atom).map(|settled| settled.belief)
     }
 
     pub(super) fn order(&self, atom: AtomId) -> usize {
-        self.0.get(&atom).map_or(usize::MAX, |&(_, order)| order)
+        self.0.get(&atom).map_or(usize::MAX, |settled| settled.order)
+    }
+
+    /// Whether the best derivation of one of `atoms` uses one of `ancestors`, of which none is
+    /// earlier in the order than `horizon`.
+    pub(super) fn uses(
+        &self,
+        atoms: &[AtomId],
+        ancestors: &HashSet<AtomId>,
+        horizon: usize,
+    ) -> bool {
+        let (mut pending, mut seen) = (atoms.to_vec(), HashSet::new());
+        while let Some(atom) = pending.pop() {
+            if ancestors.contains(&atom) {
+                return true;
+            }
+            let settled =
+                self.0.get(&atom).filter(|settled| settled.order > horizon && seen.insert(atom));
+            pending.extend(settled.iter().flat_map(|settled| &settled.premises));
+        }
+        false
     }
 
     /// Settles the cycle of `atom` without the `excluded` atoms. `below` has all that it rests on.
@@ -72,11 +99,17 @@ impl Best {
                     best.belief(premise).or_else(|| below[&premise].belief(premise))
                 };
                 let belief = conjoin(builder, derivation, belief);
-                heap.extend(belief.map(|belief| (belief.to_bits(), Reverse(best.0.len()), head)));
+                heap.extend(belief.map(|belief| {
+                    (belief.to_bits(), Reverse(best.0.len()), head, &derivation.premises)
+                }));
             }
-            let Some((belief, _, head)) = heap.pop() else { return Ok(best) };
+            let Some((belief, _, head, premises)) = heap.pop() else { return Ok(best) };
             let order = best.0.len();
-            best.0.entry(head).or_insert((f64::from_bits(belief), order));
+            best.0.entry(head).or_insert_with(|| Settled {
+                belief: f64::from_bits(belief),
+                order,
+                premises: premises[..].into(),
+            });
             ready = waiting.remove(&head).unwrap_or_default();
         }
     }

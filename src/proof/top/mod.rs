@@ -140,8 +140,14 @@ impl Search<'_, '_, '_> {
             self.builder.ground.share_cycle(atom, premise) && best.order(premise) >= horizon
         };
         if !is_pending && !candidate.is_built && derivation.premises.iter().any(may_repeat) {
-            self.streams[id.index()].heap.push(candidate);
-            return self.rule_out_ancestors(id).map(|()| None);
+            let path = std::iter::successors(Some(id), |id| self.streams[id.index()].parent);
+            let ancestors: HashSet<AtomId> = path.map(|id| self.streams[id.index()].atom).collect();
+            if derivation.premises.iter().any(|premise| ancestors.contains(premise)) {
+                return Ok(None);
+            } else if best.uses(&derivation.premises, &ancestors, horizon) {
+                self.streams[id.index()].heap.push(candidate);
+                return self.rule_out(id, &ancestors).map(|()| None);
+            }
         }
         let mut trees = Vec::new();
         for (&premise, &rank) in derivation.premises.iter().zip(&candidate.ranks) {
@@ -176,11 +182,9 @@ impl Search<'_, '_, '_> {
     }
 
     /// Makes a stream's estimates exact, so that it never descends into a dead end.
-    fn rule_out_ancestors(&mut self, id: StreamId) -> Result<(), Stop> {
-        let path = std::iter::successors(Some(id), |id| self.streams[id.index()].parent);
-        let ancestors: HashSet<AtomId> = path.map(|id| self.streams[id.index()].atom).collect();
+    fn rule_out(&mut self, id: StreamId, ancestors: &HashSet<AtomId>) -> Result<(), Stop> {
         let atom = self.streams[id.index()].atom;
-        let best = Best::find(self.builder, atom, &ancestors, &self.unconstrained)?;
+        let best = Best::find(self.builder, atom, ancestors, &self.unconstrained)?;
         let stream = &mut self.streams[id.index()];
         (stream.best, stream.horizon) = (Rc::new(best), usize::MAX);
         let candidates = std::mem::take(&mut stream.heap).into_iter();

@@ -23,6 +23,7 @@ fn either<'a>(values: impl Iterator<Item = (&'a Best,)>) -> impl Iterator<Item =
     std::iter::once(Best(values.fold(0.0, |any, (p,)| any + p.0 * (1.0 - any))))
 }
 
+#[expect(clippy::just_underscores_and_digits, reason = "Ascent's macro makes up such names")]
 pub fn ppi(table: &Path) -> Result<Summary> {
     let mut rows = Vec::new();
     read(table, b'\t', |row| {
