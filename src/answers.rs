@@ -261,7 +261,8 @@ pub(crate) struct Changes<'a> {
 }
 
 impl<'a> Changes<'a> {
-    /// Both lists answer the same goals. The changed program must have every constant of the original.
+    /// Both lists answer the same goals. The changed program must have every constant of the
+    /// original.
     pub(crate) fn between(
         (original, before): (&Program, &[GoalAnswers]),
         (changed, after): (&'a Program, &[GoalAnswers]),

@@ -181,7 +181,8 @@ impl Program {
         Ok(owned.collect())
     }
 
-    /// The proof of each answer, with the derivations that its confidence needs, or why there is none.
+    /// The proof of each answer, with the derivations that its confidence needs, or why there is
+    /// none.
     ///
     /// ```
     /// let program = dubito::Program::parse("ok(X) :- adult(X), insured(X).  adult(k).  insured(j).")?;

@@ -97,8 +97,8 @@ impl Label {
         Self { file: file.into(), line, column, note: String::new(), excerpt: None }
     }
 
-    /// Shows `line`, without its line end, and underlines the bytes `span` of it. A long line is cut
-    /// around the span, and characters that would disturb a terminal are replaced.
+    /// Shows `line`, without its line end, and underlines the bytes `span` of it. A long line is
+    /// cut around the span, and characters that would disturb a terminal are replaced.
     pub(crate) fn with_excerpt(mut self, line: &str, span: Range<usize>) -> Self {
         let start = line.floor_char_boundary(span.start);
         let end = line.ceil_char_boundary(span.end).max(start);

@@ -1,4 +1,5 @@
-//! Engine = tree = oracle on every fixture and on random programs, and `check` fails when it should.
+//! Engine = tree = oracle on every fixture and on random programs, and `check` fails when it
+//! should.
 
 use std::path::{Path, PathBuf};
 

@@ -83,7 +83,8 @@ impl Console {
                 group = group.element(Origin::path(file).line(line).char_column(column));
                 continue;
             };
-            // The renderer counts the column itself, so blanks stand in for what was cut. It drops them.
+            // The renderer counts the column itself, so blanks stand in for what was cut. It drops
+            // them.
             let cut = (column - 1).saturating_sub(text[..span.start].chars().count());
             let note = Some(escape::terminal(note)).filter(|note| at == 0 && !note.is_empty());
             let mark = AnnotationKind::Primary.span(cut + span.start..cut + span.end).label(note);

@@ -38,7 +38,8 @@ impl Destination {
             Ok(found) if found.is_dir() => bail!("cannot write {name}: it is a folder"),
             Ok(found) if !found.is_file() => return Ok(Self::Stream(path.to_owned())),
             Ok(_) => {
-                // Opening a pipe that was an input would wait for a writer, so only files are compared.
+                // Opening a pipe that was an input would wait for a writer, so only files are
+                // compared.
                 let same = |input: &&PathBuf| {
                     input.is_file() && is_same_file(input, path).unwrap_or(false)
                 };

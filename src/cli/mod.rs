@@ -79,7 +79,8 @@ fn pool(threads: Option<usize>) -> Result<ThreadPool> {
         .build()?)
 }
 
-/// Runs one command within its limits. The shell passes a flag for Ctrl-C, and is never ended by force.
+/// Runs one command within its limits. The shell passes a flag for Ctrl-C, and is never ended by
+/// force.
 fn run(
     command: &Command,
     loaded: Loaded<'_>,

@@ -36,7 +36,8 @@ fn fold(heading: &str) -> String {
     nfc(heading).to_lowercase().split_whitespace().collect::<Vec<_>>().join(" ")
 }
 
-/// The headings that are `name`: exactly, or else apart from case, or else with `_` or `-` for spaces.
+/// The headings that are `name`: exactly, or else apart from case, or else with `_` or `-` for
+/// spaces.
 pub(super) fn matches(name: &str, headings: &[impl AsRef<str>]) -> Vec<usize> {
     let exact = |text: &str| nfc(text.trim()).into_owned();
     let loose = |text: &str| fold(&text.replace(['_', '-'], " "));

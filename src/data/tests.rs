@@ -185,6 +185,8 @@ fn what_cannot_be_read_is_an_error_with_its_place_and_its_cure() {
         ("from,too,p\n", BY_NAME, "has no column `to`; its columns are `from`, `too`, `p`"),
         ("from,to,TO,p\n", "e(from, \"To\")", "twice, as columns 2 and 3"),
         ("a,b\n", BY_NUMBER, "has no column 3"),
+        ("a,b,1\nc,d\ne,f\n", BY_NUMBER, "d.csv:2:3: this row has no cell in column 3"),
+        ("x,y\n1,a,b\n2,c,d\n", "e(1, 2) with header=true", "3 cells where the header has 2"),
         (CLEAN, BY_NUMBER, "add `header=true`"),
         ("from,to,p\na,b,0,8\n", BY_NAME, "d.csv:2:7: this row has 4 cells where the header has 3"),
         ("a,b,1\nc,d,1\ne,f\n", BY_NUMBER, "d.csv:3:3: this row has no cell in column 3"),
@@ -212,6 +214,12 @@ fn what_cannot_be_read_is_an_error_with_its_place_and_its_cure() {
 fn what_is_left_out_or_guessed_is_said() {
     for (text, directive, expected) in [
         ("source,target\na,b\n", "e(1, 2)", "d.csv:1:1: this row looks like a header"),
+        ("bait,prey\nY1,Y2\nY2,Y3\nY3,Y1\n", "e(1, 2)", "looks like a header"),
+        (
+            "Roads, 2024\nfrom,to,p\na,b,1\n",
+            "e(1, 2) with probability=3, header=true",
+            "left out as a title",
+        ),
         ("x,y\n1,2\n", "e(1, 2)", "looks like a header"),
         ("Roads\na,b\nc,d\n", "e(1, 2)", "left out as a title"),
         ("Roads,,\na,b,1\n", BY_NUMBER, "left out as a title"),

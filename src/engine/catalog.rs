@@ -107,7 +107,8 @@ impl<'p> Catalog<'p> {
     ) -> impl Iterator<Item = Source> {
         let (rows, Stored { relation, order }) =
             (self.program.predicate(predicate).facts.rows(), self.stored(predicate));
-        // The relation is these rows less the repeated and the false ones, which narrows the search.
+        // The relation is these rows less the repeated and the false ones, which narrows the
+        // search.
         let row = relation.select(Positions::all(args.len()), args).iter().next();
         let window =
             row.map_or(0..order.len(), |row| row..row + order.len() - relation.rows().len());

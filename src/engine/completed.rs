@@ -1,7 +1,9 @@
-//! The completed tables as proofs need them: by ground atom, with derivations found again on demand.
+//! The completed tables as proofs need them: by ground atom, with derivations found again on
+//! demand.
 //!
-//! Resolution stores no derivation under `or=pc`. Given an atom, a join from its head backwards over
-//! the final answers finds them all, because resolution has called every atom that one can use.
+//! Resolution stores no derivation under `or=pc`. Given an atom, a join from its head backwards
+//! over the final answers finds them all, because resolution has called every atom that one can
+//! use.
 
 use std::sync::Arc;
 
@@ -103,8 +105,8 @@ impl<'e> Completed<'e> {
         self.relation(atom.predicate).rows().enclosure(atom.row as usize)
     }
 
-    /// Finds again every contribution to `atom` in which no body literal is false, ordered by source
-    /// and bindings. Nothing is cached.
+    /// Finds again every contribution to `atom` in which no body literal is false, ordered by
+    /// source and bindings. Nothing is cached.
     pub(crate) fn derivations(&mut self, atom: AtomId) -> Result<Vec<Derivation>, Stop> {
         let mut meter = self.meter.clone();
         let args = self.args(atom);

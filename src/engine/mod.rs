@@ -1,8 +1,8 @@
 //! Top-down tabled resolution: answers goals by completing one table for each call.
 //!
-//! `plan` compiles clauses into joins, `resolve` runs them for the tables of one component, `ground`
-//! evaluates the derivations where values cannot be settled on the way, `schedule` decides which
-//! tables run when, and `forest` keeps the completed ones.
+//! `plan` compiles clauses into joins, `resolve` runs them for the tables of one component,
+//! `ground` evaluates the derivations where values cannot be settled on the way, `schedule` decides
+//! which tables run when, and `forest` keeps the completed ones.
 
 mod call;
 mod catalog;
@@ -196,7 +196,8 @@ impl<'p> Engine<'p> {
         self.statistics
     }
 
-    /// What evaluation has noticed so far: a violated `or=me`, a number ordered against a non-number.
+    /// What evaluation has noticed so far: a violated `or=me`, a number ordered against a
+    /// non-number.
     pub(crate) fn warnings(&self) -> Vec<Diagnostic> {
         self.catalog.notices.report(self.program())
     }

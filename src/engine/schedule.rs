@@ -24,7 +24,8 @@ use crate::program::{PredicateId, Rows};
 /// later ones would all have waited for.
 const LARGEST_WAVE: usize = 512;
 
-/// A wave stays on one thread if the last took less than this, which is about what waking another costs.
+/// A wave stays on one thread if the last took less than this, which is about what waking another
+/// costs.
 const WORTH_A_THREAD: Duration = Duration::from_micros(150);
 
 /// Evaluation was stopped, with these answers known to be at least as true as they say.
@@ -48,7 +49,8 @@ struct Batch<'c> {
     whole: Option<Rows>,
 }
 
-/// The use of [`Factored`](super::plan::Factored) calls, which leave no tables for the calls between.
+/// The use of [`Factored`](super::plan::Factored) calls, which leave no tables for the calls
+/// between.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Shortcuts {
     /// Set once proofs are wanted, which need those tables.

@@ -2,7 +2,8 @@
 //!
 //! A proof tree that reaches the goal's confidence still stands when something outside it is
 //! removed, and removals can only lower a goal unless they lie beneath a negation. So the
-//! candidates are the sources in the tree, and those beneath any negation that could come into play.
+//! candidates are the sources in the tree, and those beneath any negation that could come into
+//! play.
 
 use std::collections::VecDeque;
 use std::slice;
@@ -54,7 +55,8 @@ impl Candidates {
     }
 }
 
-/// The goal's default proof tree, unless it is unrolled or cut and so can lack a source that matters.
+/// The goal's default proof tree, unless it is unrolled or cut and so can lack a source that
+/// matters.
 fn exact_tree(
     inquiry: Inquiry<'_>,
     baseline: Enclosure,
@@ -90,7 +92,8 @@ fn survey_tree(tree: &ProofTree, promise: &mut Promise) {
     }
 }
 
-/// Adds the sources beneath negations, or `all` sources, breadth first. Returns whether it finished.
+/// Adds the sources beneath negations, or `all` sources, breadth first. Returns whether it
+/// finished.
 fn survey_cone(
     inquiry: Inquiry<'_>,
     completed: &mut Completed<'_>,

@@ -9,7 +9,8 @@ use super::valuation::{End, Valuation};
 use crate::confidence::{Bound, Confidence, Order, Rounding};
 use crate::limits::{Meter, Stop};
 
-/// An error grows on its way up, so a cycle is enclosed this much more closely than answers must be.
+/// An error grows on its way up, so a cycle is enclosed this much more closely than answers must
+/// be.
 const MARGIN: f64 = 1e-4;
 /// Floats allow no closer guess than this.
 const CLOSEST: f64 = 1e-15;
@@ -89,7 +90,8 @@ impl Cycle<'_, '_> {
         Ok(step)
     }
 
-    /// Raises the upper end by `distance`, and keeps it if T_P then raises nothing in a whole sweep.
+    /// Raises the upper end by `distance`, and keeps it if T_P then raises nothing in a whole
+    /// sweep.
     fn guess(&mut self, distance: f64) -> Result<bool, Stop> {
         let iterate: Vec<_> =
             self.atoms.iter().map(|&atom| self.valuation.get(atom).upper).collect();

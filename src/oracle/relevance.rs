@@ -119,7 +119,8 @@ fn is_known(term: Term, known: &HashSet<Term>) -> bool {
     matches!(term, Term::Constant(_)) || known.contains(&term)
 }
 
-/// The body atoms that a new tuple can match: by relation, by where they have constants, and by those.
+/// The body atoms that a new tuple can match: by relation, by where they have constants, and by
+/// those.
 type Triggers<'c> = HashMap<usize, Vec<(u64, HashMap<Tuple, Vec<(&'c Clause, usize)>>)>>;
 
 fn triggers(clauses: &[Clause]) -> Triggers<'_> {

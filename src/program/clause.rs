@@ -8,7 +8,8 @@ pub(crate) enum Term {
     Variable(VariableId),
     Constant(Symbol),
     /// `_` in a negated atom or a goal: it matches anything and binds nothing. In a positive body
-    /// atom each `_` is a [`Term::Variable`], because each of its values is a separate contribution.
+    /// atom each `_` is a [`Term::Variable`], because each of its values is a separate
+    /// contribution.
     Any,
 }
 
@@ -97,10 +98,12 @@ pub(crate) struct Rule {
     pub(crate) body: Vec<Literal>,
     pub(crate) confidence: Confidence,
     pub(crate) and_mode: Mode,
-    /// A distinct name for each variable. Each `_` gets one of the form `_1` that the rule does not use.
+    /// A distinct name for each variable. Each `_` gets one of the form `_1` that the rule does not
+    /// use.
     pub(crate) variables: Vec<String>,
     pub(crate) place: Place,
-    /// The clause as written, from its confidence to its final dot, on one line and without comments.
+    /// The clause as written, from its confidence to its final dot, on one line and without
+    /// comments.
     pub(crate) text: String,
 }
 

@@ -67,7 +67,8 @@ impl Program {
         self.predicate_ids().filter(|&id| self.predicate(id).is_defined).map(open).collect()
     }
 
-    /// The defined predicate that was probably meant: the same name with another arity, or a near name.
+    /// The defined predicate that was probably meant: the same name with another arity, or a near
+    /// name.
     pub(crate) fn similar_predicate(&self, name: &str, arity: usize) -> Option<PredicateId> {
         let defined = || self.predicates.iter().filter(|predicate| predicate.is_defined);
         let closest_named = |name: &str| {

@@ -16,10 +16,12 @@ const FREE_SLOTS: usize = 1 << 17;
 pub(crate) struct Symbols {
     text: String,
     ends: Vec<usize>,
-    /// The symbols that `by_number` does not have, each with its hash, so that growing reads no text.
+    /// The symbols that `by_number` does not have, each with its hash, so that growing reads no
+    /// text.
     by_text: HashTable<(u32, Symbol)>,
     hasher: DefaultHashBuilder,
-    /// Small whole numbers, which most graphs use as ids: by value, the symbol's index plus one, or 0.
+    /// Small whole numbers, which most graphs use as ids: by value, the symbol's index plus one, or
+    /// 0.
     by_number: Vec<u32>,
     /// Whether some small number came before `by_number` could reach it.
     has_hashed_numbers: bool,

@@ -45,7 +45,8 @@ impl Bounds {
     }
 }
 
-/// Whether `value` is as true in this bound as `best` is, apart from the rounding of a few operations.
+/// Whether `value` is as true in this bound as `best` is, apart from the rounding of a few
+/// operations.
 pub(super) fn attains(bound: Bound, value: Confidence, best: Confidence) -> bool {
     let (value, best) = (value.get(bound), best.get(bound));
     // Full doubt is the absence of a derivation, however close a float is to it.

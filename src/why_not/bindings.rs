@@ -12,7 +12,8 @@ impl Bindings {
     /// The most general bindings under which the rule's head is an instance of `atom`.
     pub(super) fn unify(rule: &Rule, atom: &Atom) -> Option<Self> {
         let pairs = || rule.head.terms.iter().copied().zip(atom.terms.iter().copied());
-        // Mined rule sets differ mostly in the constants of their heads, so this is the common exit.
+        // Mined rule sets differ mostly in the constants of their heads, so this is the common
+        // exit.
         if pairs().any(|pair| matches!(pair, (Term::Constant(a), Term::Constant(b)) if a != b)) {
             return None;
         }

@@ -17,7 +17,8 @@ pub(super) enum Verdict {
     /// Not tested, because a failing literal leaves its variables unbound.
     Open,
     Fails,
-    /// Taken to fail, so that the other literals choose its variables. It must prove false in the end.
+    /// Taken to fail, so that the other literals choose its variables. It must prove false in the
+    /// end.
     Excused,
 }
 

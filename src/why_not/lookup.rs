@@ -114,7 +114,8 @@ impl<'e, 'p> Lookup<'e, 'p> {
         Ok((!negation.upper.is_false()).then_some(negation.lower))
     }
 
-    /// Whether solving `atom` could take far more work than the goal did: all pairs of a closure, say.
+    /// Whether solving `atom` could take far more work than the goal did: all pairs of a closure,
+    /// say.
     pub(super) fn is_vast(&self, atom: &Atom) -> bool {
         let program = self.program();
         let range = program.symbols().len().saturating_pow(atom.terms.len() as u32);

@@ -124,7 +124,8 @@ pub(in crate::certificate) fn apply(
     Ok(pass.found)
 }
 
-/// Allows a float for each operation, since the valuation's author may have used another order. Nothing may rise from false.
+/// Allows a float for each operation, since the valuation's author may have used another order.
+/// Nothing may rise from false.
 fn exceeds(sum: Confidence, upper: Confidence, operations: usize) -> bool {
     Bound::ALL.into_iter().any(|bound| {
         let (sum, upper) = (sum.get(bound), upper.get(bound));

@@ -140,7 +140,8 @@ impl<'p> Bounds<'p> {
         self.known.iter_mut().for_each(|known| known.lower = Table::default());
     }
 
-    /// The atoms that match and may be true, with their upper bounds. `None` if no call covers them.
+    /// The atoms that match and may be true, with their upper bounds. `None` if no call covers
+    /// them.
     pub(in crate::certificate) fn upper_matches(
         &self,
         atom: &Atom,

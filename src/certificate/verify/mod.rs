@@ -1,7 +1,7 @@
 //! Checks a certificate against a program, in one pass and with no search for a fixpoint.
 //!
-//! `at_least` replays the proofs, which gives a lower bound L. `at_most` checks that the valuation U
-//! is closed under the rules, which makes it an upper bound. A negation reads the other half: a
+//! `at_least` replays the proofs, which gives a lower bound L. `at_most` checks that the valuation
+//! U is closed under the rules, which makes it an upper bound. A negation reads the other half: a
 //! proof takes `not q` from U, and the closure takes it from L. That is not circular, because `q`
 //! lies in a lower stratum, for which both halves hold already.
 
@@ -20,7 +20,8 @@ use crate::limits::Budget;
 use crate::program::{Atom, Program};
 use crate::syntax::{Goal, GoalTerm};
 
-/// A stated number may differ this much from the one computed, as another order of sums would make it.
+/// A stated number may differ this much from the one computed, as another order of sums would make
+/// it.
 pub(super) const ROUNDING: f64 = 1e-12;
 
 #[derive(Clone, Debug)]

@@ -28,7 +28,8 @@ pub(super) enum Entry<'t> {
     Faulty(String),
 }
 
-/// The command word that the text starts with, and the rest. `check(a).` and `check :- a.` are clauses.
+/// The command word that the text starts with, and the rest. `check(a).` and `check :- a.` are
+/// clauses.
 fn command(text: &str) -> Option<(&str, &str)> {
     let text = text.trim();
     let marked =

@@ -48,7 +48,8 @@ struct Shell<'a> {
     args: &'a Repl,
     console: &'a Console,
     edits: Vec<Edit>,
-    /// Additions that wait to be checked, so that a script of many costs one reading of the program.
+    /// Additions that wait to be checked, so that a script of many costs one reading of the
+    /// program.
     pending: Vec<Edit>,
     builder: ProgramBuilder,
     program: Program,

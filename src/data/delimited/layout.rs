@@ -3,7 +3,7 @@
 use super::records::{Records, Separator, filled_width};
 use super::sample::{Record, Sample, is_number, names};
 use crate::data::Request;
-use crate::data::columns::{Column, locate_all};
+use crate::data::columns::{Column, Wanted, locate_all};
 use crate::data::options::Options;
 use crate::diagnostic::{Diagnostic, Diagnostics, Error, Label, Severity};
 
@@ -144,7 +144,15 @@ impl<'t> Layout<'t> {
         sample: &Sample<'t>,
         record: &Record<'t>,
     ) -> Result<Self, Error> {
-        let (width, separator) = (sample.width, sample.separator);
+        let is_short =
+            |wanted: &Wanted| matches!(wanted.column, Column::Numbered(at) if at >= sample.width);
+        // If most rows lack a column that the first has, reading them says which.
+        let width = if options.wanted.iter().any(is_short) {
+            sample.width.max(record.cells.len())
+        } else {
+            sample.width
+        };
+        let separator = sample.separator;
         let mut columns = Vec::new();
         for wanted in &options.wanted {
             match wanted.column {
@@ -258,7 +266,8 @@ fn sample<'t>(
 /// The first record that is neither a comment nor a title.
 fn first_record(sample: &Sample<'_>, options: &Options) -> Option<usize> {
     let has_header = options.header.unwrap_or(options.names_columns());
-    sample.records.iter().position(|record| {
+    (0..sample.records.len()).find(|&at| {
+        let record = &sample.records[at];
         let (cells, line) = (&record.cells, record.before.peek_line().trim_start());
         if record.has_hash() {
             // `#rust,#go,0.5` is a row, and `#from,to` can be the header.
@@ -270,11 +279,26 @@ fn first_record(sample: &Sample<'_>, options: &Options) -> Option<usize> {
         }
         let is_title = match has_header {
             // A spreadsheet pads a title with empty cells.
-            true => filled_width(cells) < sample.width.min(2) || cells.len() + 1 < sample.width,
+            true if filled_width(cells) < sample.width.min(2) => true,
+            // A header can also be one cell short, as R writes it, and then a row follows.
+            true if cells.len() + 1 == sample.width => {
+                sample.records.get(at + 1).is_some_and(|next| {
+                    !Sample::has_scores(next, options) || looks_like_header(sample, next, options)
+                })
+            }
+            true => cells.len() < sample.width,
             false => filled_width(cells) == 1 && sample.width > cells.len().min(2),
         };
         !is_title || options.skip.is_some()
     })
+}
+
+/// A word above numbers, or above ids such as `YAL001C`.
+fn is_unlike_its_column(sample: &Sample<'_>, column: usize, text: &str) -> bool {
+    let has_digit = |text: &str| text.bytes().any(|byte| byte.is_ascii_digit());
+    let later = || sample.regular().skip(1).map(|row| &*row.cells[column].text);
+    let is_above_ids = !has_digit(text) && later().count() > 2 && later().all(has_digit);
+    !text.is_empty() && !is_number(text) && (sample.is_numeric(column) || is_above_ids)
 }
 
 fn looks_like_header(sample: &Sample<'_>, first: &Record<'_>, options: &Options) -> bool {
@@ -293,8 +317,6 @@ fn looks_like_header(sample: &Sample<'_>, first: &Record<'_>, options: &Options)
     // Where a score is missing, reading the row gives an error that says the same.
     Sample::has_scores(first, options)
         && (is_odd_hash
-            || cells
-                .clone()
-                .any(|(at, text)| !text.is_empty() && !is_number(text) && sample.is_numeric(at))
+            || cells.clone().any(|(at, text)| is_unlike_its_column(sample, at, text))
             || !first.cells.is_empty() && cells.all(is_alone))
 }

@@ -80,7 +80,8 @@ struct Search<'a> {
 impl Search<'_> {
     fn run(mut self, precision: f64) -> Result<[Vec<f64>; 2], Stop> {
         let mut last_step = f64::INFINITY;
-        // Elimination may cost as much as all sweeps so far; after a refusal it waits for twice as many.
+        // Elimination may cost as much as all sweeps so far; after a refusal it waits for twice as
+        // many.
         let mut newton_due = 0;
         while !self.is_out_of_patience() {
             let step = self.rise(precision)?;

@@ -157,7 +157,8 @@ impl Solution {
             .any(|derivation| self.graph.premises(derivation).contains(&node))
     }
 
-    /// The conjunction of a derivation's constant with those of its premises that `include` accepts.
+    /// The conjunction of a derivation's constant with those of its premises that `include`
+    /// accepts.
     fn conjoin(&self, derivation: &Derivation, include: impl Fn(NodeId) -> bool) -> Enclosure {
         let premises = self.graph.premises(derivation).iter().filter(|&&premise| include(premise));
         premises.fold(Enclosure::exact(derivation.constant), |all, &premise| {
@@ -183,7 +184,8 @@ impl Solution {
         meter: &mut Meter,
     ) -> Result<(), Stop> {
         let mut ends = [vec![[0.0; 4]; nodes.len()], vec![[0.0; 4]; nodes.len()]];
-        // Exact inputs make the two ends one system, and point values the two bounds of an interval.
+        // Exact inputs make the two ends one system, and point values the two bounds of an
+        // interval.
         let mut last: Option<(System, [Vec<f64>; 2])> = None;
         for bound in Bound::ALL {
             for (end, levels) in ends.iter_mut().enumerate() {

@@ -25,7 +25,8 @@ struct Span {
     high: f64,
 }
 
-/// Raises `lower`, and returns the largest move. `None` if a solve would cost more than `allowance`.
+/// Raises `lower`, and returns the largest move. `None` if a solve would cost more than
+/// `allowance`.
 pub(super) fn step(
     system: &System,
     lower: &mut [f64],
@@ -109,7 +110,8 @@ fn fit(solved: &[f64], widths: &[f64]) -> Vec<f64> {
 fn gradient(system: &System, equation: usize, x: &[f64], spans: &[Span]) -> Row {
     let mut terms = system.terms(equation);
     if system.on_truth(system.or(equation)) == Operator::Max {
-        // The slopes must be those of the very term that gives the residual. Spans cannot tell near ties.
+        // The slopes must be those of the very term that gives the residual. Spans cannot tell near
+        // ties.
         let best = system.evaluate(equation, x, Rounding::Down);
         let winner =
             terms.iter().position(|term| system.evaluate_term(term, x, Rounding::Down) == best);
@@ -160,7 +162,8 @@ fn fold(operator: Operator, first: Span, operands: impl Iterator<Item = Span>) -
     (span, slopes)
 }
 
-/// Slopes `[s, t]` with `f(a + x, b + y) ≥ f(a, b) + sx + ty` from the low corner across both spans.
+/// Slopes `[s, t]` with `f(a + x, b + y) ≥ f(a, b) + sx + ty` from the low corner across both
+/// spans.
 fn least_slopes(operator: Operator, a: Span, b: Span) -> [f64; 2] {
     // `min(x, cap)` is concave, so it lies above its chord.
     let chord = |x: Span, cap: f64| match x {

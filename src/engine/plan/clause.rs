@@ -25,7 +25,8 @@ pub(in crate::engine) enum Origin {
     /// All facts of a predicate that has rules too.
     Facts,
     Rule(RuleId),
-    /// A family of rules. The variable holds the number of the one in use, in the guise of a symbol.
+    /// A family of rules. The variable holds the number of the one in use, in the guise of a
+    /// symbol.
     Family(VariableId),
 }
 

@@ -2,10 +2,10 @@
 //! Ullman's argument reduction).
 //!
 //! In `p(X, Y) :- e(X, Z), p(Z, Y).` the call `p(a, Y)` would make a table for each `Z` that `a`
-//! reaches, each with its own copy of nearly every answer. But `Y` only passes through. So one table
-//! can hold the calls that are reached, each with the conjunction of the way there, and the other
-//! clauses turn those into answers to the first call. That takes one and-mode throughout, which is
-//! associative, and `or=pc`, over which it distributes.
+//! reaches, each with its own copy of nearly every answer. But `Y` only passes through. So one
+//! table can hold the calls that are reached, each with the conjunction of the way there, and the
+//! other clauses turn those into answers to the first call. That takes one and-mode throughout,
+//! which is associative, and `or=pc`, over which it distributes.
 
 use super::clause::Clause;
 use super::{Plan, Target};

@@ -1,6 +1,7 @@
 //! Chooses between one call that binds nothing and many calls that bind something.
 //!
-//! An open call is split into calls that bind one argument each. Their tables are independent, so they run on separate threads, and small, so they stay in cache.
+//! An open call is split into calls that bind one argument each. Their tables are independent, so
+//! they run on separate threads, and small, so they stay in cache.
 
 use hashbrown::HashSet;
 
@@ -47,7 +48,8 @@ pub(in crate::engine) fn is_cheaper_whole(
         let rows = access.select(first, &plan.blank).len();
         match (scans.next(), scans.next()) {
             (None, _) => Some(rows),
-            // If the second is looked up by all that the first binds, none of its rows is met twice.
+            // If the second is looked up by all that the first binds, none of its rows is met
+            // twice.
             (Some((access, second)), None)
                 if first.binds.iter().all(|(_, slot)| second.key.contains(slot)) =>
             {

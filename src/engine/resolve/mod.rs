@@ -40,7 +40,8 @@ pub(super) struct Context<'c> {
 /// How a group turns derivations into confidences.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Strategy {
-    /// No recursion: each derivation is found once, and is disjoined into its answer there and then.
+    /// No recursion: each derivation is found once, and is disjoined into its answer there and
+    /// then.
     Direct,
     /// Recursion under `or=pc`: meeting a derivation twice does no harm, so answers can improve.
     BestFirst,
@@ -204,8 +205,9 @@ impl<'c> Group<'c> {
 
     /// Resolves until the tables are complete or a lower table is missing.
     ///
-    /// There are finitely many calls and answers, and an answer is shown to its consumers again only
-    /// when it has improved, and the best of each batch is final in one bound. So the loop ends.
+    /// There are finitely many calls and answers, and an answer is shown to its consumers again
+    /// only when it has improved, and the best of each batch is final in one bound. So the loop
+    /// ends.
     pub(super) fn run(&mut self, forest: &Forest) -> Result<Progress, Stop> {
         let parked = std::mem::take(&mut self.parked);
         let mut join = Join::new(self, forest);

@@ -10,8 +10,8 @@ use crate::engine::index::Selection;
 use crate::engine::plan::{Step, Supply};
 
 impl Join<'_, '_> {
-    /// Reads the memory that these answers will need, in loops whose cache misses overlap: the answers,
-    /// and the stored rows that their first consumer joins them with.
+    /// Reads the memory that these answers will need, in loops whose cache misses overlap: the
+    /// answers, and the stored rows that their first consumer joins them with.
     pub(super) fn prefetch(&mut self, batch: &[Due]) {
         let group = &*self.group;
         black_box(

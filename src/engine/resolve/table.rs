@@ -30,8 +30,8 @@ pub(super) struct Table {
     pub(super) values: Vec<Confidence>,
     /// Answers by their one free argument. Empty while `hashed` is in use.
     dense: Vec<u32>,
-    /// Open addressing, with a power of two of slots. A `hashbrown` table cannot be asked where a key
-    /// would be without branching on it, and [`Table::touch`] needs just that.
+    /// Open addressing, with a power of two of slots. A `hashbrown` table cannot be asked where a
+    /// key would be without branching on it, and [`Table::touch`] needs just that.
     hashed: Vec<Entry>,
 }
 

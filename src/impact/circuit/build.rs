@@ -88,7 +88,8 @@ impl Circuit {
     }
 }
 
-/// Schedules what `premise` reads, and after that its own gate. Returns how many things it combines.
+/// Schedules what `premise` reads, and after that its own gate. Returns how many things it
+/// combines.
 fn open(
     completed: &mut Completed<'_>,
     premise: Premise,

@@ -47,7 +47,8 @@ pub(super) struct Circuit {
     values: Vec<Confidence>,
     /// The gates of each clause's derivations.
     derivations: HashMap<Source, SmallVec<[GateId; 4]>>,
-    /// The goal's confidence when one gate is false and the gates that it cannot reach are unchanged.
+    /// The goal's confidence when one gate is false and the gates that it cannot reach are
+    /// unchanged.
     if_false: HashMap<GateId, Confidence>,
 }
 

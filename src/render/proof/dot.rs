@@ -157,7 +157,8 @@ impl Drawing<'_> {
                 &[small(&format!("… and {}", count(tree.roots.len() - drawn, "more answer")))],
             )?;
         }
-        // A parent comes before its children, and gives each of them a caption to say that it is drawn.
+        // A parent comes before its children, and gives each of them a caption to say that it is
+        // drawn.
         for id in tree.node_ids().rev() {
             let Some(caption) = captions[id.index()].take() else { continue };
             for (child, look) in self.draw(view, id, caption)? {
@@ -299,12 +300,15 @@ impl Drawing<'_> {
                 "<td><font color=\"{DECIDING}\"><b>thick arrow</b></font>: decides a bound</td>"
             );
         }
+        if !is_why_not && self.explanation.shape == Shape::Full {
+            cells += "<td><b>dotted</b>: decides none</td>";
+        }
         let mut remarks = self.explanation.remarks();
         remarks.extend(self.is_folded.then(|| {
             format!("Folded: the proof has {size}. --depth N or --depth all shows more.")
         }));
         let row =
-            |remark: &String| format!("<tr><td colspan=\"6\">{}</td></tr>", wrap(remark, 2 * LINE));
+            |remark: &String| format!("<tr><td colspan=\"7\">{}</td></tr>", wrap(remark, 2 * LINE));
         let remarks: String = remarks.iter().map(row).collect();
         writeln!(
             self.out,

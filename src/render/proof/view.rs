@@ -22,7 +22,8 @@ pub(super) enum State {
     Unseen,
     Open,
     Folded,
-    /// An earlier round of an atom that is open elsewhere. It would show the same derivations again.
+    /// An earlier round of an atom that is open elsewhere. It would show the same derivations
+    /// again.
     EarlierRound,
 }
 

@@ -87,7 +87,8 @@ pub fn mined_rules(path: &Path, source: &Path) -> Result<usize> {
     };
     let (mut out, mut count) = (BufWriter::new(File::create(path)?), 0);
     for line in BufReader::new(File::open(source)?).split(b'\n') {
-        // Rules with a comma or a quote in a constant, or with Windows-1252 letters, are passed over.
+        // Rules with a comma or a quote in a constant, or with Windows-1252 letters, are passed
+        // over.
         let line = String::from_utf8(line?).unwrap_or_default();
         if let Some(rule) = rule(&line).filter(|_| !line.contains('"')) {
             writeln!(out, "{rule}")?;
