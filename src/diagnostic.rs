@@ -124,7 +124,7 @@ impl Label {
 }
 
 /// Gathers the diagnostics of one run: a few of each kind, and a count of the rest.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Diagnostics {
     kept: Vec<Diagnostic>,
     counts: BTreeMap<&'static str, usize>,

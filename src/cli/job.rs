@@ -15,26 +15,29 @@ use crate::api::DEFAULT_TOLERANCE;
 use crate::diagnostic::{Diagnostic, Error};
 use crate::engine::{Engine, Statistics};
 use crate::limits::{Budget, Stop};
-use crate::program::{Atom, Program, ProgramBuilder};
+use crate::program::{Atom, Draft, Program, ProgramBuilder};
 use crate::render::{Style, number};
 use crate::syntax::Goal;
 
-/// The program before the command's own flags change it.
-#[derive(Clone, Copy)]
-pub(super) enum Loaded<'a> {
-    Unread(&'a ProgramBuilder),
-    /// The shell has read it, and has shown its warnings.
-    Read(&'a ProgramBuilder, &'a Program),
+/// A program that the shell holds, and whose warnings it has shown.
+#[derive(Clone)]
+pub(super) struct Loaded {
+    pub(super) draft: Draft,
+    pub(super) program: Program,
 }
 
 impl Changes {
-    pub(super) fn is_what_if(&self) -> bool {
-        !self.assume.is_empty() || !self.without.is_empty()
-    }
-
-    pub(super) fn apply(&self, builder: &mut ProgramBuilder) -> Result<(), Error> {
+    /// The builder of `--and` and `--or`.
+    pub(super) fn modes(&self) -> ProgramBuilder {
+        let mut builder = ProgramBuilder::new();
         self.and.map(|mode| builder.and_mode(mode));
         self.or.map(|mode| builder.or_mode(mode));
+        builder
+    }
+
+    /// The builder of `--without` and `--assume`, if either is given.
+    pub(super) fn what_if(&self) -> Result<Option<ProgramBuilder>, Error> {
+        let mut builder = ProgramBuilder::new();
         for pattern in &self.without {
             builder.without(pattern.parse()?);
         }
@@ -42,20 +45,27 @@ impl Changes {
         for (line, clause) in (1..).zip(&self.assume) {
             builder.clause("<assume>", line, clause);
         }
-        Ok(())
+        Ok((!self.assume.is_empty() || !self.without.is_empty()).then_some(builder))
     }
 }
 
-impl Loaded<'_> {
-    fn with(self, changes: &Changes, budget: &Budget) -> Result<Program, Error> {
-        match self {
-            Loaded::Read(_, program) if *changes == Changes::default() => Ok(program.clone()),
-            Loaded::Read(builder, _) | Loaded::Unread(builder) => {
-                let mut builder = builder.clone();
-                changes.apply(&mut builder)?;
-                builder.build_on(budget)
-            }
+/// The program with the command's changes, and for a what-if the draft without them.
+fn load(
+    common: &Common,
+    loaded: Option<&Loaded>,
+    budget: &Budget,
+) -> Result<(Program, Option<Draft>), Error> {
+    let (mut builder, what_if) = (common.changes.modes(), common.changes.what_if()?);
+    let draft = match loaded {
+        Some(loaded) if common.changes == Changes::default() => {
+            return Ok((loaded.program.clone(), None));
         }
+        Some(loaded) => loaded.draft.clone().read(&builder, budget)?,
+        None => Draft::empty().read(builder.file(&common.file), budget)?,
+    };
+    match what_if {
+        Some(what_if) => Ok((draft.clone().read(&what_if, budget)?.finish()?, Some(draft))),
+        None => Ok((draft.finish()?, None)),
     }
 }
 
@@ -66,9 +76,9 @@ pub(super) struct Job<'a> {
     pub(super) console: &'a Console,
     pub(super) destination: Destination,
     common: &'a Common,
-    loaded: Loaded<'a>,
+    original: Option<Draft>,
     inputs: Vec<PathBuf>,
-    /// Whether the result is CSV or JSON, which keep control characters as they are.
+    /// Whether the result is for a program to read, and so keeps control characters as they are.
     writes_data: bool,
     /// When the current phase began, and how long each earlier one took.
     phases: RefCell<(Instant, Vec<(&'static str, Duration)>)>,
@@ -77,13 +87,15 @@ pub(super) struct Job<'a> {
 impl<'a> Job<'a> {
     pub(super) fn new(
         command: &'a Command,
-        loaded: Loaded<'a>,
+        loaded: Option<&Loaded>,
         console: &'a Console,
         budget: &'a Budget,
     ) -> Result<Self> {
         let (common, phases) = (command.common(), RefCell::new((Instant::now(), Vec::new())));
-        let program = loaded.with(&common.changes, budget)?;
-        let is_new = |warning: &&Diagnostic| !matches!(loaded, Loaded::Read(_, shown) if shown.warnings().contains(warning));
+        let (program, original) = load(common, loaded, budget)?;
+        let is_new = |warning: &&Diagnostic| {
+            loaded.is_none_or(|shown| !shown.program.warnings().contains(warning))
+        };
         program.warnings().iter().filter(is_new).for_each(|warning| console.report(warning));
         let mut inputs: Vec<PathBuf> = program.input_paths().map(Path::to_owned).collect();
         if let Command::Verify(verify) = command {
@@ -98,7 +110,7 @@ impl<'a> Job<'a> {
             console,
             destination,
             common,
-            loaded,
+            original,
             inputs,
             writes_data: command.writes_data(),
             phases,
@@ -109,9 +121,7 @@ impl<'a> Job<'a> {
 
     /// The program without `--assume` and `--without`, if either is given.
     pub(super) fn original(&self) -> Result<Option<Program>, Error> {
-        let Changes { and, or, .. } = self.common.changes;
-        let modes = Changes { and, or, ..Changes::default() };
-        self.common.changes.is_what_if().then(|| self.loaded.with(&modes, self.budget)).transpose()
+        self.original.clone().map(Draft::finish).transpose()
     }
 
     /// A second place to write, which is neither an input nor the first.

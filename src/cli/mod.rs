@@ -23,12 +23,11 @@ use self::job::{Job, Loaded};
 use self::monitor::Watchdog;
 use crate::check::Verdict;
 use crate::limits::{Budget, Cancellation};
-use crate::program::ProgramBuilder;
 
 /// A join recurses once for each literal of a body, and unoptimised frames are large.
 const STACK_BYTES: usize = 16 << 20;
 
-/// The exit status, from best to worst.
+/// The exit status.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Status {
     Answered = 0,
@@ -51,11 +50,7 @@ impl From<Verdict> for Status {
 pub fn main() -> ExitCode {
     let (cli, console) = (Cli::parse(), Console::new());
     let outcome = match cli.action {
-        Action::Run(command) => {
-            let mut builder = ProgramBuilder::new();
-            builder.file(&command.common().file);
-            run(&command, Loaded::Unread(&builder), &console, None)
-        }
+        Action::Run(command) => run(&command, None, &console, None),
         Action::Repl(args) => repl::run(&args, &console),
         Action::Completions { shell } => print(|out| {
             // The generator panics on a write that fails, so it gets a vector.
@@ -83,7 +78,7 @@ fn pool(threads: Option<usize>) -> Result<ThreadPool> {
 /// force.
 fn run(
     command: &Command,
-    loaded: Loaded<'_>,
+    loaded: Option<&Loaded>,
     console: &Console,
     interrupt: Option<Cancellation>,
 ) -> Result<Status> {

@@ -2,11 +2,10 @@
 
 use std::path::{Path, PathBuf};
 
-use super::Program;
-use super::reader::Reader;
+use super::{Draft, Program};
 use crate::confidence::{Confidence, Mode};
 use crate::diagnostic::Error;
-use crate::limits::{Budget, Limits};
+use crate::limits::Limits;
 use crate::syntax::Goal;
 
 /// Puts a program together. Inputs and removals take effect in the order given.
@@ -108,10 +107,6 @@ impl ProgramBuilder {
 
     /// Reads and checks everything, unless a limit is hit first.
     pub fn build_within(&self, limits: &Limits) -> Result<Program, Error> {
-        self.build_on(&limits.start())
-    }
-
-    pub(crate) fn build_on(&self, budget: &Budget) -> Result<Program, Error> {
-        Reader::read(self, budget)
+        Draft::empty().read(self, &limits.start())?.finish()
     }
 }

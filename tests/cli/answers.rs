@@ -153,3 +153,15 @@ fn completions_and_the_manual_are_generated() {
     folder.run("completions bash").exits(0).prints("--min-belief");
     folder.run("man").exits(0).prints(".TH dubito").prints("DUBITO EXPLAIN").prints("max\\-memory");
 }
+
+#[cfg(unix)]
+#[test]
+fn a_what_if_reads_its_input_once() {
+    let folder = Folder::of("#load edge(1, 2) from \"/dev/stdin\" with probability=3.");
+    let run = folder.feed("query p.pdl 'edge(a, b)' --assume '0.9 :: edge(a, b)'", "a,b,0.25\n");
+    let row = run.exits(0).stdout.lines().nth(1).unwrap().to_owned();
+    assert_eq!(
+        Vec::from_iter(row.split_whitespace().skip(2)),
+        ["0.25", "0.75", "0.9", "0.1", "up"]
+    );
+}

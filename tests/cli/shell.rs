@@ -1,5 +1,8 @@
 //! `repl`, with a script from a pipe.
 
+use std::io::{BufRead, BufReader, Write};
+use std::process::Stdio;
+
 use crate::support::{Folder, PATHS};
 
 fn beliefs(script: &str) -> (Vec<String>, String) {
@@ -58,4 +61,22 @@ fn every_command_runs_with_its_flags() {
     ] {
         run = run.prints(expected);
     }
+}
+
+#[test]
+fn only_reload_and_reset_read_the_files_again() {
+    let folder = Folder::of(PATHS);
+    let mut shell = folder.command("repl p.pdl").stdin(Stdio::piped()).spawn().unwrap();
+    let mut input = shell.stdin.take().unwrap();
+    let mut lines = BufReader::new(shell.stdout.take().unwrap()).lines();
+    let mut ask = |entry: &str| {
+        writeln!(input, "{entry}\n?- path(a, d).").unwrap();
+        lines.nth(1).unwrap().unwrap().split_whitespace().nth(2).unwrap().to_owned()
+    };
+    assert_eq!(ask(""), "0");
+    std::fs::write(folder.path("p.pdl"), PATHS.replace("0.8", "1")).unwrap();
+    let entries = ["edge(b, d).", "edge(a, d).", "undo", "reload", "reset"];
+    assert_eq!(entries.map(&mut ask), ["0.8", "1", "0.8", "1", "0"]);
+    drop(input);
+    assert!(shell.wait().unwrap().success());
 }

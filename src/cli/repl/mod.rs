@@ -11,13 +11,13 @@ use clap::Parser;
 
 use self::entry::Entry;
 use self::input::Input;
-use super::args::{Action, Cli, Repl};
+use super::args::{Action, Cli, Repl, Settings};
 use super::console::Console;
 use super::job::Loaded;
 use super::{Status, memory, print};
-use crate::diagnostic::Error;
+use crate::diagnostic::{Diagnostic, Error};
 use crate::limits::{Budget, Cancellation};
-use crate::program::{Program, ProgramBuilder, Source};
+use crate::program::{Draft, ProgramBuilder, Source};
 use crate::render::escape;
 
 const HELP: &str = "\
@@ -48,39 +48,40 @@ struct Shell<'a> {
     args: &'a Repl,
     console: &'a Console,
     edits: Vec<Edit>,
-    /// Additions that wait to be checked, so that a script of many costs one reading of the
+    /// Additions that wait to be checked, so that a script of many costs one check of the
     /// program.
     pending: Vec<Edit>,
-    builder: ProgramBuilder,
-    program: Program,
+    /// The program as the command line gives it, and with the edits.
+    base: Draft,
+    loaded: Loaded,
     /// The flag that Ctrl-C raises. Each piece of work has a new one.
     interrupt: Arc<Mutex<Cancellation>>,
 }
 
 pub(super) fn run(args: &Repl, console: &Console) -> Result<Status> {
-    let (builder, interrupt) = (ProgramBuilder::new(), Arc::<Mutex<Cancellation>>::default());
+    let interrupt = Arc::<Mutex<Cancellation>>::default();
     let flag = interrupt.clone();
     ctrlc::set_handler(move || flag.lock().unwrap_or_else(PoisonError::into_inner).cancel())?;
-    let program = builder.build()?;
+    let loaded = Loaded { draft: Draft::empty(), program: Draft::empty().finish()? };
     let mut shell = Shell {
         args,
         console,
         edits: Vec::new(),
         pending: Vec::new(),
-        builder,
-        program,
+        base: Draft::empty(),
+        loaded,
         interrupt,
     };
     let mut input = Input::open()?;
-    match shell.adopt(Vec::new()) {
+    match shell.reload(Vec::new()) {
         // Someone at a terminal can mend the file and reload it.
-        Err(error) if input.is_interactive() => _ = console.conclude(Err(error)),
+        Err(error) if input.is_interactive() => _ = console.conclude(Err(error.into())),
         loaded => loaded?,
     }
     if input.is_interactive() {
         console.line("Type a clause, `?- goal.` or `help`.");
     }
-    while let Some((line, text)) = input.read(&shell.program)? {
+    while let Some((line, text)) = input.read(&shell.loaded.program)? {
         match Entry::parse(&text) {
             Entry::Quit => break,
             entry => _ = console.conclude(shell.perform(line, entry)),
@@ -100,39 +101,57 @@ impl Shell<'_> {
         flag.clone()
     }
 
-    /// Reads the program afresh with these edits. If that fails, nothing changes.
-    fn adopt(&mut self, edits: Vec<Edit>) -> Result<()> {
+    fn budget(&self) -> Budget {
+        let Settings { timeout, max_memory, .. } = self.args.settings;
+        Budget::new(timeout, max_memory.or_else(memory::default_limit), self.new_interrupt())
+    }
+
+    /// Makes `draft` with `edits` the shell's program. If that fails, nothing changes.
+    fn adopt(&mut self, draft: Draft, edits: &[Edit]) -> Result<(), Error> {
         let mut builder = ProgramBuilder::new();
-        self.args.file.as_ref().map(|file| builder.file(file));
-        self.args.changes.apply(&mut builder)?;
-        for edit in &edits {
+        for edit in edits {
             match edit {
                 Edit::Add(line, text) => builder.clause("<repl>", *line, text),
                 Edit::Remove(clause) => builder.retract(clause),
                 Edit::Load(path) => builder.file(path),
             };
         }
-        let settings = self.args.settings;
-        let budget = Budget::new(
-            settings.timeout,
-            settings.max_memory.or_else(memory::default_limit),
-            self.new_interrupt(),
-        );
-        let program = builder.build_on(&budget).map_err(|error| match error {
-            Error::Input(all) => Error::Input(
-                all.into_iter().filter(|new| !self.program.warnings().contains(new)).collect(),
-            ),
+        let draft = draft.read(&builder, &self.budget())?;
+        let is_new = |diagnostic: &Diagnostic| !self.loaded.program.warnings().contains(diagnostic);
+        let program = draft.clone().finish().map_err(|error| match error {
+            Error::Input(all) => Error::Input(all.into_iter().filter(is_new).collect()),
             stopped => stopped,
         })?;
-        let new =
-            program.warnings().iter().filter(|warning| !self.program.warnings().contains(warning));
-        new.for_each(|warning| self.console.report(warning));
-        (self.edits, self.builder, self.program) = (edits, builder, program);
+        for warning in program.warnings().iter().filter(|warning| is_new(warning)) {
+            self.console.report(warning);
+        }
+        self.loaded = Loaded { draft, program };
         Ok(())
     }
 
-    fn adopt_more(&mut self, more: &[Edit]) -> Result<()> {
-        self.adopt([&self.edits, more].concat())
+    fn add(&mut self, edits: &[Edit]) -> Result<()> {
+        self.adopt(self.loaded.draft.clone(), edits)?;
+        self.edits.extend_from_slice(edits);
+        Ok(())
+    }
+
+    fn undo(&mut self) -> Result<()> {
+        let Some((_, kept)) = self.edits.split_last() else { bail!("there is nothing to undo") };
+        let kept = kept.to_vec();
+        self.adopt(self.base.clone(), &kept)?;
+        self.edits = kept;
+        Ok(())
+    }
+
+    /// Reads the files again, and makes `edits` on top of them.
+    fn reload(&mut self, edits: Vec<Edit>) -> Result<(), Error> {
+        let (mut builder, budget) = (self.args.changes.modes(), self.budget());
+        self.args.file.as_ref().map(|file| builder.file(file));
+        let what_if = self.args.changes.what_if()?.unwrap_or_default();
+        let base = Draft::empty().read(&builder, &budget)?.read(&what_if, &budget)?;
+        self.adopt(base.clone(), &edits)?;
+        (self.base, self.edits) = (base, edits);
+        Ok(())
     }
 
     /// Adds what is pending, but for each addition that is faulty.
@@ -140,7 +159,7 @@ impl Shell<'_> {
         let pending = std::mem::take(&mut self.pending);
         let mut batches = Vec::from_iter((!pending.is_empty()).then_some(&pending[..]));
         while let Some(batch) = batches.pop() {
-            match self.adopt_more(batch) {
+            match self.add(batch) {
                 Ok(()) => {}
                 Err(error) if batch.len() == 1 => _ = self.console.conclude(Err(error)),
                 Err(_) => batches.extend([&batch[batch.len() / 2..], &batch[..batch.len() / 2]]),
@@ -155,12 +174,11 @@ impl Shell<'_> {
         match entry {
             Entry::Statements(text) => return self.statements(line, text),
             Entry::Command(words) => return self.command(words),
-            Entry::Remove(clause) => self.adopt_more(&[Edit::Remove(clause.to_owned())])?,
-            Entry::Load(path) => self.adopt_more(&[Edit::Load(path.into())])?,
-            Entry::Undo if self.edits.is_empty() => bail!("there is nothing to undo"),
-            Entry::Undo => self.adopt(self.edits[..self.edits.len() - 1].to_vec())?,
-            Entry::Reload => self.adopt_more(&[])?,
-            Entry::Reset => self.adopt(Vec::new())?,
+            Entry::Remove(clause) => self.add(&[Edit::Remove(clause.to_owned())])?,
+            Entry::Load(path) => self.add(&[Edit::Load(path.into())])?,
+            Entry::Undo => self.undo()?,
+            Entry::Reload => self.reload(self.edits.clone())?,
+            Entry::Reset => self.reload(Vec::new())?,
             Entry::List(name) => return self.list(name),
             Entry::Help => return print(|out| out.write_all(HELP.as_bytes())),
             Entry::Faulty(problem) => bail!("{problem}; `help` lists the commands"),
@@ -193,16 +211,11 @@ impl Shell<'_> {
             };
         let settings = &mut command.common_mut().settings;
         *settings = settings.or(self.args.settings);
-        super::run(
-            &command,
-            Loaded::Read(&self.builder, &self.program),
-            self.console,
-            Some(self.new_interrupt()),
-        )
+        super::run(&command, Some(&self.loaded), self.console, Some(self.new_interrupt()))
     }
 
     fn list(&self, name: &str) -> Result<Status> {
-        let program = &self.program;
+        let program = &self.loaded.program;
         let is_wanted = |&id: &_| {
             name.is_empty()
                 || *program.predicate(id).name == *name

@@ -11,8 +11,11 @@ use crate::syntax::ast::{Modes, Span};
 /// A mode, and the first place that states it.
 type Statement = Option<(Mode, Site)>;
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct StatedModes {
+    /// These win over any `#default`.
+    and_override: Option<Mode>,
+    or_override: Option<Mode>,
     default_and: Statement,
     default_or: Statement,
     or_modes: HashMap<PredicateId, Statement>,
@@ -39,6 +42,12 @@ fn record(
 }
 
 impl StatedModes {
+    pub(super) fn override_defaults(&mut self, builder: &ProgramBuilder) {
+        self.any_stated |= builder.and_mode.is_some() || builder.or_mode.is_some();
+        self.and_override = builder.and_mode.or(self.and_override);
+        self.or_override = builder.or_mode.or(self.or_override);
+    }
+
     pub(super) fn set_defaults(
         &mut self,
         current: &Current,
@@ -78,15 +87,14 @@ impl StatedModes {
     }
 
     /// Gives each predicate its or-mode, and returns the and-mode of rules that state none.
-    pub(super) fn apply(&mut self, builder: &ProgramBuilder, program: &mut Program) -> Mode {
-        self.any_stated |= builder.and_mode.is_some() || builder.or_mode.is_some();
+    pub(super) fn apply(&self, program: &mut Program) -> Mode {
         let mode = |statement: &Statement| statement.as_ref().map(|(mode, _)| *mode);
         let default =
-            builder.or_mode.or(mode(&self.default_or)).unwrap_or(Mode::PositiveCorrelation);
+            self.or_override.or(mode(&self.default_or)).unwrap_or(Mode::PositiveCorrelation);
         program.default_or_mode = default;
         for (id, predicate) in program.predicate_ids().zip(&mut program.predicates) {
             predicate.or_mode = self.or_modes.get(&id).and_then(mode).unwrap_or(default);
         }
-        builder.and_mode.or(mode(&self.default_and)).unwrap_or(Mode::Independence)
+        self.and_override.or(mode(&self.default_and)).unwrap_or(Mode::Independence)
     }
 }

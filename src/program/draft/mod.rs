@@ -1,4 +1,4 @@
-//! Reads the inputs of a builder, with the files that they include and load, into a program.
+//! Reads the inputs of builders, with the files that they include and load, into a program.
 
 mod edits;
 mod modes;
@@ -44,7 +44,10 @@ impl Current {
     }
 }
 
-pub(super) struct Reader<'b> {
+/// A program that is read but not yet checked as a whole. It can take more inputs, and a copy
+/// shares its facts, so a what-if or the shell never reads a file twice.
+#[derive(Clone)]
+pub(crate) struct Draft {
     program: Program,
     /// Each with whether it states its and-mode.
     rules: Vec<(Rule, bool)>,
@@ -57,13 +60,15 @@ pub(super) struct Reader<'b> {
     /// The stand-in file for facts from Rust values, and how many it has.
     built_facts: Option<(FileId, u32)>,
     diagnostics: Diagnostics,
-    budget: &'b Budget,
+    /// The limits of the current reading.
+    budget: Budget,
     meter: Meter,
 }
 
-impl<'b> Reader<'b> {
-    pub(super) fn read(builder: &ProgramBuilder, budget: &'b Budget) -> Result<Program, Error> {
-        let mut reader = Self {
+impl Draft {
+    pub(crate) fn empty() -> Self {
+        let budget = Budget::default();
+        Self {
             program: Program::empty(),
             rules: Vec::new(),
             modes: StatedModes::default(),
@@ -72,11 +77,17 @@ impl<'b> Reader<'b> {
             first_query: None,
             built_facts: None,
             diagnostics: Diagnostics::default(),
-            budget,
             meter: budget.meter(),
-        };
-        builder.inputs.iter().try_for_each(|input| reader.input(input))?;
-        reader.finish(builder)
+            budget,
+        }
+    }
+
+    /// Adds the inputs and the modes of `builder`. Faults are kept for [`finish`](Self::finish).
+    pub(crate) fn read(mut self, builder: &ProgramBuilder, budget: &Budget) -> Result<Self, Stop> {
+        (self.budget, self.meter) = (budget.clone(), budget.meter());
+        self.modes.override_defaults(builder);
+        builder.inputs.iter().try_for_each(|input| self.input(input))?;
+        Ok(self)
     }
 
     fn input(&mut self, input: &Input) -> Result<(), Stop> {
@@ -137,7 +148,7 @@ impl<'b> Reader<'b> {
         if !self.included.insert(path.canonicalize().unwrap_or_else(|_| path.clone())) {
             return Ok(());
         }
-        let text = data::read_text(&path, &mut self.diagnostics, self.budget);
+        let text = data::read_text(&path, &mut self.diagnostics, &self.budget);
         self.absorb(text, site)?.map_or(Ok(()), |text| self.program_text(file, text, depth, None))
     }
 
@@ -240,12 +251,13 @@ impl<'b> Reader<'b> {
         self.budget.working_on(&self.program.predicate(predicate).name, load.columns.len());
         let file = self.relative(current, &load.path);
         let path = file.path.clone().unwrap_or_default();
+        let file = self.add_file(file);
         let request = data::Request {
             directive: load,
             source: &current.source,
             path: &path,
-            file: self.add_file(file),
-            budget: self.budget,
+            file,
+            budget: &self.budget,
         };
         let symbols = Arc::make_mut(&mut self.program.symbols);
         let facts = data::load(&request, symbols, &mut self.diagnostics);
@@ -255,8 +267,8 @@ impl<'b> Reader<'b> {
         Ok(())
     }
 
-    fn finish(mut self, builder: &ProgramBuilder) -> Result<Program, Error> {
-        let and_mode = self.modes.apply(builder, &mut self.program);
+    pub(crate) fn finish(mut self) -> Result<Program, Error> {
+        let and_mode = self.modes.apply(&mut self.program);
         let mut rules = Vec::with_capacity(self.rules.len());
         for (rule, states_mode) in self.rules {
             self.program.predicates[rule.head.predicate.index()]

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::Reader;
+use super::Draft;
 use crate::confidence::Confidence;
 use crate::diagnostic::{Diagnostic, shorten};
 use crate::program::lower::Scope;
@@ -12,7 +12,7 @@ use crate::syntax::{Goal, MAX_ARITY, Parser, SourceText, nfc};
 
 const BUILT_FACTS: &str = "<facts>";
 
-impl Reader<'_> {
+impl Draft {
     pub(super) fn add_fact(&mut self, name: &str, args: &[String], confidence: Confidence) {
         let (file, count) =
             self.built_facts.unwrap_or_else(|| (self.add_file(File::named(BUILT_FACTS)), 0));
