@@ -6,7 +6,7 @@ use std::io::{self, Write};
 use crate::answers::{Answers, Selection};
 use crate::check::{self, Report, Verdict};
 use crate::confidence::Confidence;
-use crate::diagnostic::{Diagnostic, Error};
+use crate::diagnostic::Error;
 use crate::engine::Engine;
 use crate::explain::{Explained, explain};
 use crate::limits::Limits;
@@ -14,7 +14,7 @@ use crate::program::{Atom, Program};
 use crate::proof::Shape;
 use crate::render::proof::{Folding, Format};
 use crate::render::{self, Style};
-use crate::syntax::{Goal, MAX_ARITY};
+use crate::syntax::{Goal, MAX_ARITY, too_many_arguments};
 
 pub(crate) const DEFAULT_TOLERANCE: f64 = 1e-9;
 
@@ -146,11 +146,7 @@ impl Program {
     /// A copy that knows the goal's constants, and the goal in its terms.
     fn with_goal(&self, goal: &Goal) -> Result<(Program, Atom), Error> {
         if goal.arity() > MAX_ARITY {
-            return Err(Diagnostic::error(
-                "limit",
-                format!("an atom can have at most {MAX_ARITY} arguments"),
-            )
-            .into());
+            return Err(too_many_arguments().into());
         }
         let mut program = self.clone();
         let atom = program.resolve(goal);
@@ -211,6 +207,8 @@ impl Program {
     /// ```
     pub fn check(&self, goal: &Goal, options: &Options) -> Result<Check, Error> {
         let (program, atom) = self.with_goal(goal)?;
-        Ok(Check(check::check(&program, &[atom], options.tolerance, &options.limits.start())?))
+        let budget = options.limits.start();
+        let mut engine = Engine::new(&program, options.tolerance, budget.clone());
+        Ok(Check(check::check(&mut engine, &[atom], &budget)?))
     }
 }

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::fmt;
 use std::ops::Range;
 
+use crate::confidence::Inconsistency;
 use crate::limits::Stop;
 
 /// Why an operation gave no result.
@@ -89,6 +90,12 @@ impl Diagnostic {
     pub(crate) fn with_hint(mut self, hint: impl Into<String>) -> Self {
         self.hint = Some(hint.into());
         self
+    }
+}
+
+impl From<Inconsistency> for Diagnostic {
+    fn from(cause: Inconsistency) -> Self {
+        Self::error("inconsistent-confidence", format!("inconsistent confidence: {cause}"))
     }
 }
 

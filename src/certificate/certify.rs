@@ -5,7 +5,8 @@
 
 use hashbrown::{HashMap, HashSet};
 
-use super::format::{Answer, Certificate, Derivation, Entry, FORMAT, Step, rule_text};
+use super::format::{Answer, Certificate, Derivation, Entry, FORMAT, Step};
+use super::normal::{normal_program, rule_text};
 use super::verify::at_most::{self, Gap};
 use super::verify::bounds::Bounds;
 use super::verify::{Halt, ROUNDING, at_least};
@@ -51,6 +52,7 @@ pub(crate) fn certify(
     tolerance: f64,
     budget: &Budget,
 ) -> Result<Certificate, Error> {
+    let program = &normal_program(program);
     let (engine, bounds) = (Engine::new(program, tolerance, budget.clone()), Bounds::new(program));
     let (calls, valued, negated) = Default::default();
     let mut gatherer = Gatherer { engine, bounds, calls, valued, negated, meter: budget.meter() };
@@ -196,13 +198,7 @@ impl Gatherer<'_> {
 
 /// Writes a step for each goal that a root reaches without passing a negation. Returns their atoms.
 fn write_proofs(program: &Program, tree: &ProofTree, certificate: &mut Certificate) -> Vec<Atom> {
-    let mut reached = vec![false; tree.len()];
-    tree.roots.iter().for_each(|root| reached[root.node.index()] = true);
-    for id in tree.node_ids().rev() {
-        if reached[id.index()] && tree.node(id).step != proof::Step::Not {
-            tree.children(id).for_each(|child| reached[child.index()] = true);
-        }
-    }
+    let reached = tree.reached(|step| *step != proof::Step::Not);
     let (mut atoms, mut steps, mut rules) =
         (Vec::new(), HashMap::<NodeId, usize>::new(), HashMap::<RuleId, usize>::new());
     for id in tree.node_ids().filter(|id| reached[id.index()]) {

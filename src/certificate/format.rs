@@ -6,7 +6,6 @@ use serde::{Deserialize, Serialize};
 
 use crate::confidence::Confidence;
 use crate::diagnostic::{Diagnostic, Label, shorten};
-use crate::program::{Program, Rule};
 
 pub(super) const FORMAT: &str = "dubito-certificate/1";
 
@@ -17,7 +16,7 @@ pub(crate) struct Certificate {
     pub(super) goals: Vec<String>,
     /// The claim: these are all the answers to the goals.
     pub(super) answers: Vec<Answer>,
-    /// The rules that the proofs use, as [`rule_text`] gives them.
+    /// The rules that the proofs use, in their normal spelling.
     pub(super) rules: Vec<String>,
     /// The first half: each atom is at least this true. A step uses earlier steps only.
     pub(super) proofs: Vec<Step>,
@@ -69,16 +68,6 @@ pub(super) struct Entry {
 
 pub(super) fn level([alpha, beta]: [f64; 2], [gamma, delta]: [f64; 2]) -> Confidence {
     Confidence::from_bounds([alpha, beta, gamma, delta])
-}
-
-/// A rule in one spelling, whatever its layout and the names of its variables.
-pub(super) fn rule_text(program: &Program, rule: &Rule) -> String {
-    let names: Vec<String> =
-        (1..=rule.variables.len()).map(|number| format!("V{number}")).collect();
-    let body: Vec<String> =
-        rule.body.iter().map(|literal| program.show_literal(literal, &names)).collect();
-    let head = program.show_atom(&rule.head, &names);
-    format!("{} :: {head} :- {} with and={}.", rule.confidence, body.join(", "), rule.and_mode)
 }
 
 impl Certificate {

@@ -52,8 +52,7 @@ fn certificates_of_random_programs_hold_and_are_tight() {
         assert!(seed % 2 == 0 || verification.largest_error() == 0.0, "seed {seed}\n{text}");
         loose += u64::from(verification.verdict() == Verdict::Undecided);
 
-        let mut reordered = text.clone();
-        reordered.clauses.reverse();
+        let reordered = text.shuffled(seed);
         let grown = Case::new(format!("other(1). 0.5 :: more(X) :- other(X).\n{reordered}"));
         assert_eq!(failure(&grown.program, &certificate), None, "seed {seed}\n{text}");
     }
@@ -137,7 +136,7 @@ fn a_failure_names_its_step() {
     for (text, step) in [
         (
             PATHS.replace("0.8", "0.7"),
-            "proofs[0]: e(a, b) rests on a fact with confidence <[0.8,0.8],[0.2,0.2]>",
+            "proofs[1]: e(a, b) rests on a fact with confidence <[0.8,0.8],[0.2,0.2]>",
         ),
         (
             PATHS.replace("0.3", "0.6"),
@@ -151,6 +150,23 @@ fn a_failure_names_its_step() {
     ] {
         let failure = failure(&Case::new(&text).program, &certificate).unwrap();
         assert!(failure.contains(step), "{failure}");
+    }
+}
+
+#[test]
+fn a_rule_has_one_spelling() {
+    for body in
+        ["e(X, A), e(A, B), e(B, C), e(C, Y)", "e(X, A), e(X, B), f(A, Y), not f(B, _), A < B"]
+    {
+        let spelling = |seed| {
+            let mut literals: Vec<String> =
+                body.replace("), ", ")|").split('|').map(String::from).collect();
+            Rng::new(seed).shuffle(&mut literals);
+            let program = Program::parse(&format!("p(X, Y) :- {}.", literals.join(", "))).unwrap();
+            let program = normal::normal_program(&program);
+            normal::rule_text(&program, &program.rules()[0])
+        };
+        assert!((1..50).all(|seed| spelling(seed) == spelling(0)), "{body}");
     }
 }
 

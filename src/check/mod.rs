@@ -91,12 +91,11 @@ impl Report {
 
 /// Checks every instance of `goals` that the engine or the oracle finds.
 pub(crate) fn check(
-    program: &Program,
+    engine: &mut Engine<'_>,
     goals: &[Atom],
-    tolerance: f64,
     budget: &Budget,
 ) -> Result<Report, Stop> {
-    let mut engine = Engine::new(program, tolerance, budget.clone());
+    let (program, tolerance) = (engine.program(), engine.tolerance());
     let answers: Vec<_> = goals.iter().map(|goal| engine.solve(goal)).collect();
     let answers = instances(&answers)?;
     let atoms: Vec<Atom> = answers.iter().map(|(atom, _)| atom.clone()).collect();

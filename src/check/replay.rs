@@ -4,7 +4,7 @@ use hashbrown::{HashMap, HashSet};
 
 use super::Findings;
 use crate::answers::GoalAnswers;
-use crate::confidence::{Confidence, Enclosure, Mode, Order};
+use crate::confidence::{Confidence, Mode, Order};
 use crate::program::{Atom, Literal, Program, Source, Symbol, Term};
 use crate::proof::{NodeId, ProofTree, Step};
 
@@ -44,11 +44,7 @@ pub(super) fn replay(
     faults: &mut Findings,
 ) -> Vec<Proved> {
     let negation = |GoalAnswers { goal, rows, .. }: &GoalAnswers| {
-        let mode = program.predicate(goal.predicate).or_mode;
-        (0..rows.len())
-            .fold(Enclosure::FALSE, |any, row| any.or(rows.enclosure(row), mode))
-            .negate()
-            .lower
+        rows.disjunction(program.predicate(goal.predicate).or_mode).negate().lower
     };
     let ceilings: HashMap<&Atom, Confidence> =
         negated.iter().map(|answers| (&answers.goal, negation(answers))).collect();

@@ -10,7 +10,7 @@ use crate::syntax::Goal;
 use crate::testing::{Case, Features, RandomProgram, Rng, TOLERANCE, seeds};
 
 fn run(case: &Case) -> Report {
-    check(&case.program, &case.goals, TOLERANCE, &Budget::default()).unwrap()
+    check(&mut case.engine(), &case.goals, &Budget::default()).unwrap()
 }
 
 fn programs_under(folder: &Path) -> Vec<PathBuf> {

@@ -170,8 +170,10 @@ fn check(args: &args::Check, mut job: Job<'_>) -> Result<Status> {
     let goals = job.goals_or_all(&args.goals)?;
     let for_certificate =
         args.certificate.as_deref().map(|path| job.other_destination(path)).transpose()?;
-    let report =
-        check::check(&job.program, &goals, job.tolerance, job.budget).map_err(Error::from)?;
+    let (report, statistics) = {
+        let mut engine = job.engine(&job.program);
+        (check::check(&mut engine, &goals, job.budget).map_err(Error::from)?, engine.statistics())
+    };
     job.end_phase("check");
     job.console.report_all(&report.warnings);
     if let Some(destination) = for_certificate.filter(|_| report.verdict() != Verdict::Failed) {
@@ -183,7 +185,7 @@ fn check(args: &args::Check, mut job: Job<'_>) -> Result<Status> {
         ReportKind::Text => render::check::report_text(out, &report, job.style()),
         ReportKind::Json => render::check::report_json(out, &report),
     })?;
-    job.report_statistics(None);
+    job.report_statistics(Some(statistics));
     Ok(report.verdict().into())
 }
 
@@ -226,11 +228,11 @@ fn impact(args: &args::Impact, mut job: Job<'_>) -> Result<Status> {
 fn analyze(args: &args::Analyze, job: Job<'_>) -> Result<Status> {
     // Only evaluation shows whether an `or=me` holds, so those predicates alone are solved.
     let (program, mut engine) = (&job.program, job.engine(&job.program));
-    let exclusive = program
+    let mut exclusive = program
         .every_atom()
         .into_iter()
         .filter(|goal| program.predicate(goal.predicate).or_mode == Mode::MutualExclusion);
-    let stop = exclusive.into_iter().find_map(|goal| engine.solve(&goal).stop);
+    let stop = exclusive.find_map(|goal| engine.solve(&goal).stop);
     job.console.report_all(&engine.warnings());
     let analysis = Analysis::of(program);
     job.write(None, |out| match args.format {

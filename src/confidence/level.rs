@@ -102,6 +102,11 @@ impl Confidence {
         self.0
     }
 
+    /// The same for equal levels, so that they can be hashed.
+    pub(crate) fn bits(self) -> [u64; 4] {
+        self.0.map(f64::to_bits)
+    }
+
     #[inline]
     pub(crate) fn get(self, bound: Bound) -> f64 {
         self.0[bound as usize]
@@ -186,11 +191,15 @@ impl Confidence {
     }
 }
 
+/// A bound as a program states it.
+pub(crate) fn every_digit(x: f64) -> String {
+    if x != 0.0 && x < 1e-5 { format!("{x:e}") } else { x.to_string() }
+}
+
 /// The level as it is written in a program, with every digit.
 impl fmt::Display for Confidence {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let [alpha, beta, gamma, delta] =
-            self.0.map(|x| if x != 0.0 && x < 1e-5 { format!("{x:e}") } else { x.to_string() });
+        let [alpha, beta, gamma, delta] = self.0.map(every_digit);
         write!(f, "<[{alpha},{beta}],[{gamma},{delta}]>")
     }
 }

@@ -14,7 +14,7 @@ mod tests;
 pub(crate) use column::Confidences;
 pub(crate) use enclosure::Enclosure;
 pub use lattice::Order;
-pub(crate) use level::Bound;
+pub(crate) use level::{Bound, every_digit};
 pub use level::{Confidence, Inconsistency};
 pub use mode::{Mode, UnknownMode};
 pub(crate) use operator::Operator;

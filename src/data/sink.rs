@@ -190,13 +190,7 @@ fn confidence<'c>(
         }
         (None, belief, doubt) => Confidence::new(values(belief)?, values(doubt)?),
     };
-    level.map_err(|cause| {
-        let error = Diagnostic::error(
-            "inconsistent-confidence",
-            format!("inconsistent confidence: {cause}"),
-        );
-        Box::new(Fault { cell: options.arity, error })
-    })
+    level.map_err(|cause| Box::new(Fault { cell: options.arity, error: cause.into() }))
 }
 
 /// The number in a cell of a confidence column, scaled.

@@ -224,10 +224,8 @@ fn dependents(program: &Program, changed: PredicateId) -> impl Iterator<Item = P
     let mut affected = vec![false; program.predicate_ids().len()];
     affected[changed.index()] = true;
     for component in program.components() {
-        let rules = component.predicates.iter().flat_map(|&id| &program.predicate(id).rules);
-        let mut callees =
-            rules.flat_map(|&rule| &program.rule(rule).body).filter_map(|literal| literal.atom());
-        if callees.any(|atom| affected[atom.predicate.index()]) {
+        let mut calls = component.predicates.iter().flat_map(|&id| program.dependencies(id));
+        if calls.any(|call| affected[call.callee.index()]) {
             component.predicates.iter().for_each(|id| affected[id.index()] = true);
         }
     }

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use hashbrown::HashMap;
 
-use super::store::{Join, Pattern, Store, Tuple, value};
+use super::store::{Join, Pattern, Store, Tuple};
 use crate::confidence::Mode;
 use crate::limits::{Budget, Stop};
 use crate::program::{
@@ -109,8 +109,8 @@ impl<'p> GroundProgram<'p> {
         join: &mut Join<'_>,
     ) -> Result<(), Stop> {
         let rule = self.program.rule(id);
-        let positive = rule.body.iter().filter(|literal| matches!(literal, Literal::Positive(_)));
-        let patterns: Vec<Pattern> = (positive.filter_map(Literal::atom).chain([&rule.head]))
+
+        let patterns: Vec<Pattern> = (rule.positive_atoms().chain([&rule.head]))
             .map(|atom| Pattern { relation: atom.predicate.index(), terms: atom.terms.clone() })
             .collect();
         let mut atoms: Vec<&Pattern> = patterns.iter().collect();
@@ -139,7 +139,7 @@ impl<'p> GroundProgram<'p> {
     }
 
     fn find(&self, store: &Store, atom: &Atom, bindings: &[Option<Symbol>]) -> Option<GroundAtom> {
-        let tuple: Tuple = atom.terms.iter().filter_map(|&term| value(term, bindings)).collect();
+        let tuple: Tuple = atom.terms.iter().filter_map(|&term| term.known(bindings)).collect();
         Some(self.atom(atom.predicate, store.find(atom.predicate.index(), &tuple)?))
     }
 
@@ -149,7 +149,7 @@ impl<'p> GroundProgram<'p> {
         atom: &Atom,
         bindings: &[Option<Symbol>],
     ) -> Conjunct {
-        let pattern: Vec<_> = atom.terms.iter().map(|&term| value(term, bindings)).collect();
+        let pattern: Vec<_> = atom.terms.iter().map(|&term| term.known(bindings)).collect();
         let next = self.negated.len() as u32;
         let id = *self
             .negations

@@ -6,7 +6,7 @@ use std::collections::VecDeque;
 
 use hashbrown::{HashMap, HashSet};
 
-use super::store::{Join, Pattern, Store, Tuple, key_of, project, unify, value};
+use super::store::{Join, Pattern, Store, Tuple, key_of, project, unify};
 use crate::limits::{Budget, Stop};
 use crate::program::{Atom, Literal, Notices, PredicateId, Program, RuleId, Term};
 
@@ -150,8 +150,7 @@ fn saturate(
     let (triggers, program) = (triggers(clauses), join.program);
     let add =
         |store: &mut Store, queue: &mut VecDeque<(usize, u32)>, head: &Pattern, bindings: &[_]| {
-            let tuple: Tuple =
-                head.terms.iter().filter_map(|&term| value(term, bindings)).collect();
+            let tuple: Tuple = head.terms.iter().filter_map(|&term| term.known(bindings)).collect();
             queue.extend(store.insert(head.relation, &tuple).map(|id| (head.relation, id)));
         };
     let (mut queue, mut growing) = (VecDeque::new(), None);

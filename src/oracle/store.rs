@@ -125,13 +125,6 @@ pub(super) struct Pattern {
     pub(super) terms: Vec<Term>,
 }
 
-pub(super) fn value(term: Term, bindings: &[Option<Symbol>]) -> Option<Symbol> {
-    match term {
-        Term::Variable(variable) => bindings[variable.index()],
-        _ => term.value(&[]),
-    }
-}
-
 pub(super) type Bindings = SmallVec<[Option<Symbol>; 8]>;
 
 /// The bindings, extended so that `terms` become `tuple`.
@@ -179,10 +172,8 @@ impl Join<'_> {
             if fewest.as_ref().is_some_and(|(_, matches)| matches.range.len() <= 1) {
                 break;
             }
-            let matches = store.select(
-                atom.relation,
-                key_of(atom.terms.iter().map(|&term| value(term, bindings))),
-            );
+            let matches = store
+                .select(atom.relation, key_of(atom.terms.iter().map(|&term| term.known(bindings))));
             if fewest.as_ref().is_none_or(|(_, fewest)| matches.range.len() < fewest.range.len()) {
                 fewest = Some((at, matches));
             }
@@ -209,7 +200,7 @@ impl Join<'_> {
     fn passes_comparisons(&self, rule: RuleId, bindings: &[Option<Symbol>]) -> bool {
         self.program.rule(rule).body.iter().all(|literal| {
             let Literal::Comparison { left, comparator, right } = *literal else { return true };
-            let (Some(left), Some(right)) = (value(left, bindings), value(right, bindings)) else {
+            let (Some(left), Some(right)) = (left.known(bindings), right.known(bindings)) else {
                 return true;
             };
             comparator.test(left, right, self.program.symbols()).unwrap_or_else(|| {

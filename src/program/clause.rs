@@ -22,6 +22,14 @@ impl Term {
             Term::Any => None,
         }
     }
+
+    /// The constant that this term stands for, if it has one yet.
+    pub(crate) fn known(self, bindings: &[Option<Symbol>]) -> Option<Symbol> {
+        match self {
+            Term::Variable(variable) => bindings[variable.index()],
+            _ => self.value(&[]),
+        }
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -88,6 +96,22 @@ impl Literal {
             Literal::Comparison { .. } => None,
         }
     }
+
+    pub(crate) fn terms(&self) -> impl Iterator<Item = &Term> + Clone {
+        let (first, last) = match self {
+            Literal::Positive(atom) | Literal::Negative(atom) => (&atom.terms[..], None),
+            Literal::Comparison { left, right, .. } => (std::slice::from_ref(left), Some(right)),
+        };
+        first.iter().chain(last)
+    }
+
+    pub(crate) fn terms_mut(&mut self) -> impl Iterator<Item = &mut Term> {
+        let (first, last) = match self {
+            Literal::Positive(atom) | Literal::Negative(atom) => (&mut atom.terms[..], None),
+            Literal::Comparison { left, right, .. } => (std::slice::from_mut(left), Some(right)),
+        };
+        first.iter_mut().chain(last)
+    }
 }
 
 /// A range-restricted clause with at least one body literal.
@@ -105,6 +129,16 @@ pub(crate) struct Rule {
     /// The clause as written, from its confidence to its final dot, on one line and without
     /// comments.
     pub(crate) text: String,
+}
+
+impl Rule {
+    /// In written order.
+    pub(crate) fn positive_atoms(&self) -> impl Iterator<Item = &Atom> {
+        self.body
+            .iter()
+            .filter(|literal| matches!(literal, Literal::Positive(_)))
+            .filter_map(Literal::atom)
+    }
 }
 
 /// Where a clause or a data row starts. Lines and columns count from 1; columns count characters.

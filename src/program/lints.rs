@@ -40,7 +40,6 @@ impl Program {
     }
 
     fn find_duplicates(&self, id: PredicateId, diagnostics: &mut Diagnostics) {
-        let bits = |level: Confidence| level.bounds().map(f64::to_bits);
         let predicate = self.predicate(id);
         let rows = predicate.facts.rows();
         let mut report = |what: &dyn Fn() -> String, [first, again]: [Place; 2]| {
@@ -59,7 +58,7 @@ impl Program {
         // True and false are the same however often they are counted.
         let counts = |level: Confidence| level != Confidence::TRUE && !level.is_false();
         for row in (0..rows.len()).filter(|&row| counts(rows.confidence(row))) {
-            let first = *facts.entry((rows.args(row), bits(rows.confidence(row)))).or_insert(row);
+            let first = *facts.entry((rows.args(row), rows.confidence(row).bits())).or_insert(row);
             if first != row {
                 let atom = || self.show_ground(id, rows.args(row)).to_string();
                 report(&atom, [first, row].map(|row| predicate.facts.place(row)));
@@ -68,7 +67,7 @@ impl Program {
         let mut rules = HashMap::new();
         for &again in &predicate.rules {
             let rule = self.rule(again);
-            let key = (&rule.head, &rule.body, rule.and_mode, bits(rule.confidence));
+            let key = (&rule.head, &rule.body, rule.and_mode, rule.confidence.bits());
             let first = *rules.entry(key).or_insert(again);
             if first != again {
                 report(&|| "this rule".to_owned(), [self.rule(first).place, rule.place]);

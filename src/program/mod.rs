@@ -33,7 +33,7 @@ pub(crate) use facts::Facts;
 pub(crate) use ids::{ComponentId, FileId, PredicateId, RuleId, Symbol, VariableId, index_type};
 pub(crate) use notices::{MixedComparison, Notices, breaks_exclusion};
 pub(crate) use rows::Rows;
-pub(crate) use symbols::Symbols;
+pub(crate) use symbols::{Symbols, spread};
 
 use crate::confidence::{Confidence, Mode};
 use crate::diagnostic::{Diagnostic, Error, Label};
@@ -146,6 +146,12 @@ impl Program {
 
     pub(crate) fn rules(&self) -> &[Rule] {
         &self.rules
+    }
+
+    /// A copy in which each rule is replaced by one that has the same head and callees.
+    pub(crate) fn with_rules(&self, rules: Vec<Rule>) -> Self {
+        debug_assert_eq!(rules.len(), self.rules.len());
+        Self { rules: Arc::new(rules), ..self.clone() }
     }
 
     /// Each component comes after all that it calls.

@@ -3,7 +3,7 @@
 use std::fmt::{self, Display};
 
 use super::{Atom, Literal, Place, PredicateId, Program, Source, Symbol, Term};
-use crate::confidence::{Confidence, Probability};
+use crate::confidence::{Confidence, Probability, every_digit};
 use crate::syntax::{Quoted, write_atom};
 
 impl Program {
@@ -85,10 +85,9 @@ impl Program {
 
 /// The shortest way to state a confidence, with its `::`.
 fn annotation(level: Confidence) -> String {
-    let number = |x: f64| if x != 0.0 && x < 1e-5 { format!("{x:e}") } else { x.to_string() };
     let interval = |[low, high]: [f64; 2]| match low == high {
-        true => number(low),
-        false => format!("[{}, {}]", number(low), number(high)),
+        true => every_digit(low),
+        false => format!("[{}, {}]", every_digit(low), every_digit(high)),
     };
     let [low, high] = level.belief().map(Probability::from_f64);
     if level == Confidence::TRUE {

@@ -1,7 +1,7 @@
 //! Ground atoms of one predicate with their confidences, stored flat.
 
 use super::Symbol;
-use crate::confidence::{Confidence, Confidences, Enclosure};
+use crate::confidence::{Confidence, Confidences, Enclosure, Mode};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Rows {
@@ -96,6 +96,11 @@ impl Rows {
         }
         self.args.extend_from_slice(&other.args);
         self.lower.append(&other.lower);
+    }
+
+    /// The confidence that at least one of these atoms holds.
+    pub(crate) fn disjunction(&self, or_mode: Mode) -> Enclosure {
+        (0..self.len()).fold(Enclosure::FALSE, |any, row| any.or(self.enclosure(row), or_mode))
     }
 
     /// Replaces each symbol by its entry in `names`.

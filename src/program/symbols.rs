@@ -27,8 +27,8 @@ pub(crate) struct Symbols {
     has_hashed_numbers: bool,
 }
 
-/// `HashTable` reads both ends of a hash.
-fn spread(hash: u32) -> u64 {
+/// Widens a stored hash for a `HashTable`, which reads both ends of one.
+pub(crate) fn spread(hash: u32) -> u64 {
     u64::from(hash) << 32 | u64::from(hash)
 }
 

@@ -12,7 +12,7 @@ use super::{NodeId, ProofTree, Pruning, Step};
 use crate::confidence::{Confidence, Mode};
 use crate::engine::{AtomId, Completed, Derivation};
 use crate::limits::{Budget, Meter};
-use crate::program::{Atom, Literal, Source};
+use crate::program::{Atom, Literal, Source, spread};
 
 /// Each shape of tree extends this, in a file of its own.
 pub(super) struct Builder<'c, 'e> {
@@ -28,11 +28,6 @@ pub(super) struct Builder<'c, 'e> {
     /// Every node, with the hash of its step and children, so that equal subproofs are one.
     nodes: HashTable<(u32, NodeId)>,
     hasher: DefaultHashBuilder,
-}
-
-/// `HashTable` reads both ends of a hash.
-fn spread(hash: u32) -> u64 {
-    u64::from(hash) << 32 | u64::from(hash)
 }
 
 impl<'c, 'e> Builder<'c, 'e> {

@@ -152,15 +152,21 @@ impl ProofTree {
         self.drop_unreachable();
     }
 
-    /// Drops the nodes that no root reaches. The others keep their order.
-    pub(super) fn drop_unreachable(&mut self) {
+    /// For each node, whether a root reaches it through nodes whose steps all pass `descend`.
+    pub(crate) fn reached(&self, descend: impl Fn(&Step) -> bool) -> Vec<bool> {
         let mut reached = vec![false; self.len()];
         self.roots.iter().for_each(|root| reached[root.node.index()] = true);
         for id in self.node_ids().rev() {
-            if reached[id.index()] {
+            if reached[id.index()] && descend(&self.node(id).step) {
                 self.children(id).for_each(|child| reached[child.index()] = true);
             }
         }
+        reached
+    }
+
+    /// Drops the nodes that no root reaches. The others keep their order.
+    pub(super) fn drop_unreachable(&mut self) {
+        let reached = self.reached(|_| true);
         if !reached.contains(&false) {
             return;
         }

@@ -113,11 +113,11 @@ impl Witnesses {
         let has_cycles = ground.program.component_of(atom.predicate).feeds_itself;
         for &premise in &ground.contenders(atom)?[at as usize].premises {
             // Where the cycles are not worked out, any atom of the component may lead back.
-            if if has_cycles {
-                ground.share_cycle(atom, premise)
-            } else {
-                ground.are_peers(atom, premise)
-            } {
+            let may_lead_back = match has_cycles {
+                true => ground.share_cycle(atom, premise),
+                false => ground.are_peers(atom, premise),
+            };
+            if may_lead_back {
                 self.open(ground, premise, bound)?;
                 if let Some(State::Open(waiting)) = self.states.get_mut(&premise) {
                     waiting.push(choice);

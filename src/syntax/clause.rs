@@ -5,6 +5,7 @@ use super::lexer::Token;
 use super::parser::{Parsed, Parser};
 use super::{MAX_ARITY, MAX_BODY};
 use crate::confidence::{Confidence, Probability};
+use crate::diagnostic::Diagnostic;
 use crate::program::Comparator;
 
 const LESS: Token = Token::Compare(Comparator::Less);
@@ -60,9 +61,7 @@ impl<'t> Parser<'t> {
         if !self.eat(Token::Annotates) {
             return Err(self.missing_annotates());
         }
-        level.map_err(|cause| {
-            self.error("inconsistent-confidence", span, format!("inconsistent confidence: {cause}"))
-        })
+        level.map_err(|cause| Diagnostic::from(cause).at(self.source.label(span)))
     }
 
     fn interval(&mut self) -> Parsed<[Probability; 2]> {

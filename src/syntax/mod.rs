@@ -17,9 +17,16 @@ pub(crate) use parser::Parser;
 pub(crate) use quote::{Quoted, write_atom};
 pub(crate) use text::{SourceText, nfc, unify_line_ends};
 
+use crate::diagnostic::Diagnostic;
+
 /// The most arguments of an atom. The engine keeps a set of positions in 64 bits.
 pub(crate) const MAX_ARITY: usize = 64;
 /// The most literals in a body. A join recurses once for each.
 pub(crate) const MAX_BODY: usize = 1024;
 /// The most bytes in one name, number or quoted constant.
 pub(crate) const MAX_TOKEN: usize = 1 << 20;
+
+/// The error for an atom that comes from Rust values, and so has no place.
+pub(crate) fn too_many_arguments() -> Diagnostic {
+    Diagnostic::error("limit", format!("an atom can have at most {MAX_ARITY} arguments"))
+}

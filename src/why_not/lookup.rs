@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use hashbrown::HashMap;
 
-use crate::confidence::{Confidence, Enclosure};
+use crate::confidence::Confidence;
 use crate::engine::Engine;
 use crate::limits::{Budget, Meter, Stop};
 use crate::program::{Atom, PredicateId, Program, Rows, Source, Term, VariableId};
@@ -108,9 +108,7 @@ impl<'e, 'p> Lookup<'e, 'p> {
         let mode = self.program().predicate(atom.predicate).or_mode;
         let rows = self.matches(atom)?;
         self.spend(rows.len())?;
-        let any =
-            (0..rows.len()).fold(Enclosure::FALSE, |any, row| any.or(rows.enclosure(row), mode));
-        let negation = any.negate();
+        let negation = rows.disjunction(mode).negate();
         Ok((!negation.upper.is_false()).then_some(negation.lower))
     }
 

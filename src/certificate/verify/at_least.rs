@@ -5,7 +5,8 @@ use hashbrown::HashMap;
 use super::Halt;
 use super::at_most::{instantiate, unify};
 use super::bounds::Bounds;
-use crate::certificate::format::{Certificate, Derivation, level, rule_text};
+use crate::certificate::format::{Certificate, Derivation, level};
+use crate::certificate::normal::rule_text;
 use crate::confidence::Confidence;
 use crate::limits::Budget;
 use crate::program::{Atom, Literal, PredicateId, Rule, Symbol};
@@ -56,10 +57,6 @@ pub(in crate::certificate) fn replay(
     Ok(proved)
 }
 
-fn bits(level: Confidence) -> [u64; 4] {
-    level.bounds().map(f64::to_bits)
-}
-
 impl<'a, 'p> Replay<'a, 'p> {
     fn step(&mut self, atom: &Atom, derivations: &[Derivation]) -> Result<Confidence, String> {
         let mode = self.bounds.program.predicate(atom.predicate).or_mode;
@@ -88,14 +85,14 @@ impl<'a, 'p> Replay<'a, 'p> {
         let facts = self.facts.entry(atom.predicate).or_insert_with(|| {
             let mut counts = HashMap::new();
             (0..rows.len()).for_each(|row| {
-                *counts.entry((rows.args(row), bits(rows.confidence(row)))).or_default() += 1
+                *counts.entry((rows.args(row), rows.confidence(row).bits())).or_default() += 1
             });
             counts
         });
         let args = atom.ground_args().unwrap_or_default();
         let facts: &FactCounts<'_> = facts;
-        match facts.get(&(&args[..], bits(value))) {
-            Some(&count) => Ok((Instance::Fact(bits(value)), count, value)),
+        match facts.get(&(&args[..], value.bits())) {
+            Some(&count) => Ok((Instance::Fact(value.bits()), count, value)),
             None => Err(format!(
                 "rests on a fact with confidence {value}, which the program does not have"
             )),
@@ -116,8 +113,7 @@ impl<'a, 'p> Replay<'a, 'p> {
         if premises.iter().any(|&step| step >= self.proved.len()) {
             return Err("cites a step that is not an earlier one".to_owned());
         }
-        let positive = rule.body.iter().filter(|literal| matches!(literal, Literal::Positive(_)));
-        let written: Vec<&Atom> = positive.filter_map(Literal::atom).chain([&rule.head]).collect();
+        let written: Vec<&Atom> = rule.positive_atoms().chain([&rule.head]).collect();
         let ground = premises.iter().map(|&step| &self.atoms[step]).chain([head]);
         let bind = |bindings: Vec<_>, (written, ground): (&&Atom, &Atom)| {
             unify(written, ground.pattern(), &bindings)

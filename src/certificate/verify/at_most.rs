@@ -42,15 +42,8 @@ impl Gap {
     }
 }
 
-fn value(term: Term, bindings: &[Option<Symbol>]) -> Option<Symbol> {
-    match term {
-        Term::Variable(variable) => bindings[variable.index()],
-        _ => term.value(&[]),
-    }
-}
-
 pub(super) fn instantiate(atom: &Atom, bindings: &[Option<Symbol>]) -> Atom {
-    Atom::from_pattern(atom.predicate, atom.terms.iter().map(|&term| value(term, bindings)))
+    Atom::from_pattern(atom.predicate, atom.terms.iter().map(|&term| term.known(bindings)))
 }
 
 /// The bindings, extended so that `atom` has these constants.
@@ -65,7 +58,7 @@ pub(super) fn unify(
             Term::Variable(variable) if bindings[variable.index()].is_none() => {
                 bindings[variable.index()] = arg
             }
-            _ if value(term, &bindings) != arg => return None,
+            _ if term.known(&bindings) != arg => return None,
             _ => {}
         }
     }
@@ -80,7 +73,7 @@ pub(super) fn compare(
 ) -> Option<bool> {
     let Literal::Comparison { left, comparator, right } = *literal else { return None };
     Some(
-        comparator.test(value(left, bindings)?, value(right, bindings)?, program.symbols())
+        comparator.test(left.known(bindings)?, right.known(bindings)?, program.symbols())
             == Some(true),
     )
 }
@@ -190,19 +183,15 @@ impl Pass<'_, '_> {
 
 /// The order of a join decides which calls it needs, so it is part of the format: tests as soon as
 /// they are bound, then the atom with most bound variables, then with most constants, then one
-/// outside the rule's own recursion, then one without rules, then the first written.
+/// outside the rule's own recursion, then one without rules, then the first in the normal rule.
 fn urgency(
     program: &Program,
     rule: &Rule,
     literal: &Literal,
     bindings: &[Option<Symbol>],
 ) -> impl Ord + use<> {
-    let terms = match literal {
-        Literal::Positive(atom) | Literal::Negative(atom) => &atom.terms[..],
-        &Literal::Comparison { left, right, .. } => &[left, right],
-    };
-    let variables = terms.iter().filter(|term| matches!(term, Term::Variable(_)));
-    let bound = variables.clone().filter(|&&term| value(term, bindings).is_some()).count();
+    let variables = literal.terms().filter(|term| matches!(term, Term::Variable(_)));
+    let bound = variables.clone().filter(|&&term| term.known(bindings).is_some()).count();
     let is_test = bound == variables.clone().count();
     let Literal::Positive(atom) = literal else {
         return (if is_test { 3 } else { 0 }, 0, 0, false, false);
@@ -212,7 +201,7 @@ fn urgency(
     (
         1 + u8::from(is_test),
         bound,
-        terms.len() - variables.count(),
+        atom.terms.len() - variables.count(),
         is_outside,
         callee.rules.is_empty(),
     )

@@ -24,7 +24,7 @@ fn project(args: impl Iterator<Item = Option<Symbol>>, mask: &[bool]) -> Option<
 /// A disjunction in an order of its own, so that moving the program's clauses changes no bit.
 pub(super) fn disjoin(values: impl IntoIterator<Item = Confidence>, mode: Mode) -> Confidence {
     let mut values: Vec<Confidence> = values.into_iter().collect();
-    values.sort_unstable_by_key(|value| value.bounds().map(f64::to_bits));
+    values.sort_unstable_by_key(|value| value.bits());
     values.into_iter().fold(Confidence::FALSE, |any, value| any.or(value, mode))
 }
 

@@ -13,6 +13,7 @@ use hashbrown::HashSet;
 
 use self::bounds::Bounds;
 use super::format::{Certificate, level};
+use super::normal::normal_program;
 use crate::check::Verdict;
 use crate::confidence::Confidence;
 use crate::diagnostic::{Diagnostic, Error, shorten};
@@ -116,7 +117,7 @@ pub(crate) fn verify(
     tolerance: f64,
     budget: &Budget,
 ) -> Result<Verification, Error> {
-    let mut program = program.clone();
+    let mut program = normal_program(program);
     let atoms = Atoms::of(certificate, &mut program)?;
     let failure = match check(&program, certificate, &atoms, budget) {
         Ok(()) => None,

@@ -174,19 +174,12 @@ impl Clause {
     }
 
     pub(super) fn body_terms(&self) -> impl Iterator<Item = &Term> {
-        let tested = self.body.iter().flat_map(|literal| match literal {
-            Literal::Positive(_) => Vec::new(),
-            Literal::Negative(atom) => atom.terms.iter().collect(),
-            Literal::Comparison { left, right, .. } => vec![left, right],
-        });
-        self.positive_terms().chain(tested)
+        let parameters = self.parameters.iter().flat_map(|(_, terms)| terms);
+        self.body.iter().flat_map(Literal::terms).chain(parameters)
     }
 
     fn constants_mut(&mut self) -> impl Iterator<Item = &mut Term> {
-        let body = self.body.iter_mut().flat_map(|literal| match literal {
-            Literal::Positive(atom) | Literal::Negative(atom) => atom.terms.iter_mut().collect(),
-            Literal::Comparison { left, right, .. } => vec![left, right],
-        });
+        let body = self.body.iter_mut().flat_map(Literal::terms_mut);
         self.head.terms.iter_mut().chain(body).filter(|term| matches!(term, Term::Constant(_)))
     }
 }

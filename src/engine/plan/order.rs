@@ -101,12 +101,7 @@ impl Known {
     }
 
     fn can_test(&self, test: &Literal) -> bool {
-        match test {
-            Literal::Comparison { left, right, .. } => self.has(*left) && self.has(*right),
-            Literal::Positive(atom) | Literal::Negative(atom) => {
-                atom.terms.iter().all(|&term| self.has(term))
-            }
-        }
+        test.terms().all(|&term| self.has(term))
     }
 
     fn cheapest(&self, candidates: &[Candidate<'_>]) -> Option<usize> {

@@ -8,7 +8,7 @@ use hashbrown::HashSet;
 use super::{Plan, Step, Supply};
 use crate::engine::call::{Call, Key, Positions};
 use crate::engine::catalog::Catalog;
-use crate::program::{Atom, Literal, PredicateId, Rule, Symbol, Term};
+use crate::program::{Atom, PredicateId, Rule, Symbol, Term};
 
 /// A join that scans fewer rows than this is not worth splitting.
 const SMALLEST_SCAN: usize = 2048;
@@ -153,12 +153,7 @@ fn domain(catalog: &Catalog<'_>, predicate: PredicateId, position: usize) -> Vec
 
 /// The columns that bind a variable. Range restriction leaves a head variable at least one.
 fn occurrences(rule: &Rule, variable: Term) -> impl Iterator<Item = (&Atom, usize)> {
-    let atoms = rule
-        .body
-        .iter()
-        .filter(|literal| matches!(literal, Literal::Positive(_)))
-        .filter_map(Literal::atom);
-    atoms.flat_map(move |atom| {
+    rule.positive_atoms().flat_map(move |atom| {
         (0..atom.terms.len())
             .filter(move |&at| atom.terms[at] == variable)
             .map(move |at| (atom, at))

@@ -8,7 +8,7 @@ use crate::diagnostic::{Diagnostic, shorten};
 use crate::program::lower::Scope;
 use crate::program::{File, FileId, Place};
 use crate::syntax::ast::Statement;
-use crate::syntax::{Goal, MAX_ARITY, Parser, SourceText, nfc};
+use crate::syntax::{Goal, MAX_ARITY, Parser, SourceText, nfc, too_many_arguments};
 
 const BUILT_FACTS: &str = "<facts>";
 
@@ -19,14 +19,8 @@ impl Draft {
         self.built_facts = Some((file, count + 1));
         let place = Place { file, line: count + 1, column: 1 };
         let error = match Confidence::new(confidence.belief(), confidence.doubt()) {
-            _ if args.len() > MAX_ARITY => Diagnostic::error(
-                "limit",
-                format!("an atom can have at most {MAX_ARITY} arguments"),
-            ),
-            Err(cause) => Diagnostic::error(
-                "inconsistent-confidence",
-                format!("inconsistent confidence: {cause}"),
-            ),
+            _ if args.len() > MAX_ARITY => too_many_arguments(),
+            Err(cause) => cause.into(),
             Ok(confidence) => {
                 let predicate = self.program.declare(&nfc(name), args.len());
                 self.program.predicates[predicate.index()].is_defined = true;
