@@ -44,7 +44,7 @@ pub(crate) fn explain(
     let tolerance = engine.tolerance();
     let built = engine
         .completed(&atoms)
-        .and_then(|mut completed| proof::build(&mut completed, &atoms, shape, tolerance, budget));
+        .and_then(|completed| proof::build(&completed, &atoms, shape, tolerance, budget));
     let mut tree = match built {
         Ok(tree) => tree,
         Err(stop) => return Explained { stop: Some(stop), ..blank },

@@ -63,7 +63,7 @@ pub(crate) fn certify(
 
     let wanted = gatherer.instances(goals.iter().chain(&gatherer.negated.list));
     let tree = proof::build(
-        &mut gatherer.engine.completed(&wanted)?,
+        &gatherer.engine.completed(&wanted)?,
         &wanted,
         Shape::Needed,
         tolerance,

@@ -99,8 +99,7 @@ pub(crate) fn check(
     let answers: Vec<_> = goals.iter().map(|goal| engine.solve(goal)).collect();
     let answers = instances(&answers)?;
     let atoms: Vec<Atom> = answers.iter().map(|(atom, _)| atom.clone()).collect();
-    let tree =
-        proof::build(&mut engine.completed(&atoms)?, &atoms, Shape::Needed, tolerance, budget)?;
+    let tree = proof::build(&engine.completed(&atoms)?, &atoms, Shape::Needed, tolerance, budget)?;
     let report = compare(program, goals, &answers, &tree, tolerance, budget)?;
     Ok(Report { warnings: engine.warnings(), ..report })
 }

@@ -36,7 +36,7 @@ pub(super) struct Catalog<'p> {
 }
 
 /// Like `get_or_init`, but `make` can use the thread pool: no thread ever waits for another here.
-fn cached<T>(cell: &OnceLock<T>, make: impl FnOnce() -> T) -> &T {
+pub(super) fn cached<T>(cell: &OnceLock<T>, make: impl FnOnce() -> T) -> &T {
     cell.get().unwrap_or_else(|| {
         let made = make();
         cell.get_or_init(|| made)

@@ -5,18 +5,18 @@
 //! over the final answers finds them all, because resolution has called every atom that one can
 //! use.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
-use elsa::FrozenMap;
+use smallvec::SmallVec;
 
 use super::call::{Call, Positions};
-use super::catalog::Catalog;
+use super::catalog::{Catalog, cached};
 use super::forest::Forest;
 use super::index::sorted_order;
 use super::plan::{Origin, Plan, Step, Supply, Target};
 use super::relation::Relation;
 use crate::confidence::{Confidence, Enclosure};
-use crate::limits::{Budget, Meter, Stop};
+use crate::limits::{Meter, Stop};
 use crate::program::{Literal, PredicateId, Program, Rows, RuleId, Source, Symbol};
 
 /// A ground atom in a [`Completed`] view.
@@ -32,9 +32,9 @@ pub(crate) struct AtomId {
 pub(crate) struct Derivation {
     pub(crate) source: Source,
     /// The value of each of the rule's variables.
-    pub(crate) bindings: Box<[Symbol]>,
+    pub(crate) bindings: SmallVec<[Symbol; 4]>,
     /// The atom of each positive body literal, in written order.
-    pub(crate) premises: Box<[AtomId]>,
+    pub(crate) premises: SmallVec<[AtomId; 2]>,
     /// The contribution, from the final confidences (or their lower ends) of the body.
     pub(crate) confidence: Confidence,
 }
@@ -52,27 +52,16 @@ pub(crate) struct Completed<'e> {
     catalog: &'e Catalog<'e>,
     forest: &'e Forest,
     ignore_negation: bool,
-    relations: Vec<std::cell::OnceCell<Arc<Relation>>>,
-    plans: FrozenMap<PredicateId, Vec<Plan>>,
-    meter: Meter,
+    relations: Vec<OnceLock<Arc<Relation>>>,
+    plans: Vec<OnceLock<Arc<[Plan]>>>,
 }
 
 impl<'e> Completed<'e> {
-    pub(super) fn new(
-        catalog: &'e Catalog<'e>,
-        forest: &'e Forest,
-        ignore_negation: bool,
-        budget: &Budget,
-    ) -> Self {
-        let relations = vec![std::cell::OnceCell::new(); catalog.program.predicate_ids().len()];
-        Self {
-            catalog,
-            forest,
-            ignore_negation,
-            relations,
-            plans: FrozenMap::new(),
-            meter: budget.meter(),
-        }
+    pub(super) fn new(catalog: &'e Catalog<'e>, forest: &'e Forest, ignore_negation: bool) -> Self {
+        let predicates = catalog.program.predicate_ids().len();
+        let (relations, plans) =
+            (vec![OnceLock::new(); predicates], vec![OnceLock::new(); predicates]);
+        Self { catalog, forest, ignore_negation, relations, plans }
     }
 
     pub(crate) fn program(&self) -> &'e Program {
@@ -107,8 +96,11 @@ impl<'e> Completed<'e> {
 
     /// Finds again every contribution to `atom` in which no body literal is false, ordered by
     /// source and bindings. Nothing is cached.
-    pub(crate) fn derivations(&mut self, atom: AtomId) -> Result<Vec<Derivation>, Stop> {
-        let mut meter = self.meter.clone();
+    pub(crate) fn derivations(
+        &self,
+        atom: AtomId,
+        meter: &mut Meter,
+    ) -> Result<Vec<Derivation>, Stop> {
         let args = self.args(atom);
         let mut found: Vec<Derivation> =
             self.catalog.facts_for(atom.predicate, args).map(|fact| self.fact(fact)).collect();
@@ -117,20 +109,20 @@ impl<'e> Completed<'e> {
             meter.tick()?;
             if plan.enter(args, &mut state.frame) {
                 state.rows.resize(plan.steps.len(), 0);
-                self.search(&plan.steps, &mut state, &mut meter, &mut |state| {
+                self.search(&plan.steps, &mut state, meter, &mut |state| {
                     found.extend(
                         plan.origin.rule(&state.frame).and_then(|rule| self.instance(rule, state)),
                     );
                 })?;
             }
         }
-        self.meter = meter;
+
         found.sort_unstable_by(|a, b| (a.source, &a.bindings).cmp(&(b.source, &b.bindings)));
         Ok(found)
     }
 
     fn relation(&self, predicate: PredicateId) -> &Arc<Relation> {
-        self.relations[predicate.index()].get_or_init(|| {
+        cached(&self.relations[predicate.index()], || {
             if self.catalog.is_stored(predicate) {
                 return self.catalog.stored(predicate).relation.clone();
             }
@@ -149,7 +141,7 @@ impl<'e> Completed<'e> {
         if self.catalog.is_stored(predicate) {
             return &[];
         }
-        self.plans.get(&predicate).unwrap_or_else(|| {
+        cached::<Arc<[Plan]>>(&self.plans[predicate.index()], || {
             let head = Positions::all(self.program().predicate(predicate).arity);
             let target = |callee: PredicateId| Target::Stored(self.relation(callee).clone());
             let rules = self
@@ -157,10 +149,7 @@ impl<'e> Completed<'e> {
                 .clauses(predicate)
                 .iter()
                 .filter(|clause| clause.origin != Origin::Facts);
-            self.plans.insert(
-                predicate,
-                rules.map(|clause| Plan::new(self.program(), clause, head, &target)).collect(),
-            )
+            rules.map(|clause| Plan::new(self.program(), clause, head, &target)).collect()
         })
     }
 
@@ -177,6 +166,9 @@ impl<'e> Completed<'e> {
             Some((Step::Match { supply: Supply::Stored(access), pattern }, rest)) => {
                 let selection = access.select(pattern, &state.frame);
                 meter.advance(selection.len())?;
+                if selection.len() > 1 {
+                    std::hint::black_box(selection.touch());
+                }
                 for row in selection.iter() {
                     if pattern.unify(selection.rows.args(row), &mut state.frame) {
                         if let Some(literal) = pattern.literal {
@@ -199,17 +191,19 @@ impl<'e> Completed<'e> {
 
     fn fact(&self, source: Source) -> Derivation {
         let confidence = self.program().stated_confidence(source);
-        Derivation { source, bindings: Box::default(), premises: Box::default(), confidence }
+        Derivation { source, bindings: SmallVec::new(), premises: SmallVec::new(), confidence }
     }
 
     /// Conjoins the body in written order, as a proof tree does. `None` if a negation is false.
     fn instance(&self, id: RuleId, State { frame, rows }: &State) -> Option<Derivation> {
         let rule = self.program().rule(id);
-        let (mut confidence, mut premises) = (rule.confidence, Vec::with_capacity(rule.body.len()));
+        let (mut confidence, mut premises) = (rule.confidence, SmallVec::new());
         for (literal, &row) in rule.body.iter().zip(rows) {
             let value = match literal {
                 Literal::Positive(atom) => {
-                    self.enclosure(*premises.push_mut(AtomId { predicate: atom.predicate, row }))
+                    let premise = AtomId { predicate: atom.predicate, row };
+                    premises.push(premise);
+                    self.enclosure(premise)
                 }
                 Literal::Negative(atom) if !self.ignore_negation => {
                     let call =
@@ -225,11 +219,6 @@ impl<'e> Completed<'e> {
             confidence = confidence.and(value.lower, rule.and_mode);
         }
         let bindings = frame[..rule.variables.len()].into();
-        Some(Derivation {
-            source: Source::Rule(id),
-            bindings,
-            premises: premises.into(),
-            confidence,
-        })
+        Some(Derivation { source: Source::Rule(id), bindings, premises, confidence })
     }
 }

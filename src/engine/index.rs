@@ -14,6 +14,9 @@ use crate::program::{Rows, Symbol};
 /// Below this many rows, handing work to another thread costs more than it saves.
 pub(super) const PARALLEL_ROWS: usize = 1 << 15;
 
+/// So many cache misses can overlap.
+const TOUCHED_ROWS: usize = 32;
+
 /// Some rows of a [`Rows`].
 #[derive(Clone, Debug)]
 pub(super) struct Selection<'a> {
@@ -39,16 +42,20 @@ impl<'a> Selection<'a> {
         self.range.clone().map(move |at| order.map_or(at, |order| order[at] as usize))
     }
 
-    /// Reads a little of the first, middle and last row, to bring a short run into the cache.
+    /// Reads a little of the rows, to bring them into the cache: of some in a short run, and of
+    /// each where they are scattered.
     #[inline(always)]
     pub(super) fn touch(&self) -> f64 {
         let Range { start, end } = self.range;
-        let read = |at: usize| {
-            let row = self.order.map_or(at, |order| order[at] as usize);
+        let read = |row: usize| {
             self.rows.confidence(row).belief()[0]
                 + self.rows.args(row).first().map_or(0, |arg| arg.index()) as f64
         };
-        if start == end { 0.0 } else { read(start) + read((start + end) / 2) + read(end - 1) }
+        match self.order {
+            _ if start == end => 0.0,
+            None => read(start) + read((start + end) / 2) + read(end - 1),
+            Some(_) => self.iter().take(TOUCHED_ROWS).map(read).sum(),
+        }
     }
 
     /// The confidence that none of these atoms holds.

@@ -215,7 +215,7 @@ impl<'p> Engine<'p> {
             let calls = derived.map(|goal| Call::new(goal.predicate, goal.pattern())).collect();
             self.scheduler().complete_all(calls).map_err(|interrupted| interrupted.stop)?;
         }
-        Ok(Completed::new(&self.catalog, &self.forest, self.ignore_negation, &self.budget))
+        Ok(Completed::new(&self.catalog, &self.forest, self.ignore_negation))
     }
 }
 

@@ -32,11 +32,11 @@ type Promise = HashMap<Source, f64>;
 
 impl Candidates {
     /// `possible` holds the tables that ignore negation, if the goal depends on any.
-    pub(super) fn find<'a, 'e>(
+    pub(super) fn find<'e>(
         inquiry: Inquiry<'_>,
         baseline: Enclosure,
-        actual: &'a mut Completed<'e>,
-        possible: Option<&'a mut Completed<'e>>,
+        actual: &Completed<'e>,
+        possible: Option<&Completed<'e>>,
     ) -> Result<Self, Stop> {
         let mut promise = Promise::new();
         let tree = exact_tree(inquiry, baseline, actual)?;
@@ -60,7 +60,7 @@ impl Candidates {
 fn exact_tree(
     inquiry: Inquiry<'_>,
     baseline: Enclosure,
-    actual: &mut Completed<'_>,
+    actual: &Completed<'_>,
 ) -> Result<Option<ProofTree>, Stop> {
     if baseline.error() > 0.0 {
         return Ok(None);
@@ -96,7 +96,7 @@ fn survey_tree(tree: &ProofTree, promise: &mut Promise) {
 /// finished.
 fn survey_cone(
     inquiry: Inquiry<'_>,
-    completed: &mut Completed<'_>,
+    completed: &Completed<'_>,
     all: bool,
     promise: &mut Promise,
 ) -> Result<bool, Stop> {
@@ -118,7 +118,7 @@ fn survey_cone(
         let mut derivations = Vec::new();
         for atom in atoms {
             if wanted || program.component_of(atom.predicate).stratum > 0 {
-                derivations.extend(completed.derivations(atom)?);
+                derivations.extend(completed.derivations(atom, &mut meter)?);
             }
         }
         meter.advance(1 + derivations.len())?;

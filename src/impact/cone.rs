@@ -15,7 +15,7 @@ pub(super) enum Premise {
 }
 
 /// `None` if the ground `goal` has no derivation in these tables.
-pub(super) fn apex(completed: &mut Completed<'_>, goal: &Atom) -> Option<AtomId> {
+pub(super) fn apex(completed: &Completed<'_>, goal: &Atom) -> Option<AtomId> {
     completed.find(goal.predicate, &goal.ground_args()?)
 }
 
@@ -32,7 +32,7 @@ pub(super) fn premises(program: &Program, derivation: &Derivation) -> Vec<Premis
 }
 
 /// The atoms that a [`Premise::Not`] negates, in an order that depends on the input alone.
-pub(super) fn negated(completed: &mut Completed<'_>, atom: &Atom) -> Vec<AtomId> {
+pub(super) fn negated(completed: &Completed<'_>, atom: &Atom) -> Vec<AtomId> {
     let mut atoms = completed.matching(atom.predicate, &atom.pattern().collect::<Vec<_>>());
     atoms.sort_by(|&a, &b| completed.args(a).cmp(completed.args(b)));
     atoms

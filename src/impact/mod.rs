@@ -137,16 +137,11 @@ impl Inquiry<'_> {
             trials::solve(hopeful.insert(engine), self.goal)?;
         }
         let goals = std::slice::from_ref(self.goal);
-        let mut actual = engine.completed(goals)?;
-        let mut possible = hopeful.as_mut().map(|engine| engine.completed(goals)).transpose()?;
-        let candidates = Candidates::find(self, baseline, &mut actual, possible.as_mut())?;
+        let actual = engine.completed(goals)?;
+        let possible = hopeful.as_mut().map(|engine| engine.completed(goals)).transpose()?;
+        let candidates = Candidates::find(self, baseline, &actual, possible.as_ref())?;
         let circuit = if candidates.sources.len() > self.few {
-            Circuit::build(
-                possible.as_mut().unwrap_or(&mut actual),
-                self.goal,
-                self.work,
-                self.budget,
-            )?
+            Circuit::build(possible.as_ref().unwrap_or(&actual), self.goal, self.work, self.budget)?
         } else {
             None
         };

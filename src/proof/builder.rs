@@ -31,9 +31,9 @@ pub(super) struct Builder<'c, 'e> {
 }
 
 impl<'c, 'e> Builder<'c, 'e> {
-    pub(super) fn new(completed: &'c mut Completed<'e>, tolerance: f64, budget: &Budget) -> Self {
+    pub(super) fn new(completed: &'c Completed<'e>, tolerance: f64, budget: &Budget) -> Self {
         let (tree, witnesses, needed, negations, nodes, hasher) = Default::default();
-        let (ground, meter) = (Ground::new(completed), budget.meter());
+        let (ground, meter) = (Ground::new(completed, budget.meter()), budget.meter());
         Self { ground, tree, tolerance, meter, witnesses, needed, negations, nodes, hasher }
     }
 
@@ -97,7 +97,7 @@ impl<'c, 'e> Builder<'c, 'e> {
                 });
             }
         }
-        self.add(Step::Rule { source, bindings: bindings.clone() }, &children)
+        self.add(Step::Rule { source, bindings: bindings[..].into() }, &children)
     }
 
     /// What [`instance`](Self::instance) would give as its confidence, from that of the premises.

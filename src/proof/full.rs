@@ -146,7 +146,7 @@ impl<'b, 'c, 'e> Expansion<'b, 'c, 'e> {
         if let Some(ancestor) = repeated {
             frame.pruned.push(Pruning {
                 source: derivation.source,
-                bindings: derivation.bindings.clone(),
+                bindings: derivation.bindings[..].into(),
                 ancestor,
             });
         } else if let Some(negated) = negation {

@@ -3,18 +3,22 @@
 use std::rc::Rc;
 
 use hashbrown::HashMap;
+use hashbrown::hash_map::Entry;
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::DiGraph;
 use petgraph::visit::DfsPostOrder;
+use rayon::prelude::*;
 
 use super::bounds::best_of;
 use crate::confidence::{Bound, Mode};
 use crate::engine::{AtomId, Completed, Derivation};
-use crate::limits::Stop;
+use crate::limits::{Meter, Stop};
 use crate::program::{Atom, Literal, Program, Source};
 
 /// No rounding makes a best derivation look worse than another by this much.
 const CONTENDER: f64 = 1e-9;
+/// The contenders of so many atoms are found at a time.
+const PARALLEL_BATCH: usize = 4096;
 
 /// Ground atoms that all depend on each other.
 pub(super) struct Cycle {
@@ -25,17 +29,18 @@ pub(super) struct Cycle {
 }
 
 pub(super) struct Ground<'c, 'e> {
-    pub(super) completed: &'c mut Completed<'e>,
+    pub(super) completed: &'c Completed<'e>,
     pub(super) program: &'e Program,
+    meter: Meter,
     all: HashMap<AtomId, Rc<[Derivation]>>,
     contenders: HashMap<AtomId, Rc<[Derivation]>>,
     cycles: HashMap<AtomId, Option<Rc<Cycle>>>,
 }
 
 impl<'c, 'e> Ground<'c, 'e> {
-    pub(super) fn new(completed: &'c mut Completed<'e>) -> Self {
+    pub(super) fn new(completed: &'c Completed<'e>, meter: Meter) -> Self {
         let (all, contenders, cycles) = Default::default();
-        Self { program: completed.program(), completed, all, contenders, cycles }
+        Self { program: completed.program(), completed, meter, all, contenders, cycles }
     }
 
     pub(super) fn or_mode(&self, atom: AtomId) -> Mode {
@@ -51,39 +56,50 @@ impl<'c, 'e> Ground<'c, 'e> {
             == self.program.predicate(b.predicate).component
     }
 
-    fn fetch(&mut self, atom: AtomId) -> Result<Vec<Derivation>, Stop> {
-        let mut derivations = self.completed.derivations(atom)?;
-        derivations.retain(|derivation| !derivation.confidence.is_false());
-        Ok(derivations)
-    }
-
     /// The derivations that are not false.
     pub(super) fn derivations(&mut self, atom: AtomId) -> Result<Rc<[Derivation]>, Stop> {
         if !self.all.contains_key(&atom) {
-            let derivations = self.fetch(atom)?.into();
+            let derivations = fetch(self.completed, atom, &mut self.meter)?.into();
             self.all.insert(atom, derivations);
         }
         Ok(self.all[&atom].clone())
     }
 
+    /// Whether each bound of the atom is exactly that of its best derivation.
+    fn takes_the_best(&self, atom: AtomId) -> bool {
+        self.or_mode(atom) == Mode::PositiveCorrelation
+            && !self.program.component_of(atom.predicate).inexact
+    }
+
     /// The derivations that can decide a bound. Under `pc` few can, and only those are kept.
     pub(super) fn contenders(&mut self, atom: AtomId) -> Result<Rc<[Derivation]>, Stop> {
-        if self.or_mode(atom) != Mode::PositiveCorrelation
-            || self.program.component_of(atom.predicate).inexact
-        {
+        if !self.takes_the_best(atom) {
             return self.derivations(atom);
         }
-        if !self.contenders.contains_key(&atom) {
-            let mut derivations = self.fetch(atom)?;
-            let best = best_of(derivations.iter().map(|derivation| derivation.confidence));
-            derivations.retain(|Derivation { confidence, .. }| {
-                Bound::ALL
-                    .iter()
-                    .any(|&bound| (best.get(bound) - confidence.get(bound)).abs() <= CONTENDER)
-            });
-            self.contenders.insert(atom, derivations.into());
+        Ok(match self.contenders.entry(atom) {
+            Entry::Occupied(known) => known.get().clone(),
+            Entry::Vacant(new) => {
+                new.insert(fetch_best(self.completed, atom, &mut self.meter)?.into()).clone()
+            }
+        })
+    }
+
+    /// Finds the contenders of many atoms at once, on all threads.
+    pub(super) fn prepare_contenders(&mut self, atoms: &[AtomId]) -> Result<(), Stop> {
+        let completed = self.completed;
+        let atoms: Vec<AtomId> =
+            atoms.iter().copied().filter(|&atom| self.takes_the_best(atom)).collect();
+        self.contenders.reserve(atoms.len());
+        // The first goes alone, or every thread would build the indexes that it needs.
+        let (first, rest) = atoms.split_at(atoms.len().min(1));
+        for batch in first.chunks(1).chain(rest.chunks(PARALLEL_BATCH)) {
+            let found: Vec<Vec<Derivation>> = (batch.par_iter().with_min_len(PARALLEL_BATCH / 16))
+                .map_with(self.meter.clone(), |meter, &atom| fetch_best(completed, atom, meter))
+                .collect::<Result<_, _>>()?;
+            self.contenders.extend(batch.iter().copied().zip(found.into_iter().map(Rc::from)));
+            self.meter.advance(batch.len())?;
         }
-        Ok(self.contenders[&atom].clone())
+        Ok(())
     }
 
     /// The negated atoms of a derivation in written order, with `_` where the rule has it.
@@ -157,4 +173,29 @@ impl<'c, 'e> Ground<'c, 'e> {
         }
         Ok(())
     }
+}
+
+fn fetch(
+    completed: &Completed<'_>,
+    atom: AtomId,
+    meter: &mut Meter,
+) -> Result<Vec<Derivation>, Stop> {
+    let mut derivations = completed.derivations(atom, meter)?;
+    derivations.retain(|derivation| !derivation.confidence.is_false());
+    Ok(derivations)
+}
+
+/// The derivations that come close to the best in some bound.
+fn fetch_best(
+    completed: &Completed<'_>,
+    atom: AtomId,
+    meter: &mut Meter,
+) -> Result<Vec<Derivation>, Stop> {
+    let mut derivations = fetch(completed, atom, meter)?;
+    let best = best_of(derivations.iter().map(|derivation| derivation.confidence));
+    derivations.retain(|Derivation { confidence, .. }| {
+        Bound::ALL.iter().any(|&bound| (best.get(bound) - confidence.get(bound)).abs() <= CONTENDER)
+    });
+    derivations.shrink_to_fit();
+    Ok(derivations)
 }

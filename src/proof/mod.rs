@@ -41,7 +41,7 @@ pub(crate) enum Shape {
 /// `completed` must come from an engine that has solved goals which cover the atoms. A cycle that
 /// feeds itself is unrolled until each root is within `tolerance` of its limit, if size allows.
 pub(crate) fn build(
-    completed: &mut Completed<'_>,
+    completed: &Completed<'_>,
     atoms: &[Atom],
     shape: Shape,
     tolerance: f64,

@@ -20,6 +20,7 @@ pub(super) enum Task {
 
 impl Builder<'_, '_> {
     pub(super) fn needed_trees(&mut self, atoms: &[AtomId]) -> Result<Vec<NodeId>, Stop> {
+        self.ground.prepare_contenders(atoms)?;
         atoms.iter().map(|&atom| self.needed_tree(atom, Bounds::ALL)).collect()
     }
 
@@ -144,7 +145,11 @@ impl Builder<'_, '_> {
         let component = self.ground.program.component_of(atom.predicate);
         let values: Vec<_> = contenders.iter().map(|derivation| derivation.confidence).collect();
         let mut decided = deciders(&values, self.ground.or_mode(atom), bounds);
-        if !component.recursive || component.feeds_itself && self.ground.cycle(atom)?.is_none() {
+        // A lone contender is the witness, whatever is chosen beneath it.
+        if !component.recursive
+            || contenders.len() == 1
+            || component.feeds_itself && self.ground.cycle(atom)?.is_none()
+        {
             return Ok(decided);
         }
         let wanted =

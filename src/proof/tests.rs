@@ -70,7 +70,7 @@ fn a_tree_of_k_rounds_has_the_value_of_k_rounds() {
 
 /// The confidence of every simple single derivation, by brute force. `None` if they are too many.
 fn enumerate(
-    completed: &mut Completed<'_>,
+    completed: &Completed<'_>,
     atom: AtomId,
     ancestors: &mut Vec<AtomId>,
     work: &mut usize,
@@ -81,7 +81,7 @@ fn enumerate(
     }
     ancestors.push(atom);
     for derivation in completed
-        .derivations(atom)
+        .derivations(atom, &mut Budget::default().meter())
         .unwrap()
         .into_iter()
         .filter(|found| !found.confidence.is_false())
@@ -123,15 +123,14 @@ fn top_and_full_agree_with_brute_force() {
         let mut engine = case.engine();
         let (goal, budget) = (&case.goals[0], Budget::default());
         let rows = engine.solve(goal).rows;
-        let mut completed = engine.completed(std::slice::from_ref(goal)).unwrap();
+        let completed = engine.completed(std::slice::from_ref(goal)).unwrap();
         for atom in (0..rows.len().min(3)).map(|row| Atom::ground(goal.predicate, rows.args(row))) {
             let id = completed.find(atom.predicate, &atom.ground_args().unwrap()).unwrap();
-            let Some(all) = enumerate(&mut completed, id, &mut Vec::new(), &mut 5000) else {
+            let Some(all) = enumerate(&completed, id, &mut Vec::new(), &mut 5000) else {
                 continue;
             };
-            let mut tree_of = |shape| {
-                build(&mut completed, std::slice::from_ref(&atom), shape, TOLERANCE, &budget)
-                    .unwrap()
+            let tree_of = |shape| {
+                build(&completed, std::slice::from_ref(&atom), shape, TOLERANCE, &budget).unwrap()
             };
             let mut beliefs: Vec<f64> = all.iter().map(|level| level.belief()[0]).collect();
             beliefs.sort_by(|a, b| b.total_cmp(a));

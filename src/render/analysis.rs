@@ -125,9 +125,10 @@ pub(crate) fn json(
         json!({"code": code, "message": message, "hint": hint, "file": file, "line": line, "column": column})
     };
     out.write_all(b"{")?;
-    super::json::list(out, "predicates", predicates(program).into_iter().map(item))?;
+    let ids = predicates(program);
+    super::json::list(out, "predicates", ids.len(), |at| item(ids[at]))?;
     out.write_all(b",\n")?;
-    super::json::list(out, "warnings", warnings.iter().map(warning))?;
+    super::json::list(out, "warnings", warnings.len(), |at| warning(&warnings[at]))?;
     out.write_all(b"}\n")
 }
 

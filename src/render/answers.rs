@@ -2,8 +2,7 @@
 
 use std::io::{self, Write};
 
-use rayon::prelude::*;
-
+use super::blocks::in_blocks;
 use super::json::{self, Number};
 use super::number::{self, count, interval};
 use super::style::{Style, Tone};
@@ -14,10 +13,6 @@ use crate::confidence::Enclosure;
 use crate::limits::Stop;
 
 pub(super) const CSV_COLUMNS: &str = "belief_low,belief_high,doubt_low,doubt_high,error";
-
-/// How many answers one thread formats at a time, and how many such blocks wait to be written.
-const BLOCK: usize = 4096;
-const BLOCKS_AT_ONCE: usize = 16;
 
 pub(crate) fn list(
     out: &mut dyn Write,
@@ -39,28 +34,11 @@ pub(crate) fn list(
             let args: String = (1..=arity).map(|number| format!("arg{number},")).collect();
             writeln!(out, "predicate,{args}{CSV_COLUMNS}")?;
             in_blocks(out, answers.len(), |line, at| {
-                csv_line(line, answers, at, arity, guard_formulas)
+                csv_line(line, answers, at, arity, guard_formulas);
+                Ok(())
             })
         }
     }
-}
-
-/// Formats lines on all threads and writes them in order.
-fn in_blocks(
-    out: &mut dyn Write,
-    lines: usize,
-    format: impl Fn(&mut Vec<u8>, usize) + Sync,
-) -> io::Result<()> {
-    let mut blocks = vec![Vec::new(); BLOCKS_AT_ONCE];
-    for first in (0..lines).step_by(BLOCK * BLOCKS_AT_ONCE) {
-        blocks.par_iter_mut().enumerate().for_each(|(at, block)| {
-            block.clear();
-            (first + at * BLOCK..lines.min(first + (at + 1) * BLOCK))
-                .for_each(|line| format(block, line));
-        });
-        blocks.iter().try_for_each(|block| out.write_all(block))?;
-    }
-    Ok(())
 }
 
 /// Appends the four bounds and the error with every digit, each followed by its entry in `after`.
@@ -80,21 +58,21 @@ pub(super) fn push_numbers(line: &mut Vec<u8>, value: Enclosure, after: [&str; 5
     }
 }
 
-fn json_line(line: &mut Vec<u8>, answers: &Answers<'_>, at: usize) {
+fn json_line(line: &mut Vec<u8>, answers: &Answers<'_>, at: usize) -> io::Result<()> {
     let (Answer { predicate, args, enclosure }, program) = (answers.get(at), answers.program);
     let string = |line: &mut Vec<u8>, before: &str, text: &str| {
         line.extend_from_slice(before.as_bytes());
-        // Writing a string to a vector cannot fail.
-        serde_json::to_writer(line, text).ok();
+        serde_json::to_writer(line, text)
     };
     line.extend((at > 0).then_some(b','));
-    string(line, "\n  {\"predicate\": ", &program.predicate(predicate).name);
+    string(line, "\n  {\"predicate\": ", &program.predicate(predicate).name)?;
     line.extend_from_slice(b", \"args\": [");
     for (position, &arg) in args.iter().enumerate() {
-        string(line, if position == 0 { "" } else { ", " }, program.symbols().text(arg));
+        string(line, if position == 0 { "" } else { ", " }, program.symbols().text(arg))?;
     }
     line.extend_from_slice(b"], \"belief\": [");
     push_numbers(line, enclosure, [", ", "], \"doubt\": [", ", ", "], \"error\": ", "}"]);
+    Ok(())
 }
 
 fn csv_line(

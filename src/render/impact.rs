@@ -48,11 +48,13 @@ pub(crate) fn write(
                 clause: program.show_clause(source),
             };
             out.write_all(b"{")?;
-            json::list(out, "impacts", shown.iter().map(item))?;
+            json::list(out, "impacts", shown.len(), |at| item(&shown[at]))?;
             json::field(out, "answer", Some(Level::from(impacts.baseline)))?;
             json::field(out, "incomplete", shortfall(program, impacts))?;
             out.write_all(b",\n")?;
-            json::list(out, "left_out", impacts.left_out.iter().map(|&source| location(source)))?;
+            json::list(out, "left_out", impacts.left_out.len(), |at| {
+                location(impacts.left_out[at])
+            })?;
             out.write_all(b"}\n")
         }
         ListFormat::Csv { guard_formulas } => {

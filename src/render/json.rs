@@ -4,6 +4,7 @@ use std::io::{self, Write};
 
 use serde::{Serialize, Serializer};
 
+use super::blocks::in_blocks;
 use crate::confidence::{Confidence, Enclosure};
 use crate::program::{Place, Program};
 
@@ -56,20 +57,18 @@ impl<'p> Location<'p> {
     }
 }
 
-/// Writes `"name": [...]` with one item on each line.
-pub(crate) fn list(
+/// Writes `"name": [...]` with `count` items, one on each line.
+pub(crate) fn list<T: Serialize>(
     out: &mut dyn Write,
     name: &str,
-    items: impl Iterator<Item = impl Serialize>,
+    count: usize,
+    item: impl Fn(usize) -> T + Sync,
 ) -> io::Result<()> {
     write!(out, "\"{name}\": [")?;
-    let mut line = Vec::new();
-    for (at, item) in items.enumerate() {
-        line.clear();
+    in_blocks(out, count, |line, at| {
         line.extend_from_slice(if at == 0 { b"\n  " } else { b",\n  " });
-        serde_json::to_writer(&mut line, &item)?;
-        out.write_all(&line)?;
-    }
+        Ok(serde_json::to_writer(line, &item(at))?)
+    })?;
     out.write_all(b"]")
 }
 

@@ -2,6 +2,7 @@
 
 pub(crate) mod analysis;
 pub(crate) mod answers;
+mod blocks;
 pub(crate) mod check;
 pub(crate) mod escape;
 pub(crate) mod impact;

@@ -63,7 +63,7 @@ impl Case {
             atoms.extend((0..rows.len()).map(|row| Atom::ground(goal.predicate, rows.args(row))));
         }
         let tree = proof::build(
-            &mut engine.completed(&atoms).unwrap(),
+            &engine.completed(&atoms).unwrap(),
             &atoms,
             shape,
             TOLERANCE,

@@ -4,14 +4,18 @@ use super::report::{Absence, Blockers, Outcome, Reason, Suggestion, UnknownConst
 use crate::confidence::Confidence;
 use crate::diagnostic::nearest;
 use crate::engine::Engine;
-use crate::limits::Stop;
+use crate::limits::{Meter, Stop};
 use crate::program::{Atom, Literal, Program, Source, Symbol, Term, numeric_value};
 
 /// How many contributions to a negated atom are cited, and how many atoms are searched for them.
 const MAX_BLOCKERS: usize = 3;
 const MAX_BLOCKING_ATOMS: usize = 50;
 
-pub(super) fn complete(engine: &mut Engine<'_>, absence: &mut Absence) -> Result<(), Stop> {
+pub(super) fn complete(
+    engine: &mut Engine<'_>,
+    absence: &mut Absence,
+    meter: &mut Meter,
+) -> Result<(), Stop> {
     let Reason::Examined(findings) = &mut absence.reason else { return Ok(()) };
     if findings.attempts.is_empty() && findings.stated_false.is_empty() {
         findings.suggestion = suggestion(engine.program(), &absence.atom);
@@ -21,14 +25,14 @@ pub(super) fn complete(engine: &mut Engine<'_>, absence: &mut Absence) -> Result
         if let (Outcome::Blocked(found), Literal::Negative(atom)) =
             (&mut check.outcome, &check.literal)
         {
-            *found = blockers(engine, atom)?;
+            *found = blockers(engine, atom, meter)?;
         }
     }
     Ok(())
 }
 
-fn blockers(engine: &mut Engine<'_>, negated: &Atom) -> Result<Blockers, Stop> {
-    let mut completed = engine.completed(std::slice::from_ref(negated))?;
+fn blockers(engine: &mut Engine<'_>, negated: &Atom, meter: &mut Meter) -> Result<Blockers, Stop> {
+    let completed = engine.completed(std::slice::from_ref(negated))?;
     let mut atoms = completed.matching(negated.predicate, &negated.pattern().collect::<Vec<_>>());
     let belief = |level: Confidence| level.belief()[0];
     atoms.sort_by(|&a, &b| {
@@ -38,7 +42,10 @@ fn blockers(engine: &mut Engine<'_>, negated: &Atom) -> Result<Blockers, Stop> {
     for &id in atoms.iter().take(MAX_BLOCKING_ATOMS) {
         let atom = Atom::ground(id.predicate, completed.args(id));
         found.extend(
-            completed.derivations(id)?.into_iter().map(|derivation| (atom.clone(), derivation)),
+            completed
+                .derivations(id, meter)?
+                .into_iter()
+                .map(|derivation| (atom.clone(), derivation)),
         );
     }
     found.sort_by(|(_, a), (_, b)| belief(b.confidence).total_cmp(&belief(a.confidence)));

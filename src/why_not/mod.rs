@@ -40,8 +40,9 @@ pub(crate) fn explain(
     let mut absences = explorer.absences;
     let shown = select::select(program, &mut absences);
     let cut = lookup.was_cut();
+    let meter = &mut budget.meter();
     let finished =
-        shown.iter().try_for_each(|id| finish::complete(engine, &mut absences[id.index()]));
+        shown.iter().try_for_each(|id| finish::complete(engine, &mut absences[id.index()], meter));
     let unknown_constants = finish::unknown_constants(program, goal);
     WhyNot { absences, unknown_constants, cut, stop: stop.or(finished.err()) }
 }

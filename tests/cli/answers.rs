@@ -139,6 +139,7 @@ fn the_thread_count_changes_no_byte() {
     for line in [
         "query p.pdl 'p(X, Y)' 's(X)' --format csv",
         "explain p.pdl 's(X)' --format json",
+        "explain p.pdl 'p(X, Y)' --format json",
         "impact p.pdl 's(1)' --format json",
     ] {
         let [one, many] = [1, 4]

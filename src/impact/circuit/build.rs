@@ -6,7 +6,7 @@ use super::{Circuit, GateId, Operation};
 use crate::confidence::Mode;
 use crate::engine::Completed;
 use crate::impact::cone::{self, Premise, REDERIVATION};
-use crate::limits::{Budget, Stop};
+use crate::limits::{Budget, Meter, Stop};
 use crate::program::{Atom, Program, Source};
 
 /// The most inputs of one disjunction.
@@ -24,7 +24,7 @@ impl Circuit {
     /// `None` if the ground atoms beneath `goal` form a cycle, or are too many for `work`.
     /// The tables must hold every derivation that a removal can bring about.
     pub(in crate::impact) fn build(
-        completed: &mut Completed<'_>,
+        completed: &Completed<'_>,
         goal: &Atom,
         work: u64,
         budget: &Budget,
@@ -49,7 +49,8 @@ impl Circuit {
                     None if spent > work => return Ok(None),
                     None => {
                         gates.insert(premise.clone(), None);
-                        spent += REDERIVATION * open(completed, premise, &mut tasks)? as u64;
+                        spent +=
+                            REDERIVATION * open(completed, premise, &mut tasks, &mut meter)? as u64;
                     }
                 },
                 Task::Disjoin(premise, mode, derivations) => {
@@ -91,15 +92,16 @@ impl Circuit {
 /// Schedules what `premise` reads, and after that its own gate. Returns how many things it
 /// combines.
 fn open(
-    completed: &mut Completed<'_>,
+    completed: &Completed<'_>,
     premise: Premise,
     tasks: &mut Vec<Task>,
+    meter: &mut Meter,
 ) -> Result<usize, Stop> {
     let program = completed.program();
     let (count, read, task): (_, Vec<Premise>, _) = match &premise {
         Premise::Atom(atom) => {
             let mode = program.predicate(atom.predicate).or_mode;
-            let derivations: Vec<_> = (completed.derivations(*atom)?.iter())
+            let derivations: Vec<_> = (completed.derivations(*atom, meter)?.iter())
                 .map(|derivation| (derivation.source, cone::premises(program, derivation)))
                 .collect();
             let read = derivations.iter().flat_map(|(_, premises)| premises).cloned().collect();

@@ -182,15 +182,16 @@ pub(super) fn write(
         Some(tree.roots.iter().map(|root| index(root.node)).collect::<Vec<_>>()),
     )?;
     out.write_all(b",\n")?;
-    json::list(out, "nodes", tree.node_ids().rev().map(node))?;
+    json::list(out, "nodes", tree.len(), |at| node(NodeId::new(tree.len() - 1 - at)))?;
     out.write_all(b",\n")?;
-    json::list(out, "fixpoint", tree.roots.iter().map(fixpoint))?;
+    json::list(out, "fixpoint", tree.roots.len(), |at| fixpoint(&tree.roots[at]))?;
     json::field(out, "cut", tree.cut.as_ref())?;
     json::field(out, "left_out", Some(explanation.left_out).filter(|&count| count > 0))?;
     json::field(out, "stopped", explanation.stop.as_ref().map(ToString::to_string))?;
     if let Some(why_not) = &explanation.why_not {
         out.write_all(b",\n")?;
-        json::list(out, "why_not", why_not::outline(explanation.program, why_not).into_iter())?;
+        let lines = why_not::outline(explanation.program, why_not);
+        json::list(out, "why_not", lines.len(), |at| &lines[at])?;
     }
     out.write_all(b"}\n")
 }
