@@ -110,6 +110,23 @@ fn layouts_make_no_difference() {
 }
 
 #[test]
+fn spaces_in_a_title_or_beside_a_separator_do_not_separate() {
+    let numbers = ["0.5 :: e(1, 2).", "0.25 :: e(2, 3).", "0.75 :: e(3, 4)."];
+    for separator in [", ", " ,", " , ", "; ", " | ", "\t", " ", "   "] {
+        let body = "1_2_0.5\n2_3_0.25\n3_4_0.75\n".replace('_', separator);
+        for title in ["", "My data\n", "Links of the network\n\n"] {
+            assert_eq!(
+                rows("d.txt", format!("{title}{body}"), BY_NUMBER),
+                numbers,
+                "{title}{body}"
+            );
+        }
+    }
+    assert_eq!(rows("d.tsv", "My data\na\tb\nb\tc\n", "e(1, 2)"), ["e(a, b).", "e(b, c)."]);
+    assert_says("d.txt", "a sp|P1\nb sp|P2\n", "e(1, 2)", true, "both pipe and spaces fit");
+}
+
+#[test]
 fn confidence_options_are_read() {
     for (options, fact) in [
         ("belief=2", "<0.2, 0> :: e(a)."),

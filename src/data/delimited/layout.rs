@@ -1,11 +1,12 @@
-//! Works out how a file is laid out: its separator, its header, and where its rows start.
+//! Works out how a file is laid out: its header, its columns, and where its rows start.
 
+use super::detect;
 use super::records::{Records, Separator, filled_width};
-use super::sample::{Record, Sample, is_number, names};
+use super::sample::{Record, Sample, is_number};
 use crate::data::Request;
 use crate::data::columns::{Column, Wanted, locate_all};
 use crate::data::options::Options;
-use crate::diagnostic::{Diagnostic, Diagnostics, Error, Label, Severity};
+use crate::diagnostic::{Diagnostic, Diagnostics, Error, Severity};
 
 /// A first row made of these words alone is probably a header.
 const HEADINGS: [&str; 40] = [
@@ -69,7 +70,7 @@ impl<'t> Layout<'t> {
         text: &'t str,
         notes: &mut Diagnostics,
     ) -> Result<Option<Self>, Error> {
-        let sample = sample(request, options, text)?;
+        let sample = detect::sample(request, options, text, notes)?;
         let has_header = options.header.unwrap_or(options.names_columns());
         let Some(first) =
             sample.header.map(|(at, _)| at).or_else(|| first_record(&sample, options))
@@ -84,7 +85,7 @@ impl<'t> Layout<'t> {
             let hint = format!("`skip={}` says so, without this message", record.before.line - 1);
             notes.push(
                 Diagnostic::new(severity, "title", message)
-                    .at(label(request, title))
+                    .at(title.label(request))
                     .with_hint(hint),
             );
         }
@@ -98,7 +99,7 @@ impl<'t> Layout<'t> {
                     "undeclared-header",
                     "this row looks like a header, but is read as data",
                 )
-                .at(label(request, record))
+                .at(record.label(request))
                 .with_hint("add `header=true` to skip it, or `header=false` if it is data"),
             );
         }
@@ -108,7 +109,7 @@ impl<'t> Layout<'t> {
                     "split-decimals",
                     "the scores are whole numbers with digits in the next cell",
                 )
-                .at(label(request, record))
+                .at(record.label(request))
                 .with_hint("a decimal comma in a comma-separated file needs quotes: \"0,8\""),
             );
         }
@@ -126,7 +127,7 @@ impl<'t> Layout<'t> {
             .filter(|_| headings.len() == record.cells.len())
             .map_or_else(|| locate_all(&options.wanted, &headings, &name), Ok);
         let columns = columns.map_err(|errors| {
-            let header = label(request, record).with_note("read as the header");
+            let header = record.label(request).with_note("read as the header");
             Error::Input(errors.into_iter().map(|error| error.at(header.clone())).collect())
         })?;
         let header = Some(record.cells.iter().map(|cell| cell.text.to_string()).collect());
@@ -165,7 +166,7 @@ impl<'t> Layout<'t> {
                     let message = format!("{name} has no {column}: its rows end at column {width}");
                     return Err(Diagnostic::error("unknown-column", message)
                         .at(wanted.label.clone())
-                        .at(label(request, record).with_note("the first row"))
+                        .at(record.label(request).with_note("the first row"))
                         .with_hint(format!("it is read with `delimiter={separator}`; state another if that is wrong"))
                         .into());
                 }
@@ -190,76 +191,6 @@ impl<'t> Layout<'t> {
                     .all(|row| row.cells[at].text == "0" && is_digits(&row.cells[at + 1].text))
         };
         sample.separator == Separator::COMMA && self.columns[options.arity..].iter().any(is_split)
-    }
-}
-
-fn label(request: &Request<'_>, record: &Record<'_>) -> Label {
-    let line = record.before.peek_line();
-    request.label(record.before.line).with_excerpt(line, 0..line.len())
-}
-
-/// The first records of the file under its separator.
-fn sample<'t>(
-    request: &Request<'_>,
-    options: &Options,
-    text: &'t str,
-) -> Result<Sample<'t>, Diagnostic> {
-    let quotes = !options.plain_quotes;
-    let mut reader =
-        Records { text, at: 0, line: 1, separator: Separator::None, quotes, kept_quotes: false };
-    while !reader.is_done() && reader.line as usize <= options.skip.unwrap_or(0) {
-        reader.skip_line();
-    }
-    let excel = reader.peek_line().trim_matches('"').strip_prefix("sep=");
-    let excel = excel.and_then(|rest| Separator::named(rest.get(..1)?));
-    if excel.is_some() {
-        reader.skip_line();
-    }
-    let under = |separator: Separator| Sample::new(Records { separator, ..reader }, options);
-    if let Some(separator) = options.separator.or(excel) {
-        return Ok(under(separator));
-    }
-
-    let extension = request.extension();
-    let is_one_column = options.wanted.iter().all(|wanted| wanted.column == Column::Numbered(0));
-    let fallback = under(if extension == "tsv" { Separator::TAB } else { Separator::COMMA });
-    let mut tables: Vec<_> = Separator::usual().map(under).filter(Sample::is_table).collect();
-    // A list of names has spaces too.
-    let is_list = fallback.header.is_some_and(|(_, found)| found == names(options).len())
-        || is_one_column && matches!(&*extension, "csv" | "tsv");
-    tables.retain(|table| table.separator != Separator::Spaces || !is_list);
-    let best = tables.iter().map(|table| table.fitness(options)).max();
-    tables.retain(|table| Some(table.fitness(options)) == best);
-
-    let has = |tables: &[Sample<'_>], separator: Separator| {
-        tables.iter().any(|t| t.separator == separator)
-    };
-    if has(&tables, Separator::TAB) {
-        tables.truncate(1);
-    }
-    if tables.iter().any(|table| table.separator != Separator::COMMA && table.explains_commas()) {
-        tables.retain(|table| table.separator != Separator::COMMA);
-    }
-    if tables.len() > 1 {
-        tables.retain(|table| table.separator != Separator::Spaces);
-    }
-    let ambiguous = |first: &Sample<'_>, second: Separator| {
-        let (name, one) = (request.name(), first.separator);
-        let message = format!("the separator of {name} is ambiguous: both {one} and {second} fit");
-        let error = Diagnostic::error("ambiguous-delimiter", message)
-            .with_hint(format!("say which, with `delimiter={one}` or `delimiter={second}`"));
-        first.regular().take(1).fold(error, |error, record| error.at(label(request, record)))
-    };
-    match &tables[..] {
-        [first, second, ..] => Err(ambiguous(first, second.separator)),
-        [only]
-            if only.separator == Separator::Spaces
-                && is_one_column
-                && !only.has_numeric_column() =>
-        {
-            Err(ambiguous(only, Separator::None))
-        }
-        _ => Ok(tables.pop().unwrap_or(fallback)),
     }
 }
 
@@ -289,6 +220,11 @@ fn first_record(sample: &Sample<'_>, options: &Options) -> Option<usize> {
             true => cells.len() < sample.width,
             false => filled_width(cells) == 1 && sample.width > cells.len().min(2),
         };
+        // Where spaces separate, a title falls into as many cells as it has words.
+        let is_title = is_title
+            || sample.separator == Separator::Spaces
+                && (cells.len() > sample.width || !has_header && cells.len() < sample.width)
+                && sample.lacks_numbers(record);
         !is_title || options.skip.is_some()
     })
 }

@@ -1,5 +1,6 @@
 //! Reads CSV, TSV and their kin.
 
+mod detect;
 mod layout;
 mod records;
 mod sample;

@@ -19,7 +19,7 @@ const NAMES: [(&str, Separator); 7] = [
     ("tab", Separator::TAB),
     ("comma", Separator::COMMA),
     ("semicolon", Separator::Byte(b';')),
-    ("pipe", Separator::Byte(b'|')),
+    ("pipe", Separator::PIPE),
     ("spaces", Separator::Spaces),
     ("none", Separator::None),
     ("space", Separator::Spaces),
@@ -28,6 +28,7 @@ const NAMES: [(&str, Separator); 7] = [
 impl Separator {
     pub(super) const TAB: Self = Self::Byte(b'\t');
     pub(super) const COMMA: Self = Self::Byte(b',');
+    pub(super) const PIPE: Self = Self::Byte(b'|');
 
     /// Those that are tried when none is stated.
     pub(super) fn usual() -> impl Iterator<Item = Self> {

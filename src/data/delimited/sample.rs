@@ -3,9 +3,11 @@
 use std::cmp::Reverse;
 
 use super::records::{Cell, Records, Separator, filled_width};
+use crate::data::Request;
 use crate::data::columns::{Column, matches};
 use crate::data::options::Options;
 use crate::data::sink::score;
+use crate::diagnostic::Label;
 use crate::program::numeric_value;
 
 /// How many records, besides `#` comments, decide the layout.
@@ -23,6 +25,11 @@ pub(super) struct Record<'t> {
 impl<'t> Record<'t> {
     pub(super) fn has_hash(&self) -> bool {
         self.before.peek_line().trim_start_matches([' ', '"']).starts_with('#')
+    }
+
+    pub(super) fn label(&self, request: &Request<'_>) -> Label {
+        let line = self.before.peek_line();
+        request.label(self.before.line).with_excerpt(line, 0..line.len())
     }
 
     /// The cells as headings. A header can be written as a comment.
@@ -119,8 +126,14 @@ impl<'t> Sample<'t> {
             Column::Named(_) => true,
         });
         let has_scores = self.regular().any(|record| Self::has_scores(record, options));
-        let irregular = self.body().count() - self.regular().count();
+        // Spaces would win by a title that happens to have a word for each column.
+        let irregular = self.body().count() - self.regular().count() - self.titles();
         (self.header.map(|(_, count)| count), has_columns, has_scores, Reverse(irregular))
+    }
+
+    /// How many records stand above the first regular one.
+    pub(super) fn titles(&self) -> usize {
+        self.body().take_while(|record| record.cells.len() != self.width).count()
     }
 
     /// Whether most records are split into the same number of cells.
@@ -134,9 +147,25 @@ impl<'t> Sample<'t> {
         (0..self.width).any(|column| self.is_numeric(column))
     }
 
+    /// Whether a record has words, or nothing, where the rows have numbers.
+    pub(super) fn lacks_numbers(&self, record: &Record<'_>) -> bool {
+        let has_number =
+            |column: usize| record.cells.get(column).is_some_and(|cell| is_number(&cell.text));
+        (0..self.width).any(|column| !has_number(column) && self.is_numeric(column))
+    }
+
     pub(super) fn is_numeric(&self, column: usize) -> bool {
         let mut later = self.regular().skip(1).peekable();
         later.peek().is_some() && later.all(|record| is_number(&record.cells[column].text))
+    }
+
+    /// Whether a separator clings to every cell of some column, as when `1, 2` is split at spaces.
+    pub(super) fn has_stray_separators(&self) -> bool {
+        const MARKS: [char; 3] = [',', ';', '|'];
+        let is_stray = |text: &str| text.starts_with(MARKS) || text.ends_with(MARKS);
+        // The first can be a title.
+        let rows = || self.regular().skip(usize::from(self.regular().count() > 1));
+        (0..self.width).any(|column| rows().all(|record| is_stray(&record.cells[column].text)))
     }
 
     /// Whether every comma that is left in a cell is a decimal comma.

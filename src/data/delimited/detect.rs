@@ -1,0 +1,96 @@
+//! Chooses the separator of a file, from what is stated or from how well each fits its first rows.
+
+use super::records::{Records, Separator};
+use super::sample::{Sample, names};
+use crate::data::Request;
+use crate::data::columns::Column;
+use crate::data::options::Options;
+use crate::diagnostic::{Diagnostic, Diagnostics, Severity};
+
+/// The first records of the file under its separator.
+pub(super) fn sample<'t>(
+    request: &Request<'_>,
+    options: &Options,
+    text: &'t str,
+    notes: &mut Diagnostics,
+) -> Result<Sample<'t>, Diagnostic> {
+    let quotes = !options.plain_quotes;
+    let mut reader =
+        Records { text, at: 0, line: 1, separator: Separator::None, quotes, kept_quotes: false };
+    while !reader.is_done() && reader.line as usize <= options.skip.unwrap_or(0) {
+        reader.skip_line();
+    }
+    let excel = reader.peek_line().trim_matches('"').strip_prefix("sep=");
+    let excel = excel.and_then(|rest| Separator::named(rest.get(..1)?));
+    if excel.is_some() {
+        reader.skip_line();
+    }
+    let under = |separator: Separator| Sample::new(Records { separator, ..reader }, options);
+    if let Some(separator) = options.separator.or(excel) {
+        return Ok(under(separator));
+    }
+
+    let extension = request.extension();
+    let is_one_column = options.wanted.iter().all(|wanted| wanted.column == Column::Numbered(0));
+    let fallback = under(if extension == "tsv" { Separator::TAB } else { Separator::COMMA });
+    // A list of names has spaces too.
+    let is_list = fallback.header.is_some_and(|(_, found)| found == names(options).len())
+        || is_one_column && matches!(&*extension, "csv" | "tsv");
+    let is_candidate = |table: &Sample<'_>| {
+        table.is_table()
+            && (table.separator != Separator::Spaces || !is_list && !table.has_stray_separators())
+    };
+    let (mut tables, spaces_fit_too) =
+        fittest(Separator::usual().map(under).filter(is_candidate).collect(), options);
+
+    let ambiguity = |severity: Severity, chosen: &Sample<'_>, other: Separator| {
+        let (name, one) = (request.name(), chosen.separator);
+        let reading = if severity == Severity::Error {
+            String::new()
+        } else {
+            format!("; it is read with {one}")
+        };
+        let message =
+            format!("the separator of {name} is ambiguous: both {one} and {other} fit{reading}");
+        let diagnostic = Diagnostic::new(severity, "ambiguous-delimiter", message)
+            .with_hint(format!("say which, with `delimiter={one}` or `delimiter={other}`"));
+        chosen
+            .regular()
+            .take(1)
+            .fold(diagnostic, |diagnostic, row| diagnostic.at(row.label(request)))
+    };
+    match &tables[..] {
+        [first, second, ..] => return Err(ambiguity(Severity::Error, first, second.separator)),
+        [only]
+            if only.separator == Separator::Spaces
+                && is_one_column
+                && !only.has_numeric_column() =>
+        {
+            return Err(ambiguity(Severity::Error, only, Separator::None));
+        }
+        // The name of a CSV file speaks for a comma or a semicolon.
+        [only] if spaces_fit_too && (extension != "csv" || only.separator == Separator::PIPE) => {
+            notes.push(ambiguity(Severity::Warning, only, Separator::Spaces));
+        }
+        _ => {}
+    }
+    Ok(tables.pop().unwrap_or(fallback))
+}
+
+/// The tables that fit best, and whether one split at spaces gave way to them without fitting worse.
+/// `tables` are in the order of [`Separator::usual`].
+fn fittest<'t>(mut tables: Vec<Sample<'t>>, options: &Options) -> (Vec<Sample<'t>>, bool) {
+    let best = tables.iter().map(|table| table.fitness(options)).max();
+    tables.retain(|table| Some(table.fitness(options)) == best);
+    if tables.first().is_some_and(|table| table.separator == Separator::TAB) {
+        tables.truncate(1);
+    }
+    if tables.iter().any(|table| table.separator != Separator::COMMA && table.explains_commas()) {
+        tables.retain(|table| table.separator != Separator::COMMA);
+    }
+    let spaces_fit_too =
+        tables.len() > 1 && tables.pop_if(|table| table.separator == Separator::Spaces).is_some();
+    let fewest_titles = tables.iter().map(Sample::titles).min();
+    tables.retain(|table| Some(table.titles()) == fewest_titles);
+    (tables, spaces_fit_too)
+}
