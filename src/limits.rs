@@ -92,6 +92,11 @@ pub struct Stop {
     pub predicate: Option<String>,
 }
 
+impl Stop {
+    /// Work has taken the steps that were allowed for it. Whoever allowed them handles this.
+    pub(crate) const CEILING: Self = Self { reason: StopReason::Cancelled, predicate: None };
+}
+
 impl fmt::Display for Stop {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(match self.reason {
@@ -197,7 +202,7 @@ impl Budget {
     }
 
     pub(crate) fn meter(&self) -> Meter {
-        Meter { budget: self.clone(), unreported: 0, reported: 0 }
+        Meter { budget: self.clone(), unreported: 0, reported: 0, ceiling: u64::MAX }
     }
 }
 
@@ -207,10 +212,16 @@ pub(crate) struct Meter {
     budget: Budget,
     unreported: usize,
     reported: u64,
+    ceiling: u64,
 }
 
 impl Meter {
     const STEPS_PER_CHECK: usize = 8192;
+
+    /// Makes the meter cancel its own work soon after so many steps. The budget stays good.
+    pub(crate) fn up_to(self, ceiling: u64) -> Self {
+        Self { ceiling, ..self }
+    }
 
     #[inline]
     pub(crate) fn tick(&mut self) -> Result<(), Stop> {
@@ -232,6 +243,7 @@ impl Meter {
     fn report(&mut self) -> Result<(), Stop> {
         self.reported = self.steps();
         self.budget.0.steps.fetch_add(std::mem::take(&mut self.unreported) as u64, Relaxed);
-        self.budget.check()
+        self.budget.check()?;
+        if self.reported > self.ceiling { Err(Stop::CEILING) } else { Ok(()) }
     }
 }

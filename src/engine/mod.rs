@@ -115,7 +115,7 @@ impl<'p> Engine<'p> {
 
     /// The instances of `goal` that are not false.
     pub(crate) fn solve(&mut self, goal: &Atom) -> GoalAnswers {
-        let answers = self.attempt(goal);
+        let answers = self.attempt(goal, u64::MAX);
         let rows = &answers.rows;
         let misses = !rows.is_exact()
             && (0..rows.len()).any(|row| rows.enclosure(row).error() > self.tolerance);
@@ -131,7 +131,7 @@ impl<'p> Engine<'p> {
         let first_forest = self.forest.clone();
         inexact().for_each(|predicate| self.forest.forget(predicate));
         match self.scheduler().complete_all(earlier) {
-            Ok(()) => self.attempt(goal),
+            Ok(()) => self.attempt(goal, u64::MAX),
             Err(_) => {
                 self.forest = first_forest;
                 answers
@@ -139,9 +139,23 @@ impl<'p> Engine<'p> {
         }
     }
 
-    fn attempt(&mut self, goal: &Atom) -> GoalAnswers {
+    /// The instances of `goal` that are not false, unless finding them takes more than about
+    /// `steps`. That depends on no thread count and no clock.
+    pub(crate) fn solve_within(
+        &mut self,
+        goal: &Atom,
+        steps: u64,
+    ) -> Result<Option<Arc<Rows>>, Stop> {
+        let answers = self.attempt(goal, self.statistics.steps.saturating_add(steps));
+        match answers.stop {
+            None => Ok(Some(answers.rows)),
+            Some(_) => self.budget.check().map(|()| None),
+        }
+    }
+
+    fn attempt(&mut self, goal: &Atom, ceiling: u64) -> GoalAnswers {
         let call = Call::new(goal.predicate, goal.pattern());
-        let (rows, stop) = match self.complete(&call) {
+        let (rows, stop) = match self.complete(&call, ceiling) {
             Ok(()) => (self.instances(goal, &call), None),
             Err(Interrupted { stop, answers }) => {
                 let matching = (0..answers.len()).filter(|&row| goal.matches(answers.args(row)));
@@ -151,11 +165,11 @@ impl<'p> Engine<'p> {
         GoalAnswers { goal: goal.clone(), rows, stop }
     }
 
-    fn complete(&mut self, call: &Call) -> Result<(), Interrupted> {
-        if self.catalog.is_stored(call.predicate) {
+    fn complete(&mut self, call: &Call, ceiling: u64) -> Result<(), Interrupted> {
+        if self.catalog.is_stored(call.predicate) || self.forest.covers(call) {
             return Ok(());
         }
-        self.scheduler().complete_all(vec![call.clone()])
+        Scheduler { ceiling, ..self.scheduler() }.complete_all(vec![call.clone()])
     }
 
     fn scheduler(&mut self) -> Scheduler<'_> {
@@ -167,6 +181,7 @@ impl<'p> Engine<'p> {
             forest: &mut self.forest,
             statistics: &mut self.statistics,
             shortcuts: &mut self.shortcuts,
+            ceiling: u64::MAX,
         }
     }
 

@@ -69,6 +69,8 @@ pub(super) struct Scheduler<'c> {
     pub(super) forest: &'c mut Forest,
     pub(super) statistics: &'c mut Statistics,
     pub(super) shortcuts: &'c mut Shortcuts,
+    /// The count of steps in `statistics` at which to give up.
+    pub(super) ceiling: u64,
 }
 
 impl<'c> Scheduler<'c> {
@@ -142,6 +144,9 @@ impl<'c> Scheduler<'c> {
         let predicate = self.context.catalog.program.predicate(batch.subject.predicate);
         self.context.budget.working_on(&predicate.name, predicate.arity);
         self.context.budget.check()?;
+        if self.statistics.steps >= self.ceiling {
+            return Err(Stop::CEILING);
+        }
         if batch.blocked.is_empty() {
             batch.blocked = self.next_groups(batch);
         }
@@ -186,10 +191,9 @@ impl<'c> Scheduler<'c> {
         let calls: Vec<Call> = batch.waiting.by_ref().filter(is_due).take(count).collect();
         self.shortcuts.used_for.extend(factored.map(|_| batch.subject.predicate));
         let calls_per_group = if independent { 1 } else { usize::MAX };
-        calls
-            .chunks(calls_per_group)
-            .map(|calls| Group::new(self.context, calls, factored))
-            .collect()
+        let groups = calls.chunks(calls_per_group);
+        let most_steps = (self.ceiling - self.statistics.steps) / groups.len().max(1) as u64;
+        groups.map(|calls| Group::new(self.context, calls, factored, most_steps)).collect()
     }
 
     fn shelve(&mut self, harvest: Harvest, subject: &Call, whole: &mut Option<Rows>) {

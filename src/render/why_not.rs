@@ -208,13 +208,17 @@ impl Outline<'_> {
         let bindings: Vec<_> = bound
             .map(|(name, &term)| format!("{name} = {}", program.show_term(term, &[])))
             .collect();
-        let held =
-            miss.checks.iter().filter(|check| matches!(check.outcome, Outcome::Holds(_))).count();
-        let score = match (held, miss.checks.len()) {
-            (0, 1) => "its one literal fails".to_owned(),
-            (_, 1) => "its one literal holds".to_owned(),
-            (held, all) => format!("{held} of {all} literals hold"),
+        let count = |test: fn(&Outcome) -> bool| {
+            miss.checks.iter().filter(|check| test(&check.outcome)).count()
         };
+        let held = count(|outcome| matches!(outcome, Outcome::Holds(_)));
+        let score =
+            match (held, count(|outcome| matches!(outcome, Outcome::Open)), miss.checks.len()) {
+                (0, _, 1) => "its one literal fails".to_owned(),
+                (_, _, 1) => "its one literal holds".to_owned(),
+                (held, 0, all) => format!("{held} of {all} literals hold"),
+                (held, open, all) => format!("{held} of {all} literals hold, {open} not tested"),
+            };
         let text = if bindings.is_empty() {
             score
         } else {

@@ -157,7 +157,9 @@ impl<'l, 'e, 'p> Explorer<'l, 'e, 'p> {
         for (literal, verdict) in rule.body.iter().zip(&instance.verdicts) {
             let literal = instance.bindings.literal(literal);
             let outcome = match (verdict, &literal) {
-                (Verdict::Holds, literal) => Outcome::Holds(self.confidence(literal)?),
+                (Verdict::Holds, literal) => {
+                    self.confidence(literal)?.map_or(Outcome::Open, Outcome::Holds)
+                }
                 (Verdict::Fails, Literal::Positive(atom)) => {
                     Outcome::Missing(self.meet(atom, &rule.variables, turn))
                 }
@@ -171,11 +173,11 @@ impl<'l, 'e, 'p> Explorer<'l, 'e, 'p> {
     }
 
     /// The confidence of a ground literal that holds.
-    fn confidence(&mut self, literal: &Literal) -> Result<Confidence, Stop> {
+    fn confidence(&mut self, literal: &Literal) -> Result<Option<Confidence>, Stop> {
         Ok(match literal {
-            Literal::Positive(atom) => self.lookup.matches(atom)?.confidence(0),
-            Literal::Negative(atom) => self.lookup.negation(atom)?.unwrap_or(Confidence::FALSE),
-            Literal::Comparison { .. } => Confidence::TRUE,
+            Literal::Positive(atom) => self.lookup.matches(atom)?.map(|rows| rows.confidence(0)),
+            Literal::Negative(atom) => self.lookup.negation(atom)?.map(|value| value.lower),
+            Literal::Comparison { .. } => Some(Confidence::TRUE),
         })
     }
 }

@@ -14,7 +14,7 @@ use crate::program::{Literal, Rows, Rule, Term};
 pub(super) enum Verdict {
     Pending,
     Holds,
-    /// Not tested, because a failing literal leaves its variables unbound.
+    /// Not tested, because a failing literal leaves its variables unbound, or for its cost.
     Open,
     Fails,
     /// Taken to fail, so that the other literals choose its variables. It must prove false in the
@@ -164,12 +164,16 @@ impl<'p> Join<'p> {
             } => decided(comparator.test(a, b, lookup.program().symbols()) == Some(true)),
             Literal::Comparison { .. } => Verdict::Open,
             Literal::Negative(atom) if atom.terms.iter().any(is_variable) => Verdict::Open,
-            Literal::Negative(atom) => decided(lookup.negation(&atom)?.is_some()),
+            Literal::Negative(atom) => lookup
+                .negation(&atom)?
+                .map_or(Verdict::Open, |value| decided(!value.upper.is_false())),
             Literal::Positive(atom) if instance.failures > 0 && lookup.is_vast(&atom) => {
                 Verdict::Open
             }
             Literal::Positive(atom) => {
-                let rows = lookup.matches(&atom)?;
+                let Some(rows) = lookup.matches(&atom)? else {
+                    return Ok(Some(instance.with(position, Verdict::Open)));
+                };
                 if !rows.is_empty() {
                     let excusable = self.excuses
                         && instance.failures < self.max_failures
@@ -185,7 +189,8 @@ impl<'p> Join<'p> {
         Ok(Some(instance.with(position, verdict)))
     }
 
-    /// Keeps a complete instance if each excused literal really fails.
+    /// Keeps a complete instance if each excused literal really fails. One with no failure is a
+    /// derivation only if every literal was tested.
     fn confirm(
         &self,
         lookup: &mut Lookup<'_, '_>,
@@ -200,6 +205,7 @@ impl<'p> Join<'p> {
                 *verdict = Verdict::Fails;
             }
         }
-        Ok(Some(instance))
+        Ok((instance.failures > 0 || !instance.verdicts.contains(&Verdict::Open))
+            .then_some(instance))
     }
 }

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use hashbrown::HashMap;
 
-use crate::confidence::Confidence;
+use crate::confidence::Enclosure;
 use crate::engine::Engine;
 use crate::limits::{Budget, Meter, Stop};
 use crate::program::{Atom, PredicateId, Program, Rows, Source, Term, VariableId};
@@ -14,6 +14,9 @@ use crate::program::{Atom, PredicateId, Program, Rows, Source, Term, VariableId}
 const WORK: usize = 16_000_000;
 const STEPS_PER_CALL: usize = 4;
 const DERIVATIONS_PER_STEP: u64 = 4;
+/// The engine may take a step for each that is left, and as many again for every so many that the
+/// goal itself took.
+const GOAL_STEPS_PER_SHARE: u64 = 4_000_000;
 
 /// Answers with more rows than this are sorted once and kept.
 const FEW_ROWS: usize = 8;
@@ -36,7 +39,9 @@ pub(super) struct Lookup<'e, 'p> {
     meter: Meter,
     spent: usize,
     cut: bool,
-    sorted: HashMap<Atom, Arc<Rows>>,
+    shares: u64,
+    /// `None` for a call that was given up.
+    sorted: HashMap<Atom, Option<Arc<Rows>>>,
     /// The facts of a predicate that state false, sorted by their arguments.
     false_facts: HashMap<PredicateId, Vec<usize>>,
 }
@@ -44,7 +49,8 @@ pub(super) struct Lookup<'e, 'p> {
 impl<'e, 'p> Lookup<'e, 'p> {
     pub(super) fn new(engine: &'e mut Engine<'p>, budget: &Budget) -> Self {
         let (sorted, false_facts) = Default::default();
-        Self { engine, meter: budget.meter(), spent: 0, cut: false, sorted, false_facts }
+        let shares = 1 + engine.statistics().steps / GOAL_STEPS_PER_SHARE;
+        Self { engine, meter: budget.meter(), spent: 0, cut: false, shares, sorted, false_facts }
     }
 
     pub(super) fn program(&self) -> &'p Program {
@@ -72,44 +78,47 @@ impl<'e, 'p> Lookup<'e, 'p> {
         self.cut
     }
 
-    /// The instances of `atom` that are not false, sorted by their arguments.
-    pub(super) fn matches(&mut self, atom: &Atom) -> Result<Arc<Rows>, Stop> {
+    /// The instances of `atom` that are not false, sorted by their arguments. `None` if they take
+    /// too much work: a near miss can call what the goal never reached.
+    pub(super) fn matches(&mut self, atom: &Atom) -> Result<Option<Arc<Rows>>, Stop> {
         self.spend(STEPS_PER_CALL)?;
         let call = canonical(atom);
         if let Some(rows) = self.sorted.get(&call) {
             return Ok(rows.clone());
         }
         let before = self.engine.statistics().derivations;
-        let answers = self.engine.solve(&call);
-        if let Some(stop) = answers.stop {
-            return Err(stop);
-        }
+        let left = WORK.saturating_sub(self.spent);
+        let Some(rows) = self.engine.solve_within(&call, self.shares * left as u64)? else {
+            self.cut = true;
+            self.sorted.insert(call, None);
+            return self.spend(left / 2).map(|()| None);
+        };
         let derived = self.engine.statistics().derivations - before;
-        let rows = answers.rows;
+
         self.spend((derived / DERIVATIONS_PER_STEP) as usize + rows.len())?;
         if rows.len() <= 1 {
-            return Ok(rows);
+            return Ok(Some(rows));
         }
         let mut order: Vec<usize> = (0..rows.len()).collect();
         order.sort_unstable_by_key(|&row| rows.args(row));
         let rows = Arc::new(rows.select(order));
         if rows.len() > FEW_ROWS {
-            self.sorted.insert(call, rows.clone());
+            self.sorted.insert(call, Some(rows.clone()));
         }
-        Ok(rows)
+        Ok(Some(rows))
     }
 
+    /// Whether `atom` is known to have no instance.
     pub(super) fn is_absent(&mut self, atom: &Atom) -> Result<bool, Stop> {
-        Ok(self.matches(atom)?.is_empty())
+        Ok(self.matches(atom)?.is_some_and(|rows| rows.is_empty()))
     }
 
-    /// The confidence of `not atom`, or `None` if that is false.
-    pub(super) fn negation(&mut self, atom: &Atom) -> Result<Option<Confidence>, Stop> {
+    /// The confidence of `not atom`, unless it takes too much work.
+    pub(super) fn negation(&mut self, atom: &Atom) -> Result<Option<Enclosure>, Stop> {
         let mode = self.program().predicate(atom.predicate).or_mode;
-        let rows = self.matches(atom)?;
+        let Some(rows) = self.matches(atom)? else { return Ok(None) };
         self.spend(rows.len())?;
-        let negation = rows.disjunction(mode).negate();
-        Ok((!negation.upper.is_false()).then_some(negation.lower))
+        Ok(Some(rows.disjunction(mode).negate()))
     }
 
     /// Whether solving `atom` could take far more work than the goal did: all pairs of a closure,

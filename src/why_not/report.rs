@@ -117,7 +117,7 @@ pub(crate) struct Check {
 pub(crate) enum Outcome {
     /// A comparison holds with [`Confidence::TRUE`].
     Holds(Confidence),
-    /// Not tested, because a failing literal leaves its variables unbound.
+    /// Not tested, because a failing literal leaves its variables unbound, or for its cost.
     Open,
     /// A positive literal is false.
     Missing(Link),

@@ -78,6 +78,18 @@ fn a_gap_in_a_long_chain_is_found_and_the_text_stays_short() {
 }
 
 #[test]
+fn a_literal_that_the_goal_never_reached_cannot_take_for_ever() {
+    let facts: String = (0..3000).map(|n| format!("a({n}). ")).collect();
+    let rules = "alert(X) :- flagged(X), crowded(X). flagged(1).
+        crowded(X) :- a(X), a(A), a(B), a(C), A != C, B != C.";
+    assert_says(
+        &(facts + rules),
+        "alert(0)",
+        &["1 not tested", "flagged(0) is false: no such fact", "the search was bounded"],
+    );
+}
+
+#[test]
 fn whatever_is_called_false_is_false() {
     let mut claims = 0;
     for seed in seeds(500) {

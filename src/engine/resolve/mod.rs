@@ -125,6 +125,7 @@ impl<'c> Group<'c> {
         context: Context<'c>,
         calls: &[Call],
         factored: Option<&'c Factored>,
+        most_steps: u64,
     ) -> Self {
         let program = context.catalog.program;
         let component = program.component_of(calls[0].predicate);
@@ -146,7 +147,7 @@ impl<'c> Group<'c> {
             nodes: Vec::new(),
             parked: Vec::new(),
             needs: Vec::new(),
-            meter: context.budget.meter(),
+            meter: context.budget.meter().up_to(most_steps),
             derivations: 0,
             has_warned: false,
         };
