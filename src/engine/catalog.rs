@@ -10,8 +10,7 @@ use super::call::{Call, Positions};
 use super::index::sorted_order;
 use super::plan::{Clause, Factored, Plan, Profile, Target, clauses_of};
 use super::relation::Relation;
-use crate::program::{Notices, breaks_exclusion};
-use crate::program::{PredicateId, Program, Source, Symbol};
+use crate::program::{Notices, PredicateId, Program, Source, Symbol, breaks_exclusion};
 
 /// The plans that answer calls to one predicate with the same positions bound.
 pub(super) type Procedure = [Plan];

@@ -72,6 +72,6 @@ fn cost(engine: &Engine<'_>) -> u64 {
     SET_UP
         + PER_TABLE * tables
         + derivations
-        + steps / 8
+        + steps / 3
         + engine.program().predicate_ids().len() as u64
 }

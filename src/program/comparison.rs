@@ -32,7 +32,7 @@ impl Comparator {
         let order = match self {
             Comparator::Equal => return Some(left == right),
             Comparator::NotEqual => return Some(left != right),
-            _ => compare(symbols.text(left), symbols.text(right))?,
+            _ => compare(left, right, symbols)?,
         };
         Some(match self {
             Comparator::Less => order.is_lt(),
@@ -51,12 +51,13 @@ pub(crate) fn numeric_value(text: &str) -> Option<f64> {
 }
 
 /// Two numbers by value, and two other constants by code point.
-fn compare(left: &str, right: &str) -> Option<Ordering> {
-    match (numeric_value(left), numeric_value(right)) {
+fn compare(left: Symbol, right: Symbol, symbols: &Symbols) -> Option<Ordering> {
+    let decimal = |symbol: Symbol| Decimal::of(symbols.text(symbol));
+    match (symbols.value(left), symbols.value(right)) {
         (Some(a), Some(b)) if a != b => a.partial_cmp(&b),
-        (Some(_), Some(_)) if left != right => Some(Decimal::of(left).compare(&Decimal::of(right))),
+        (Some(_), Some(_)) if left != right => Some(decimal(left).compare(&decimal(right))),
         (Some(_), None) | (None, Some(_)) => None,
-        _ => Some(left.cmp(right)),
+        _ => Some(symbols.text(left).cmp(symbols.text(right))),
     }
 }
 
@@ -100,6 +101,7 @@ mod tests {
 
     #[test]
     fn numbers_compare_by_value_however_long() {
+        let mut symbols = Symbols::default();
         for (left, right, order) in [
             ("9", "10", Some(Ordering::Less)),
             ("007", "7.0", Some(Ordering::Equal)),
@@ -112,7 +114,8 @@ mod tests {
             ("Z", "a", Some(Ordering::Less)),
             ("1", "a", None),
         ] {
-            assert_eq!(compare(left, right), order, "{left} {right}");
+            let [a, b] = [left, right].map(|text| symbols.intern(text));
+            assert_eq!(compare(a, b, &symbols), order, "{left} {right}");
         }
     }
 }

@@ -1,6 +1,8 @@
 //! Warnings about a whole program that has a meaning, but probably not the intended one.
 
-use hashbrown::HashMap;
+use std::hash::BuildHasher;
+
+use hashbrown::{DefaultHashBuilder, HashMap, HashTable};
 
 use super::{Place, PredicateId, Program};
 use crate::confidence::{Confidence, Mode};
@@ -54,14 +56,21 @@ impl Program {
                 .with_hint("remove one, unless they are two pieces of evidence")
             });
         };
-        let mut facts = HashMap::new();
+        let hasher = DefaultHashBuilder::default();
+        let key = |row: u32| (rows.args(row as usize), rows.confidence(row as usize).bits());
+        let hash = |&row: &u32| hasher.hash_one(key(row));
         // True and false are the same however often they are counted.
         let counts = |level: Confidence| level != Confidence::TRUE && !level.is_false();
-        for row in (0..rows.len()).filter(|&row| counts(rows.confidence(row))) {
-            let first = *facts.entry((rows.args(row), rows.confidence(row).bits())).or_insert(row);
+        let uncertain = (0..rows.len() as u32).filter(|&row| counts(rows.confidence(row as usize)));
+        let mut facts = HashTable::with_capacity(uncertain.clone().count());
+        for row in uncertain {
+            let first = *facts
+                .entry(hash(&row), |&other| key(other) == key(row), hash)
+                .or_insert(row)
+                .get();
             if first != row {
-                let atom = || self.show_ground(id, rows.args(row)).to_string();
-                report(&atom, [first, row].map(|row| predicate.facts.place(row)));
+                let atom = || self.show_ground(id, key(row).0).to_string();
+                report(&atom, [first, row].map(|row| predicate.facts.place(row as usize)));
             }
         }
         let mut rules = HashMap::new();

@@ -1,10 +1,11 @@
 //! Interns the text of constants.
 
 use std::hash::BuildHasher;
+use std::sync::OnceLock;
 
 use hashbrown::{DefaultHashBuilder, HashTable};
 
-use super::Symbol;
+use super::{Symbol, numeric_value};
 use crate::syntax::nfc;
 
 /// The table of numbers may have this many slots for each symbol, and this many besides.
@@ -25,6 +26,8 @@ pub(crate) struct Symbols {
     by_number: Vec<u32>,
     /// Whether some small number came before `by_number` could reach it.
     has_hashed_numbers: bool,
+    /// The value of each symbol, or NaN. It is worked out when a comparison first needs it.
+    values: OnceLock<Vec<f64>>,
 }
 
 /// Widens a stored hash for a `HashTable`, which reads both ends of one.
@@ -41,6 +44,15 @@ impl Symbols {
     pub(crate) fn text(&self, symbol: Symbol) -> &str {
         let start = symbol.index().checked_sub(1).map_or(0, |before| self.ends[before]);
         &self.text[start..self.ends[symbol.index()]]
+    }
+
+    /// The [`numeric_value`] of a symbol's text.
+    #[inline]
+    pub(super) fn value(&self, symbol: Symbol) -> Option<f64> {
+        let parse = |at: usize| numeric_value(self.text(Symbol::new(at))).unwrap_or(f64::NAN);
+        let value =
+            self.values.get_or_init(|| (0..self.len()).map(parse).collect())[symbol.index()];
+        (!value.is_nan()).then_some(value)
     }
 
     #[inline(always)]
@@ -93,6 +105,7 @@ impl Symbols {
     }
 
     fn push(&mut self, text: &str) -> Symbol {
+        self.values.take();
         self.text.push_str(text);
         self.ends.push(self.text.len());
         Symbol::new(self.len() - 1)

@@ -3,6 +3,7 @@
 //! An atom on no cycle is exact under every mode. A cycle is four independent systems of equations,
 //! one per bound; each is solved exactly where the best derivation wins, and enclosed otherwise.
 
+mod cycle;
 mod limit;
 mod linear;
 mod newton;
@@ -13,11 +14,9 @@ use std::ops::Range;
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::{DiGraph, NodeIndex};
 
-use self::system::System;
-use crate::confidence::{Bound, Confidence, Enclosure, Mode};
+use crate::confidence::{Confidence, Enclosure, Mode};
 use crate::limits::{Meter, Stop};
-use crate::program::breaks_exclusion;
-use crate::program::index_type;
+use crate::program::{breaks_exclusion, index_type};
 
 index_type! {
     /// An atom of a ground graph.
@@ -45,6 +44,8 @@ pub(super) struct GroundGraph {
 pub(super) struct Solution {
     graph: GroundGraph,
     starts: Vec<usize>,
+    /// For each atom of the cycle that is being solved, its place in that.
+    places: Vec<Option<u32>>,
 }
 
 impl GroundGraph {
@@ -89,7 +90,7 @@ impl GroundGraph {
         self.derivations.iter().for_each(|derivation| starts[derivation.head.index() + 1] += 1);
         (1..starts.len()).for_each(|node| starts[node] += starts[node - 1]);
         let components = self.components(meter)?;
-        let mut solution = Solution { graph: self, starts };
+        let mut solution = Solution { places: vec![None; self.values.len()], graph: self, starts };
         for mut component in components {
             match component[..] {
                 [node] if !solution.depends_on_itself(node) => solution.evaluate(node, meter)?,
@@ -173,60 +174,5 @@ impl Solution {
         self.graph.values[node.index()] =
             contributions.fold(self.value(node), |any, next| any.or(next, mode));
         Ok(())
-    }
-
-    /// The systems are monotone in their constants, so the lower ends of what lies beneath give the
-    /// lower end of the cycle, and the upper ends its upper end.
-    fn solve_cycle(
-        &mut self,
-        nodes: &[NodeId],
-        precision: f64,
-        meter: &mut Meter,
-    ) -> Result<(), Stop> {
-        let mut ends = [vec![[0.0; 4]; nodes.len()], vec![[0.0; 4]; nodes.len()]];
-        // Exact inputs make the two ends one system, and point values the two bounds of an
-        // interval.
-        let mut last: Option<(System, [Vec<f64>; 2])> = None;
-        for bound in Bound::ALL {
-            for (end, levels) in ends.iter_mut().enumerate() {
-                let system = self.system(nodes, bound, |value| [value.lower, value.upper][end]);
-                let solved = match last.take() {
-                    Some((same, solved)) if same == system => solved,
-                    _ => limit::enclose(&system, precision, meter)?,
-                };
-                levels
-                    .iter_mut()
-                    .zip(&solved[end])
-                    .for_each(|(level, &value)| level[bound as usize] = value);
-                last = Some((system, solved));
-            }
-        }
-        for (at, node) in nodes.iter().enumerate() {
-            let [lower, upper] = [0, 1].map(|end| Confidence::from_bounds(ends[end][at]));
-            self.graph.values[node.index()] = Enclosure { lower, upper }.with_ordered_intervals();
-        }
-        Ok(())
-    }
-
-    /// The equations for one bound of the atoms in `nodes`, which are sorted.
-    fn system(
-        &self,
-        nodes: &[NodeId],
-        bound: Bound,
-        end: impl Fn(Enclosure) -> Confidence,
-    ) -> System {
-        let unknown = |node: NodeId| nodes.binary_search(&node).ok();
-        let mut system = System::new(bound);
-        for &node in nodes {
-            for derivation in self.derivations(node) {
-                let constant =
-                    end(self.conjoin(derivation, |premise| unknown(premise).is_none())).get(bound);
-                let unknowns =
-                    self.graph.premises(derivation).iter().filter_map(|&premise| unknown(premise));
-                system.add_term(constant, derivation.and_mode.and_operator(bound), unknowns);
-            }
-            system.end_equation(self.graph.or_modes[node.index()].or_operator(bound));
-        }
-        system
     }
 }

@@ -39,14 +39,9 @@ impl System {
         }
     }
 
-    pub(super) fn add_term(
-        &mut self,
-        constant: f64,
-        and: Operator,
-        unknowns: impl Iterator<Item = usize>,
-    ) {
+    pub(super) fn add_term(&mut self, constant: f64, and: Operator, unknowns: &[u32]) {
         let start = self.unknowns.len() as u32;
-        self.unknowns.extend(unknowns.map(|unknown| unknown as u32));
+        self.unknowns.extend(unknowns.iter().copied());
         self.terms.push(Term { constant, and, unknowns: start..self.unknowns.len() as u32 });
     }
 

@@ -16,8 +16,10 @@ use crate::engine::ground::NodeId;
 use crate::engine::index::Selection;
 use crate::engine::plan::{Factored, Pattern, Plan, Step, Supply};
 use crate::limits::Stop;
-use crate::program::MixedComparison;
-use crate::program::{PredicateId, Symbol};
+use crate::program::{MixedComparison, PredicateId, Symbol};
+
+/// Suspending a join takes about as long as scanning this many rows.
+const STEPS_PER_STRAND: usize = 32;
 
 /// A step of a plan that is filling a table.
 #[derive(Clone, Copy)]
@@ -240,6 +242,7 @@ impl<'g, 'c> Join<'g, 'c> {
         pattern: &Pattern,
         value: Confidence,
     ) -> Result<(), Stop> {
+        self.group.meter.advance(STEPS_PER_STRAND)?;
         let Cursor { plan, step, owner } = at;
         let (frame, premises) = (self.frame.as_slice().into(), self.premises.as_slice().into());
         let strand = Strand { plan, step, owner, value, frame, premises };
