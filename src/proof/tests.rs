@@ -117,6 +117,16 @@ fn single_derivations(tree: &ProofTree, root: NodeId) -> usize {
 }
 
 #[test]
+fn top_takes_the_short_way_among_ties() {
+    let edges: String =
+        (0..30).map(|n| format!("e({n}, {}). e({n}, {}). ", (n + 1) % 30, n * 7 % 30)).collect();
+    let case = Case::new(edges + "p(X, Y) :- e(X, Y). p(X, Y) :- p(X, Z), p(Z, Y). ?- p(0, 17).");
+    let (_, tree) = case.prove(Shape::Top(10));
+    assert!(tree.cut.is_none() && tree.roots.len() == 10 && is_simple(&tree));
+    assert!(tree.len() < 1000, "{}", tree.len());
+}
+
+#[test]
 fn top_and_full_agree_with_brute_force() {
     let mut compared = 0;
     for (case, text) in cases(500, Features { negation: false, ..Features::ALL }) {

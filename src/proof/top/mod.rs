@@ -6,6 +6,7 @@
 
 mod best;
 
+use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::rc::Rc;
 
@@ -33,7 +34,10 @@ struct Candidate {
     belief: u64,
     /// Whether the premises' trees exist. Until then the belief is an upper bound.
     is_built: bool,
-    derivation: std::cmp::Reverse<usize>,
+    /// When the last of its premises on the cycle was settled. Among ties, a later one can lead
+    /// the long way round, through ever more ancestors.
+    settled: Reverse<Option<usize>>,
+    derivation: Reverse<usize>,
     ranks: Vec<usize>,
 }
 
@@ -123,7 +127,12 @@ impl Search<'_, '_, '_> {
         };
         let belief = best::conjoin(self.builder, derivation, belief)?.to_bits();
         let ranks = vec![0; derivation.premises.len()];
-        Some(Candidate { belief, is_built: false, derivation: std::cmp::Reverse(at), ranks })
+        let on_cycle = derivation
+            .premises
+            .iter()
+            .filter(|&&premise| self.builder.ground.share_cycle(stream.atom, premise));
+        let settled = Reverse(on_cycle.map(|&premise| stream.best.order(premise)).max());
+        Some(Candidate { belief, is_built: false, settled, derivation: Reverse(at), ranks })
     }
 
     /// Does some work on a stream. Returns the tree of another that it needs first, if any.
