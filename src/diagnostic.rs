@@ -82,6 +82,10 @@ impl Diagnostic {
         Self::new(Severity::Warning, code, message)
     }
 
+    pub(crate) fn inconsistent(cause: Inconsistency) -> Self {
+        Self::error("inconsistent-confidence", format!("inconsistent confidence: {cause}"))
+    }
+
     pub(crate) fn at(mut self, label: Label) -> Self {
         self.labels.push(label);
         self
@@ -90,12 +94,6 @@ impl Diagnostic {
     pub(crate) fn with_hint(mut self, hint: impl Into<String>) -> Self {
         self.hint = Some(hint.into());
         self
-    }
-}
-
-impl From<Inconsistency> for Diagnostic {
-    fn from(cause: Inconsistency) -> Self {
-        Self::error("inconsistent-confidence", format!("inconsistent confidence: {cause}"))
     }
 }
 

@@ -20,7 +20,6 @@ use crate::render::{Style, number};
 use crate::syntax::Goal;
 
 /// A program that the shell holds, and whose warnings it has shown.
-#[derive(Clone)]
 pub(super) struct Loaded {
     pub(super) draft: Draft,
     pub(super) program: Program,

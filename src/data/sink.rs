@@ -190,7 +190,9 @@ fn confidence<'c>(
         }
         (None, belief, doubt) => Confidence::new(values(belief)?, values(doubt)?),
     };
-    level.map_err(|cause| Box::new(Fault { cell: options.arity, error: cause.into() }))
+    level.map_err(|cause| {
+        Box::new(Fault { cell: options.arity, error: Diagnostic::inconsistent(cause) })
+    })
 }
 
 /// The number in a cell of a confidence column, scaled.

@@ -166,6 +166,7 @@ impl<'p> Engine<'p> {
     }
 
     fn complete(&mut self, call: &Call, ceiling: u64) -> Result<(), Interrupted> {
+        // The scheduler generalises a call first, and no table may cover the wider one.
         if self.catalog.is_stored(call.predicate) || self.forest.covers(call) {
             return Ok(());
         }

@@ -109,7 +109,6 @@ impl<'p> GroundProgram<'p> {
         join: &mut Join<'_>,
     ) -> Result<(), Stop> {
         let rule = self.program.rule(id);
-
         let patterns: Vec<Pattern> = (rule.positive_atoms().chain([&rule.head]))
             .map(|atom| Pattern { relation: atom.predicate.index(), terms: atom.terms.clone() })
             .collect();

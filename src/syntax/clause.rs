@@ -61,7 +61,7 @@ impl<'t> Parser<'t> {
         if !self.eat(Token::Annotates) {
             return Err(self.missing_annotates());
         }
-        level.map_err(|cause| Diagnostic::from(cause).at(self.source.label(span)))
+        level.map_err(|cause| Diagnostic::inconsistent(cause).at(self.source.label(span)))
     }
 
     fn interval(&mut self) -> Parsed<[Probability; 2]> {

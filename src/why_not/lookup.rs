@@ -94,7 +94,6 @@ impl<'e, 'p> Lookup<'e, 'p> {
             return self.spend(left / 2).map(|()| None);
         };
         let derived = self.engine.statistics().derivations - before;
-
         self.spend((derived / DERIVATIONS_PER_STEP) as usize + rows.len())?;
         if rows.len() <= 1 {
             return Ok(Some(rows));

@@ -107,7 +107,7 @@ impl Shell<'_> {
     }
 
     /// Makes `draft` with `edits` the shell's program. If that fails, nothing changes.
-    fn adopt(&mut self, draft: Draft, edits: &[Edit]) -> Result<(), Error> {
+    fn adopt(&mut self, draft: Draft, edits: &[Edit], budget: &Budget) -> Result<(), Error> {
         let mut builder = ProgramBuilder::new();
         for edit in edits {
             match edit {
@@ -116,7 +116,7 @@ impl Shell<'_> {
                 Edit::Load(path) => builder.file(path),
             };
         }
-        let draft = draft.read(&builder, &self.budget())?;
+        let draft = draft.read(&builder, budget)?;
         let is_new = |diagnostic: &Diagnostic| !self.loaded.program.warnings().contains(diagnostic);
         let program = draft.clone().finish().map_err(|error| match error {
             Error::Input(all) => Error::Input(all.into_iter().filter(is_new).collect()),
@@ -130,7 +130,7 @@ impl Shell<'_> {
     }
 
     fn add(&mut self, edits: &[Edit]) -> Result<()> {
-        self.adopt(self.loaded.draft.clone(), edits)?;
+        self.adopt(self.loaded.draft.clone(), edits, &self.budget())?;
         self.edits.extend_from_slice(edits);
         Ok(())
     }
@@ -138,7 +138,7 @@ impl Shell<'_> {
     fn undo(&mut self) -> Result<()> {
         let Some((_, kept)) = self.edits.split_last() else { bail!("there is nothing to undo") };
         let kept = kept.to_vec();
-        self.adopt(self.base.clone(), &kept)?;
+        self.adopt(self.base.clone(), &kept, &self.budget())?;
         self.edits = kept;
         Ok(())
     }
@@ -149,7 +149,7 @@ impl Shell<'_> {
         self.args.file.as_ref().map(|file| builder.file(file));
         let what_if = self.args.changes.what_if()?.unwrap_or_default();
         let base = Draft::empty().read(&builder, &budget)?.read(&what_if, &budget)?;
-        self.adopt(base.clone(), &edits)?;
+        self.adopt(base.clone(), &edits, &budget)?;
         (self.base, self.edits) = (base, edits);
         Ok(())
     }

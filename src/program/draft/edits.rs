@@ -20,7 +20,7 @@ impl Draft {
         let place = Place { file, line: count + 1, column: 1 };
         let error = match Confidence::new(confidence.belief(), confidence.doubt()) {
             _ if args.len() > MAX_ARITY => too_many_arguments(),
-            Err(cause) => cause.into(),
+            Err(cause) => Diagnostic::inconsistent(cause),
             Ok(confidence) => {
                 let predicate = self.program.declare(&nfc(name), args.len());
                 self.program.predicates[predicate.index()].is_defined = true;

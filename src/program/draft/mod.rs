@@ -45,7 +45,7 @@ impl Current {
 }
 
 /// A program that is read but not yet checked as a whole. It can take more inputs, and a copy
-/// shares its facts, so a what-if or the shell never reads a file twice.
+/// shares its facts, so a what-if or an edit in the shell need not read the files again.
 #[derive(Clone)]
 pub(crate) struct Draft {
     program: Program,
