@@ -4,8 +4,10 @@
 mod answers;
 mod browser;
 mod checking;
+mod data;
 mod docs;
 mod limits;
+mod output;
 mod page;
 mod proofs;
 mod shared;

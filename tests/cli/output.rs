@@ -1,0 +1,1 @@
+//! Where results are written, and how the process ends.
