@@ -1,7 +1,7 @@
 //! Runs the binary in a temporary folder.
 
 use std::io::Write;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::{Command, Output, Stdio};
 
 pub const BINARY: &str = env!("CARGO_BIN_EXE_dubito");
@@ -54,6 +54,19 @@ impl Folder {
         command.args(shlex::split(line).unwrap()).current_dir(&self.0);
         command.env_remove("CLICOLOR_FORCE").stdout(Stdio::piped()).stderr(Stdio::piped());
         command
+    }
+
+    /// A script for `bash`, with the binary on its path. A pipe fails if any part of it does.
+    pub fn script(&self, script: &str) -> Command {
+        let folder = Path::new(BINARY).parent().unwrap().display();
+        let path = format!("{folder}:{}", std::env::var("PATH").unwrap());
+        let mut command = Command::new("bash");
+        command.args(["-o", "pipefail", "-c", script]).env("PATH", path).current_dir(&self.0);
+        command
+    }
+
+    pub fn shell(&self, script: &str) -> Run {
+        Run::new(script, self.script(script).output().unwrap())
     }
 
     pub fn run(&self, line: &str) -> Run {
@@ -118,8 +131,8 @@ p(X, Y) :- e(X, Y).
 p(X, Y) :- p(X, Z), e(Z, Y), not e(Y, _), X != Y.
 "#;
 
-pub fn root() -> &'static std::path::Path {
-    std::path::Path::new(env!("CARGO_MANIFEST_DIR"))
+pub fn root() -> &'static Path {
+    Path::new(env!("CARGO_MANIFEST_DIR"))
 }
 
 #[track_caller]
