@@ -113,13 +113,7 @@ pub(crate) fn one_line(text: &str) -> String {
 }
 
 /// The bytes up to and including the first final dot, or all of them.
-pub(crate) fn statement_length(text: &str) -> usize {
+pub(super) fn statement_length(text: &str) -> usize {
     let mut tokens = Token::lexer(text).spanned();
     tokens.find(|(token, _)| *token == Ok(Token::Dot)).map_or(text.len(), |(_, span)| span.end)
-}
-
-/// Whether more lines could not make the text any more complete: it is blank, or it ends with a
-/// final dot, or a quote in it is left open.
-pub(crate) fn ends_statement(text: &str) -> bool {
-    matches!(Token::lexer(text).last(), None | Some(Ok(Token::Dot) | Err(Fault::OpenQuote)))
 }

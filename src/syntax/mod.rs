@@ -7,14 +7,16 @@ mod goal;
 mod lexer;
 mod parser;
 mod quote;
+mod raw;
 mod slips;
 mod text;
 
 pub use goal::Goal;
 pub(crate) use goal::GoalTerm;
-pub(crate) use lexer::{ends_statement, one_line, statement_length};
+pub(crate) use lexer::one_line;
 pub(crate) use parser::Parser;
 pub(crate) use quote::{Quoted, write_atom};
+pub(crate) use raw::RawStatement;
 pub(crate) use text::{SourceText, nfc, unify_line_ends};
 
 use crate::diagnostic::Diagnostic;

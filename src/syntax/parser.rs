@@ -163,7 +163,7 @@ impl<'t> Parser<'t> {
         })
     }
 
-    fn statement(&mut self) -> Parsed<Statement<'t>> {
+    pub(super) fn statement(&mut self) -> Parsed<Statement<'t>> {
         if self.token == Token::Directive {
             self.directive()
         } else if self.eat(Token::Ask) {

@@ -80,3 +80,28 @@ fn only_reload_and_reset_read_the_files_again() {
     drop(input);
     assert!(shell.wait().unwrap().success());
 }
+
+#[test]
+fn a_slip_swallows_nothing_after_it() {
+    for (slip, error) in [
+        ("explian path(a, c)", "did you mean `explain`?"),
+        ("Explain path(a, c).", "did you mean `explain`?"),
+        (":qeury path(a, c) --limit 1", "did you mean `query`?"),
+        ("hlep", "did you mean `help`?"),
+        ("why path(a, c)", "`why path(a, c)` is not a command"),
+        ("edge(a, c)", "`edge(a, c)` lacks its final dot"),
+        ("edge(a, X) :-\n  edge(a,", "lacks its final dot"),
+    ] {
+        let (answers, errors) = beliefs(&format!(
+            "{slip}\nquery path(a, b)\n{slip}\n?- path(a, c).\n{slip}\nremove edge(b, c)\nquery path(a, c)"
+        ));
+        assert_eq!(answers, ["0.8", "0.4", "0.3"], "{slip}");
+        assert_eq!(errors.matches(error).count(), 3, "{errors}");
+    }
+}
+
+#[test]
+fn a_line_of_a_clause_can_look_like_a_command() {
+    let script = "check :- edge(a, b).\nlost\n  :- edge(b, c).\npath(x, y) :-\n  lost,\n/*\nquit\n*/\n  check.\n?- path(x, y).";
+    assert_eq!(beliefs(script), (vec!["0.4".to_owned()], String::new()));
+}

@@ -1,7 +1,7 @@
 //! Tells the shell's commands from program text.
 
-use crate::syntax::ast::Statement;
-use crate::syntax::{Goal, Parser, SourceText, ends_statement, statement_length};
+use crate::diagnostic::{nearest, shorten};
+use crate::syntax::RawStatement;
 
 /// The commands that the shell shares with the command line, then its own.
 pub(super) const COMMANDS: [&str; 15] = [
@@ -28,31 +28,82 @@ pub(super) enum Entry<'t> {
     Faulty(String),
 }
 
-/// The command word that the text starts with, and the rest. `check(a).` and `check :- a.` are
-/// clauses.
+/// The word that the text starts with, and the rest, if the text reads as a command: the word is
+/// known, or no clause can go on in that way. `check(a).` and `check :- a.` are clauses.
 fn command(text: &str) -> Option<(&str, &str)> {
     let text = text.trim();
     let marked =
         text.strip_prefix([':', '.', '\\']).filter(|rest| rest.starts_with(char::is_alphabetic));
-    let (word, rest) = marked
-        .unwrap_or(text)
-        .split_once(char::is_whitespace)
-        .unwrap_or((marked.unwrap_or(text), ""));
+    let unmarked = marked.unwrap_or(text);
+    let (word, rest) = unmarked.split_once(char::is_whitespace).unwrap_or((unmarked, ""));
     let (word, rest) =
         (if rest.is_empty() { word.trim_end_matches('.') } else { word }, rest.trim_start());
-    let is_known = COMMANDS.contains(&word) || ALIASES.contains(&word);
     let is_clause = [":-", "<-", "(", "with "].iter().any(|start| rest.starts_with(start));
-    (marked.is_some() || is_known && !is_clause).then_some((word, rest))
+    let is_mistyped = || {
+        // The parser has more to say about what looks like a faulty clause.
+        let looks_like_clause = text.ends_with(['.', ',']) || text.contains(":-") || word == "not";
+        let is_alone = !text.contains('\n') && !rest.starts_with('.');
+        is_word(word)
+            && is_alone
+            && (meant(word).is_some() || !looks_like_clause)
+            && is_faulty(text)
+    };
+    (marked.is_some() || !is_clause && (is_known(word) || !rest.is_empty() && is_mistyped()))
+        .then_some((word, rest))
+}
+
+fn is_known(word: &str) -> bool {
+    COMMANDS.contains(&word) || ALIASES.contains(&word)
+}
+
+fn is_word(text: &str) -> bool {
+    !text.is_empty() && text.chars().all(char::is_alphabetic)
+}
+
+fn is_faulty(text: &str) -> bool {
+    RawStatement::split(text).last().is_some_and(|statement| statement.is_faulty())
+}
+
+/// The command that `word` misspells.
+fn meant(word: &str) -> Option<&'static str> {
+    nearest(word, COMMANDS.into_iter().chain(ALIASES))
+}
+
+/// Whether the text is one word that is nearly a command. It could also be the head of a rule.
+pub(super) fn is_near_command(text: &str) -> bool {
+    is_word(text.trim()) && meant(text.trim()).is_some()
 }
 
 /// Whether the lines so far make a whole entry. A command is one line.
 pub(super) fn is_complete(text: &str) -> bool {
-    command(text).is_some() || ends_statement(text)
+    let is_one_line = !text.trim().contains('\n');
+    is_one_line && command(text).is_some()
+        || RawStatement::split(text).last().is_none_or(|statement| statement.is_finished())
+}
+
+/// Whether `line` starts a new entry, although the entry before it is `unfinished`.
+pub(super) fn interrupts(line: &str, unfinished: &str) -> bool {
+    let is_request = line.trim_start().starts_with("?-")
+        || command(line).is_some_and(|(word, _)| is_known(word) || meant(word).is_some());
+    (is_request || is_word(unfinished.trim())) && is_faulty(&format!("{unfinished}{line}"))
+}
+
+fn no_command(text: &str, word: &str) -> Entry<'static> {
+    let problem = format!("`{}` is not a command", shorten(text.trim()));
+    Entry::Faulty(match meant(word).filter(|_| !is_known(word)) {
+        Some(meant) => format!("{problem} (did you mean `{meant}`?)"),
+        None => problem,
+    })
 }
 
 impl<'t> Entry<'t> {
     pub(super) fn parse(text: &'t str) -> Self {
-        let Some((word, rest)) = command(text) else { return Entry::Statements(text) };
+        let Some((word, rest)) = command(text) else {
+            return match is_near_command(text) {
+                true => no_command(text, text.trim()),
+                false => Entry::Statements(text),
+            };
+        };
         match (word, rest) {
             _ if COMMANDS[..SHARED_COMMANDS].contains(&word) => match words(word, rest) {
                 Some(words) => Entry::Command(words),
@@ -70,10 +121,15 @@ impl<'t> Entry<'t> {
             ("reset", "") => Entry::Reset,
             ("help" | "h", _) => Entry::Help,
             ("quit" | "exit" | "halt" | "q", "") => Entry::Quit,
-            _ => Entry::Faulty(format!(
-                "`{}` is not a command",
-                crate::diagnostic::shorten(text.trim())
-            )),
+            _ => no_command(text, word),
+        }
+    }
+
+    /// An entry that the next one interrupted. It is left out, since it may be half of a clause.
+    pub(super) fn interrupted(text: &'t str) -> Self {
+        match is_word(text.trim()) {
+            true => no_command(text, text.trim()),
+            false => Entry::Faulty(format!("`{}` lacks its final dot", shorten(text.trim()))),
         }
     }
 }
@@ -107,20 +163,10 @@ fn words(command: &str, mut rest: &str) -> Option<Vec<String>> {
 
 /// Each statement of the text: how many lines come before it, its text, and the goal if it is one.
 pub(super) fn statements(text: &str) -> impl Iterator<Item = (usize, &str, Option<String>)> {
-    let (mut rest, mut lines) = (text, 0);
-    std::iter::from_fn(move || {
-        let statement;
-        (statement, rest) = rest.split_at(statement_length(rest));
-        let lines_before = lines;
-        lines += statement.matches('\n').count();
-        let source = SourceText::new("", statement.to_owned());
-        let goal = match Parser::new(&source).last_dot_optional(true).next()? {
-            Ok(Statement::Goal(atom) | Statement::Query(atom)) => {
-                Some(Goal::from_atom(&atom).to_string())
-            }
-            _ => None,
-        };
-        Some((lines_before, statement, goal))
+    RawStatement::split(text).scan(0, |lines, statement| {
+        let lines_before = *lines;
+        *lines += statement.text().matches('\n').count();
+        Some((lines_before, statement.text(), statement.goal().map(|goal| goal.to_string())))
     })
 }
 

@@ -9,7 +9,7 @@ use rustyline::error::ReadlineError;
 use rustyline::history::FileHistory;
 use rustyline::{CompletionType, Config, Context, Editor};
 
-use super::entry::{COMMANDS, is_complete};
+use super::entry::{COMMANDS, Entry, interrupts, is_complete, is_near_command};
 use crate::program::Program;
 use crate::syntax::Quoted;
 
@@ -49,6 +49,22 @@ impl rustyline::Helper for Names {}
 pub(super) struct Input {
     editor: Option<Editor<Names, FileHistory>>,
     lines_read: usize,
+    /// A line that interrupted one entry, and starts the next.
+    held: Option<String>,
+}
+
+/// The lines of one entry.
+pub(super) struct Typed {
+    /// The number of the first.
+    pub(super) line: usize,
+    text: String,
+    is_interrupted: bool,
+}
+
+impl Typed {
+    pub(super) fn entry(&self) -> Entry<'_> {
+        if self.is_interrupted { Entry::interrupted(&self.text) } else { Entry::parse(&self.text) }
+    }
 }
 
 fn history_file() -> Option<PathBuf> {
@@ -72,7 +88,7 @@ impl Input {
             // There is no history at first, and the shell works without one.
             history_file().map(|file| editor.load_history(&file));
         }
-        Ok(Self { editor, lines_read: 0 })
+        Ok(Self { editor, lines_read: 0, held: None })
     }
 
     pub(super) fn is_interactive(&self) -> bool {
@@ -81,6 +97,9 @@ impl Input {
 
     fn line(&mut self, prompt: &str) -> Result<Line> {
         self.lines_read += 1;
+        if let Some(text) = self.held.take() {
+            return Ok(Line::Text(text));
+        }
         let Some(editor) = &mut self.editor else {
             let mut bytes = Vec::new();
             if io::stdin().lock().read_until(b'\n', &mut bytes)? == 0 {
@@ -101,8 +120,8 @@ impl Input {
         }
     }
 
-    /// The next entry and the line on which it starts, or `None` at the end.
-    pub(super) fn read(&mut self, program: &Program) -> Result<Option<(usize, String)>> {
+    /// The next entry, or `None` at the end.
+    pub(super) fn read(&mut self, program: &Program) -> Result<Option<Typed>> {
         if let Some(editor) = &mut self.editor {
             let predicates = program
                 .predicate_ids()
@@ -124,16 +143,24 @@ impl Input {
         let (mut first, mut entry) = (self.lines_read + 1, String::new());
         while entry.is_empty() || !is_complete(&entry) {
             match self.line(if entry.is_empty() { "dubito> " } else { "   ...> " })? {
+                Line::Text(text) if !entry.is_empty() && interrupts(&text, &entry) => {
+                    (self.held, self.lines_read) = (Some(text), self.lines_read - 1);
+                    break;
+                }
                 Line::Text(text) => entry += &(text + "\n"),
                 Line::Interrupted => (first, entry) = (self.lines_read + 1, String::new()),
                 Line::End if entry.is_empty() => return Ok(None),
                 Line::End => break,
+            }
+            // In a script the next line tells whether it was a rule's head. A person need not wait.
+            if self.is_interactive() && is_near_command(&entry) {
+                break;
             }
         }
         if let Some(editor) = self.editor.as_mut().filter(|_| !entry.trim().is_empty()) {
             editor.add_history_entry(entry.trim_end())?;
             history_file().map(|file| editor.append_history(&file));
         }
-        Ok(Some((first, entry)))
+        Ok(Some(Typed { line: first, text: entry, is_interrupted: self.held.is_some() }))
     }
 }

@@ -81,10 +81,10 @@ pub(super) fn run(args: &Repl, console: &Console) -> Result<Status> {
     if input.is_interactive() {
         console.line("Type a clause, `?- goal.` or `help`.");
     }
-    while let Some((line, text)) = input.read(&shell.loaded.program)? {
-        match Entry::parse(&text) {
+    while let Some(typed) = input.read(&shell.loaded.program)? {
+        match typed.entry() {
             Entry::Quit => break,
-            entry => _ = console.conclude(shell.perform(line, entry)),
+            entry => _ = console.conclude(shell.perform(typed.line, entry)),
         }
         if input.is_interactive() {
             shell.settle();
