@@ -1,13 +1,13 @@
 //! Runs the commands that the documents and `--help` show.
 //!
 //! In a `console` block, what follows a `$` line is its output, and `...` stands for any lines.
+//! The command must end with 0, unless that output shows an error, a failure or a limit.
 //! A block whose introduction ends with a file name in backquotes and a colon is that file.
 //! `.ci/run` runs the commands in `sh` blocks, which build, test and install.
 
-use std::path::{Path, PathBuf};
-use std::process::Command;
+use std::path::PathBuf;
 
-use crate::support::{BINARY, Folder, root};
+use crate::support::{Folder, Run, root};
 
 fn documents() -> Vec<PathBuf> {
     let pages = std::fs::read_dir(root().join("docs")).unwrap().map(|entry| entry.unwrap().path());
@@ -26,20 +26,20 @@ fn workplace() -> Folder {
     folder
 }
 
-fn shell(folder: &Folder, command: &str) -> (bool, String) {
-    let path = format!(
-        "{}:{}",
-        Path::new(BINARY).parent().unwrap().display(),
-        std::env::var("PATH").unwrap()
-    );
-    let script = format!("exec 2>&1; {}", command.replace("cargo run -q --release --", "dubito"));
-    let output = Command::new("sh")
-        .args(["-c", &script])
-        .env("PATH", path)
-        .current_dir(folder.path(""))
-        .output()
-        .unwrap();
-    (output.status.success(), String::from_utf8(output.stdout).unwrap())
+fn shell(folder: &Folder, command: &str) -> Run {
+    folder.shell(&format!("exec 2>&1; {}", command.replace("cargo run -q --release --", "dubito")))
+}
+
+/// The exit status that a reader of `shown` expects.
+fn status(command: &str, shown: &str) -> i32 {
+    let says = |phrases: &[&str]| phrases.iter().any(|phrase| shown.contains(phrase));
+    match () {
+        _ if command.contains("dubito repl") => 0,
+        _ if says(&["is incomplete", "Incomplete:", "exceeds the tolerance", "cut short"]) => 3,
+        _ if says(&["The certificate fails", " failed "]) => 1,
+        _ if shown.lines().any(|line| line.starts_with("error")) => 2,
+        _ => 0,
+    }
 }
 
 fn fits(output: &str, shown: &str) -> bool {
@@ -69,7 +69,7 @@ fn run_documents(with_graphviz: bool) -> usize {
                 let (command, shown) = entry.split_once('\n').unwrap_or((entry, ""));
                 if with_graphviz || !command.contains("dot -T") {
                     let shown: String = shown.lines().map(|line| format!("{line}\n")).collect();
-                    let (_, output) = shell(&folder, command);
+                    let output = shell(&folder, command).exits(status(command, &shown)).stdout;
                     assert!(fits(&output, &shown), "{document:?}: {command}\nprints\n{output}");
                     commands += 1;
                 }
@@ -109,8 +109,7 @@ fn every_example_in_the_help_runs() {
         let examples: Vec<_> = help.lines().filter(|line| line.starts_with("  dubito ")).collect();
         assert!(!examples.is_empty(), "{command}");
         for example in examples {
-            let (succeeded, output) = shell(&folder, example);
-            assert!(succeeded, "{example}: {output}");
+            shell(&folder, example).exits(0);
         }
     }
 }
