@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 
+use unicode_normalization::UnicodeNormalization;
 use unicode_width::UnicodeWidthChar;
 
 use crate::diagnostic::is_invisible;
@@ -53,9 +54,14 @@ pub(crate) fn csv(text: &str, guard_formulas: bool) -> Cow<'_, str> {
 }
 
 fn is_formula(text: &str) -> bool {
-    let is_number = text.ends_with(|c: char| c.is_ascii_digit()) && text.parse::<f64>().is_ok();
-    text.starts_with(['\t', '\r'])
-        || text.trim_start().starts_with(['=', '+', '-', '@']) && !is_number
+    let is_number = || text.ends_with(|c: char| c.is_ascii_digit()) && text.parse::<f64>().is_ok();
+    // Spreadsheets for East Asian scripts read `＝`, `﹦` and the like as their plain forms.
+    let first = text.chars().find(|&c| !c.is_whitespace() && !is_invisible(c));
+    let is_sign = |c: char| {
+        let is_plain_sign = |c| matches!(c, '=' | '+' | '-' | '@');
+        is_plain_sign(c) || !c.is_ascii() && c.nfkc().next().is_some_and(is_plain_sign)
+    };
+    text.starts_with(['\t', '\r']) || first.is_some_and(is_sign) && !is_number()
 }
 
 /// The text if it fits in `columns`, or else as much of its start as fits before an ellipsis.
@@ -100,6 +106,14 @@ mod tests {
             (" =1", "\"' =1\""),
             ("\tx", "\"'\tx\""),
             ("=f(\"a\",b)", "\"'=f(\"\"a\"\",b)\""),
+            ("＝1+1", "'＝1+1"),
+            ("＋1", "'＋1"),
+            ("－A1", "'－A1"),
+            ("＠SUM(A1)", "'＠SUM(A1)"),
+            ("﹦1", "'﹦1"),
+            ("\u{3000}＝1", "\"'\u{3000}＝1\""),
+            ("\u{feff}=1", "'\u{feff}=1"),
+            ("≠", "≠"),
             ("-10", "-10"),
             ("+1.5e-3", "+1.5e-3"),
             ("a=b", "a=b"),

@@ -9,6 +9,11 @@ use crate::why_not::{
     WhyNot,
 };
 
+/// A suggestion that comes after this many lines is easily missed, so it is repeated at the top.
+const LINES_AT_A_GLANCE: usize = 8;
+/// How many such suggestions are repeated.
+const LEADING_TYPOS: usize = 3;
+
 /// What a line of an outline is about.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "lowercase")]
@@ -32,24 +37,25 @@ pub(super) struct Line {
     pub(super) text: String,
 }
 
-/// The explanation in preorder. The first line is the goal, and the only one at depth 0.
+/// The explanation in preorder. The first line is the goal, and the only one at depth 0. Likely
+/// typos come next, since they make the rest moot.
 pub(super) fn outline(program: &Program, why_not: &WhyNot) -> Vec<Line> {
-    let mut outline = Outline { program, why_not, lines: Vec::new() };
+    let mut outline = Outline { program, why_not, lines: Vec::new(), buried_typos: Vec::new() };
     outline.absence(0, WhyNot::GOAL);
+    let mut typos = Vec::new();
     for unknown in &why_not.unknown_constants {
-        let meant = unknown
-            .nearest
-            .map(|meant| format!("; did you mean {}?", program.show_constant(meant)));
         let constant = program.show_constant(unknown.constant);
-        outline.line(
-            1,
-            Kind::Note,
-            format!(
-                "the constant {constant} occurs nowhere in the program{}",
-                meant.unwrap_or_default()
-            ),
-        );
+        let text = format!("the constant {constant} occurs nowhere in the program");
+        match unknown.nearest.map(|meant| program.show_constant(meant)) {
+            Some(meant) => typos.push(format!("{text}; did you mean {meant}?")),
+            None => outline.line(1, Kind::Note, text),
+        }
     }
+    if typos.is_empty() {
+        typos.extend(outline.buried_typos.drain(..).take(LEADING_TYPOS));
+    }
+    let notes = typos.into_iter().map(|text| Line { depth: 1, kind: Kind::Note, text });
+    outline.lines.splice(1..1, notes);
     if let Some(stop) = &why_not.stop {
         outline.line(1, Kind::Note, format!("incomplete: {stop}"));
     } else if why_not.cut {
@@ -67,6 +73,8 @@ struct Outline<'a> {
     program: &'a Program,
     why_not: &'a WhyNot,
     lines: Vec<Line>,
+    /// The suggestions that lie far down in `lines`, each with the atom that it is for.
+    buried_typos: Vec<String>,
 }
 
 impl Outline<'_> {
@@ -180,7 +188,12 @@ impl Outline<'_> {
             Suggestion::Predicate(id) => format!("did you mean {}?", program.show_predicate(id)),
             Suggestion::Fact(source) => format!("a near spelling is at {}", self.cite(source)),
         });
-        self.lines.extend(suggestion.map(|text| Line { depth: depth + 1, kind: Kind::Note, text }));
+        if let Some(text) = suggestion {
+            if self.lines.len() > LINES_AT_A_GLANCE {
+                self.buried_typos.push(format!("further down, {claim}; {text}"));
+            }
+            self.line(depth + 1, Kind::Note, text);
+        }
     }
 
     fn attempt(&mut self, depth: usize, attempt: &Attempt) {

@@ -33,10 +33,16 @@ impl Parser<'_> {
                 self.here("open-comment", "this comment is never closed with `*/`")
             }
             Token::Faulty(Fault::TooLong) => self.over_limit("a token", MAX_TOKEN, "bytes"),
+            Token::Faulty(_) if matches!(self.slice(), ";" | "|") && expected == "`)`" => {
+                self.grouped_alternatives()
+            }
             Token::Faulty(Fault::StrayCharacter) => self.stray().unwrap_or_else(|| plain(&found)),
             Token::Name if self.slice() == "is" => self.lacking("arithmetic (`is`)"),
             Token::Number if after_operand && self.slice().starts_with(['+', '-']) => {
                 self.lacking("arithmetic").with_hint("if this is one constant, put it in quotes")
+            }
+            Token::Name if self.at_word("or") && expected.contains("with") && !self.at_mode() => {
+                plain(&found).with_hint("write one rule for each alternative")
             }
             Token::Name if matches!(self.slice(), "and" | "or") && expected.contains("with") => {
                 plain(&found)
@@ -49,6 +55,16 @@ impl Parser<'_> {
         }
     }
 
+    fn at_mode(&self) -> bool {
+        matches!(self.second(), Token::Compare(_))
+    }
+
+    /// One rule for each alternative would be wrong under a negation.
+    fn grouped_alternatives(&self) -> Diagnostic {
+        self.here("disjunction", "`;` (disjunction) is not part of the language")
+            .with_hint("give the alternatives a predicate of their own, with one rule for each")
+    }
+
     fn stray(&self) -> Option<Diagnostic> {
         let c = self.rest().chars().next()?;
         let span = self.span.start..self.span.start + c.len_utf8();
@@ -59,9 +75,12 @@ impl Parser<'_> {
             _ if c == '#' || self.rest().starts_with("//") => self
                 .error("syntax", span, "this does not start a comment")
                 .with_hint("a comment starts with `%`, or stands between `/*` and `*/`"),
-            ';' if self.statement_rest().contains("::") => self
-                .lacking("ProbLog's annotated disjunctions")
-                .with_hint("state each alternative on its own, and combine them with `or=me`"),
+            ';' if self.statement_rest().contains("::") => {
+                self.lacking("ProbLog's annotated disjunctions").with_hint(
+                    "alternatives that are stated one by one do not exclude each other; only a \
+                     rule `with or=me` adds them up, and only one `with and=me` never has two",
+                )
+            }
             ';' | '|' => self
                 .error(
                     "disjunction",
@@ -69,7 +88,12 @@ impl Parser<'_> {
                     format!("`{c}` (disjunction) is not part of the language"),
                 )
                 .with_hint("write one rule for each alternative; a clause ends with `.`"),
-            '!' => self.lacking("Prolog's cut").with_hint("negation is written `not`"),
+            '!' if matches!(self.second(), Token::Name | Token::Quoted | Token::Open) => {
+                self.lacking("Prolog's cut").with_hint("negation is written `not`")
+            }
+            '!' => self.lacking("Prolog's cut").with_hint(
+                "every rule counts; to make one a fallback, put `not condition` in its body",
+            ),
             '+' | '-' | '*' | '/' => {
                 self.lacking("arithmetic").with_hint("if this is one constant, put it in quotes")
             }
@@ -149,7 +173,7 @@ impl Parser<'_> {
     pub(super) fn nested_term(&self, parent: &str) -> Diagnostic {
         match parent {
             "evidence" => self.lacking("ProbLog's `evidence` (conditioning)").with_hint(
-                "`--assume CLAUSE` and `--without ATOM` show what follows from a change of facts",
+                "stating it as a fact is no substitute: that leaves the belief in its causes as it is",
             ),
             "query" => self
                 .lacking("ProbLog's `query(...)` with a body, a confidence or a nested term")
@@ -174,9 +198,7 @@ impl Parser<'_> {
             Token::Variable => {
                 error.with_hint("a predicate's name starts with a lower-case letter")
             }
-            Token::Open if self.statement_rest().contains(';') => self
-                .here("disjunction", "`;` (disjunction) is not part of the language")
-                .with_hint("write one rule for each alternative"),
+            Token::Open if self.statement_rest().contains(';') => self.grouped_alternatives(),
             _ => error,
         }
     }
@@ -193,8 +215,10 @@ impl Parser<'_> {
     }
 
     pub(super) fn negated_head(&self) -> Diagnostic {
-        self.lacking("negated heads")
-            .with_hint("state doubt instead: `<0, 0.9> :: p.` doubts `p` with 0.9")
+        self.lacking("negated heads").with_hint(
+            "derive `blocker` in its place, and add `not blocker` to the body of every clause for \
+             this atom",
+        )
     }
 
     pub(super) fn compound_negation(&self) -> Diagnostic {

@@ -6,6 +6,7 @@ mod browser;
 mod checking;
 mod data;
 mod docs;
+mod hints;
 mod limits;
 mod output;
 mod page;
