@@ -5,12 +5,14 @@
 
 use hashbrown::{HashMap, HashSet};
 
-use super::format::{Answer, Certificate, Derivation, Entry, FORMAT, Step};
+use super::format::{Certificate, Claim, Derivation, Entry, FORMAT, Lemma};
 use super::normal::{normal_program, rule_text};
+use super::verify::at_least::{self, Halt};
 use super::verify::at_most::{self, Gap};
-use super::verify::bounds::Bounds;
-use super::verify::{Halt, ROUNDING, at_least};
-use crate::confidence::{Confidence, Order};
+use super::verify::enclose::{Outcome, enclose};
+use super::verify::valuations::Valuations;
+use super::verify::{DRIFT, ROUNDING};
+use crate::confidence::{Confidence, Enclosure, Order};
 use crate::diagnostic::{Diagnostic, Error};
 use crate::engine::Engine;
 use crate::limits::{Budget, Meter, Stop};
@@ -22,26 +24,25 @@ const MOST_REPAIRS: usize = 200;
 
 /// Atoms in the order of their arrival, each once.
 #[derive(Default)]
-struct Ordered {
+struct AtomSet {
     list: Vec<Atom>,
     seen: HashSet<Atom>,
 }
 
-impl Ordered {
-    fn insert(&mut self, atom: Atom) -> bool {
-        self.seen.insert(atom.clone()) && {
+impl AtomSet {
+    fn insert(&mut self, atom: Atom) {
+        if self.seen.insert(atom.clone()) {
             self.list.push(atom);
-            true
         }
     }
 }
 
 struct Gatherer<'p> {
     engine: Engine<'p>,
-    bounds: Bounds<'p>,
+    valuations: Valuations<'p>,
     calls: Vec<Atom>,
-    valued: Ordered,
-    negated: Ordered,
+    valued: AtomSet,
+    negated: AtomSet,
     meter: Meter,
 }
 
@@ -53,9 +54,14 @@ pub(crate) fn certify(
     budget: &Budget,
 ) -> Result<Certificate, Error> {
     let program = &normal_program(program);
-    let (engine, bounds) = (Engine::new(program, tolerance, budget.clone()), Bounds::new(program));
-    let (calls, valued, negated) = Default::default();
-    let mut gatherer = Gatherer { engine, bounds, calls, valued, negated, meter: budget.meter() };
+    let mut gatherer = Gatherer {
+        engine: Engine::new(program, tolerance, budget.clone()),
+        valuations: Valuations::new(program),
+        calls: Vec::new(),
+        valued: AtomSet::default(),
+        negated: AtomSet::default(),
+        meter: budget.meter(),
+    };
     goals
         .iter()
         .try_for_each(|goal| gatherer.call(&Atom::from_pattern(goal.predicate, goal.pattern())))?;
@@ -72,45 +78,34 @@ pub(crate) fn certify(
     let mut certificate = Certificate { format: FORMAT.to_owned(), ..Certificate::default() };
     let atoms = write_proofs(program, &tree, &mut certificate);
 
-    // Trees fall a little short of limits, and tables round differently, so some bounds must rise.
-    // Each pass but the last raises one, and in the end to true.
-    for pass in 0.. {
-        gatherer.bounds.forget_lower();
-        let proved = at_least::replay(&mut gatherer.bounds, &certificate, &atoms, budget).map_err(
-            |halt| match halt {
-                Halt::Stopped(stop) => Error::from(stop),
-                Halt::Fails(step) => {
-                    Diagnostic::error("certificate", format!("cannot certify: {step}")).into()
-                }
-            },
-        )?;
-        for (step, value) in certificate.proofs.iter_mut().zip(proved) {
-            (step.belief, step.doubt) = (value.belief(), value.doubt());
-        }
-        if !gatherer.repair(pass >= MOST_REPAIRS)? {
-            break;
-        }
-    }
-    gatherer.write_claims(goals, &mut certificate);
+    gatherer.close(goals, &atoms, &mut certificate)?;
+    certificate.goals = goals.iter().map(|goal| program.goal_of(goal).to_string()).collect();
+    certificate.calls = gatherer.calls.iter().map(|call| program.show_pattern(call)).collect();
+    certificate.valuation = gatherer.valued.list.iter().map(|atom| gatherer.entry(atom)).collect();
     Ok(certificate)
+}
+
+fn cannot_certify(reason: &str) -> Error {
+    Diagnostic::error("certificate", format!("cannot certify: {reason}")).into()
 }
 
 impl Gatherer<'_> {
     /// Adds a call and the engine's bounds on its answers, unless it is covered.
     fn call(&mut self, call: &Atom) -> Result<(), Stop> {
-        if self.bounds.covers(call) {
+        if self.valuations.covers(call) {
             return Ok(());
         }
         let answers = self.engine.solve(call);
         answers.stop.map_or(Ok(()), Err)?;
-        self.bounds.add_call(call);
+        self.valuations.add_call(call);
         self.calls.push(call.clone());
         for row in 0..answers.rows.len() {
             let (atom, value) =
                 (Atom::ground(call.predicate, answers.rows.args(row)), answers.rows.enclosure(row));
-            if self.valued.insert(atom.clone()) {
-                self.bounds.add_upper(&atom, value.upper);
-                self.bounds.add_lower(&atom, value.lower);
+            if !self.valued.seen.contains(&atom) {
+                self.valuations.add_upper(&atom, value.upper);
+                self.valuations.add_lower(&atom, value.lower);
+                self.valued.insert(atom);
             }
         }
         Ok(())
@@ -120,7 +115,7 @@ impl Gatherer<'_> {
     fn discover(&mut self) -> Result<(), Stop> {
         let mut next = 0;
         while next < self.calls.len() {
-            let closure = at_most::apply(&self.bounds, &self.calls[next], &mut self.meter)?;
+            let closure = at_most::apply(&self.valuations, &self.calls[next], &mut self.meter)?;
             let known = self.calls.len();
             for gap in closure.gaps {
                 if let Gap::Uncovered(call) = gap {
@@ -136,30 +131,76 @@ impl Gatherer<'_> {
         Ok(())
     }
 
-    /// Fills the gaps that one pass finds, and returns whether there were any.
-    fn repair(&mut self, give_up: bool) -> Result<bool, Stop> {
+    /// Fills gaps until the verifier finds none, then writes the numbers. `lemmas` has the atom of
+    /// each lemma.
+    ///
+    /// Trees fall a little short of limits, and tables round differently, so some bounds must rise.
+    /// Each pass but the last raises one, and in the end to true.
+    fn close(
+        &mut self,
+        goals: &[Atom],
+        lemmas: &[Atom],
+        certificate: &mut Certificate,
+    ) -> Result<(), Error> {
+        for pass in 0.. {
+            let give_up = pass >= MOST_REPAIRS;
+            self.valuations.forget_lower();
+            let proofs =
+                at_least::replay(&mut self.valuations, certificate, lemmas, &mut self.meter)
+                    .map_err(|halt| match halt {
+                        Halt::Stopped(stop) => stop.into(),
+                        Halt::Fails(fault) => cannot_certify(&fault),
+                    })?;
+            if self.repair(give_up)? {
+                continue;
+            }
+            for (lemma, proved) in certificate.proofs.iter_mut().zip(&proofs) {
+                (lemma.belief, lemma.doubt) =
+                    (proved.confidence.belief(), proved.confidence.doubt());
+            }
+            let answers = self.instances(goals.iter());
+            match enclose(&self.valuations, proofs, &self.calls, &answers, &mut self.meter)? {
+                Outcome::NotClosed { gap, .. } => self.fill(gap, give_up)?,
+                Outcome::Enclosed(enclosures) => {
+                    let claims = answers.iter().zip(enclosures);
+                    certificate.answers =
+                        claims.map(|(atom, ends)| self.claim(atom, ends)).collect();
+                    break;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Fills the gaps that one application of the rules finds, and returns whether there were any.
+    fn repair(&mut self, give_up: bool) -> Result<bool, Error> {
         let mut found = false;
         for at in (0..self.calls.len()).rev() {
-            for gap in at_most::apply(&self.bounds, &self.calls[at], &mut self.meter)?.gaps {
+            for gap in at_most::apply(&self.valuations, &self.calls[at], &mut self.meter)?.gaps {
                 found = true;
-                match gap {
-                    Gap::Uncovered(call) => self.call(&call)?,
-                    Gap::Exceeds(atom, value) => {
-                        self.bounds
-                            .add_upper(&atom, if give_up { Confidence::TRUE } else { value });
-                        self.valued.insert(atom);
-                    }
-                }
+                self.fill(gap, give_up)?;
             }
         }
         Ok(found)
     }
 
+    fn fill(&mut self, gap: Gap, give_up: bool) -> Result<(), Error> {
+        match gap {
+            Gap::Uncovered(call) => self.call(&call)?,
+            Gap::Exceeds(atom, value) => {
+                self.valuations.add_upper(&atom, if give_up { Confidence::TRUE } else { value });
+                self.valued.insert(atom);
+            }
+            Gap::NotCertain(_) => return Err(cannot_certify(&gap.describe(&self.valuations))),
+        }
+        Ok(())
+    }
+
     /// The ground atoms that match and may be true, and the ground `patterns` themselves.
     fn instances<'a>(&self, patterns: impl Iterator<Item = &'a Atom>) -> Vec<Atom> {
-        let mut atoms = Ordered::default();
+        let mut atoms = AtomSet::default();
         for pattern in patterns {
-            let matches = self.bounds.upper_matches(pattern).unwrap_or_default().into_iter();
+            let matches = self.valuations.upper_matches(pattern).unwrap_or_default().into_iter();
             let matches =
                 matches.map(|(args, _)| args.to_vec()).filter(|args| pattern.matches(args));
             for args in matches.chain(pattern.ground_args()) {
@@ -169,38 +210,37 @@ impl Gatherer<'_> {
         atoms.list
     }
 
-    fn write_claims(&self, goals: &[Atom], certificate: &mut Certificate) {
-        let program = self.bounds.program;
-        let upper = |atom: &Atom| self.bounds.upper(atom).unwrap_or(Confidence::TRUE);
-        certificate.goals = goals.iter().map(|goal| program.goal_of(goal).to_string()).collect();
-        for atom in self.instances(goals.iter()) {
-            let lower = self.bounds.lower(&atom);
-            let gap = lower.distance(Order::Truth.join(lower, upper(&atom)));
-            let is_exact = gap <= ROUNDING / 2.0 && !program.component_of(atom.predicate).inexact;
-            let (belief, doubt, error) =
-                (lower.belief(), lower.doubt(), if is_exact { 0.0 } else { gap });
-            certificate.answers.push(Answer {
-                atom: program.show_pattern(&atom),
-                belief,
-                doubt,
-                error,
-            });
-        }
-        certificate.calls = self.calls.iter().map(|call| program.show_pattern(call)).collect();
-        let entry = |atom: &Atom| Entry {
+    fn upper(&self, atom: &Atom) -> Confidence {
+        self.valuations.upper(atom).unwrap_or(Confidence::TRUE)
+    }
+
+    /// What the proofs give, with an error that reaches the valuation and both ends of `enclosure`.
+    fn claim(&self, atom: &Atom, enclosure: Enclosure) -> Claim {
+        let (program, lower) = (self.valuations.program, self.valuations.lower(atom));
+        let stated = lower.distance(Order::Truth.join(lower, self.upper(atom)));
+        let enclosed = lower.distance(enclosure.lower).max(lower.distance(enclosure.upper));
+        let is_exact = stated <= ROUNDING / 2.0 && !program.component_of(atom.predicate).inexact;
+        let error = if is_exact { 0.0 } else { stated };
+        Claim {
             atom: program.show_pattern(atom),
-            belief: upper(atom).belief(),
-            doubt: upper(atom).doubt(),
-        };
-        certificate.valuation = self.valued.list.iter().map(entry).collect();
+            belief: lower.belief(),
+            doubt: lower.doubt(),
+            error: if enclosed > error + DRIFT / 2.0 { enclosed } else { error },
+        }
+    }
+
+    fn entry(&self, atom: &Atom) -> Entry {
+        let (upper, atom) = (self.upper(atom), self.valuations.program.show_pattern(atom));
+        Entry { atom, belief: upper.belief(), doubt: upper.doubt() }
     }
 }
 
-/// Writes a step for each goal that a root reaches without passing a negation. Returns their atoms.
+/// Writes a lemma for each goal that a root reaches through no negation. Returns their atoms.
 fn write_proofs(program: &Program, tree: &ProofTree, certificate: &mut Certificate) -> Vec<Atom> {
     let reached = tree.reached(|step| *step != proof::Step::Not);
-    let (mut atoms, mut steps, mut rules) =
-        (Vec::new(), HashMap::<NodeId, usize>::new(), HashMap::<RuleId, usize>::new());
+    let mut atoms = Vec::new();
+    let mut lemmas: HashMap<NodeId, usize> = HashMap::new();
+    let mut rules: HashMap<RuleId, usize> = HashMap::new();
     for id in tree.node_ids().filter(|id| reached[id.index()]) {
         let (proof::Step::Goal { atom, .. }, value) =
             (&tree.node(id).step, tree.node(id).confidence)
@@ -215,7 +255,7 @@ fn write_proofs(program: &Program, tree: &ProofTree, certificate: &mut Certifica
                 }),
                 premises: tree
                     .children(child)
-                    .filter_map(|premise| steps.get(&premise).copied())
+                    .filter_map(|premise| lemmas.get(&premise).copied())
                     .collect(),
             },
             _ => Derivation::Fact {
@@ -224,13 +264,13 @@ fn write_proofs(program: &Program, tree: &ProofTree, certificate: &mut Certifica
             },
         };
         let from = tree.children(id).map(derivation).collect();
-        certificate.proofs.push(Step {
+        certificate.proofs.push(Lemma {
             atom: program.show_pattern(atom),
             belief: value.belief(),
             doubt: value.doubt(),
             from,
         });
-        steps.insert(id, atoms.len());
+        lemmas.insert(id, atoms.len());
         atoms.push(atom.clone());
     }
     atoms

@@ -15,11 +15,11 @@ pub(crate) struct Certificate {
     pub(super) format: String,
     pub(super) goals: Vec<String>,
     /// The claim: these are all the answers to the goals.
-    pub(super) answers: Vec<Answer>,
+    pub(super) answers: Vec<Claim>,
     /// The rules that the proofs use, in their normal spelling.
     pub(super) rules: Vec<String>,
-    /// The first half: each atom is at least this true. A step uses earlier steps only.
-    pub(super) proofs: Vec<Step>,
+    /// The first half: each atom is at least this true. A lemma uses earlier ones only.
+    pub(super) proofs: Vec<Lemma>,
     /// The second half: an atom that matches a call is at most as true as `valuation` says, and
     /// false if it is not there.
     pub(super) calls: Vec<String>,
@@ -28,16 +28,17 @@ pub(crate) struct Certificate {
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub(super) struct Answer {
+pub(super) struct Claim {
     pub(super) atom: String,
     pub(super) belief: [f64; 2],
     pub(super) doubt: [f64; 2],
     pub(super) error: f64,
 }
 
+/// One step of the proofs: an atom, and the derivations that make it at least this true.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub(super) struct Step {
+pub(super) struct Lemma {
     pub(super) atom: String,
     pub(super) belief: [f64; 2],
     pub(super) doubt: [f64; 2],
@@ -51,7 +52,7 @@ pub(super) enum Derivation {
         belief: [f64; 2],
         doubt: [f64; 2],
     },
-    /// `premises` has a step for each positive body atom, and they give the substitution.
+    /// `premises` has a lemma for each positive body atom, and they give the substitution.
     Rule {
         rule: usize,
         premises: Vec<usize>,
@@ -84,7 +85,12 @@ impl Certificate {
             Diagnostic::error("bad-certificate", format!("{name} is not a certificate: {cause}"))
                 .at(label)
         };
-        let Version { format } = serde_json::from_str(text).map_err(malformed)?;
+        let parsed = serde_json::from_str::<Self>(text);
+        // Another format may have other fields, and its name says more than they do.
+        let format = match &parsed {
+            Ok(certificate) => certificate.format.clone(),
+            Err(_) => serde_json::from_str::<Version>(text).map_err(malformed)?.format,
+        };
         if format != FORMAT {
             let message = format!(
                 "{name} has the format `{}`, and this version reads `{FORMAT}`",
@@ -93,7 +99,7 @@ impl Certificate {
             return Err(Diagnostic::error("bad-certificate", message)
                 .with_hint("`dubito check FILE GOAL --certificate OUT` writes a certificate"));
         }
-        serde_json::from_str(text).map_err(malformed)
+        parsed.map_err(malformed)
     }
 
     /// One item on each line.

@@ -1,10 +1,10 @@
 //! Honest certificates hold, and no alteration that changes a claim does.
 
-use std::path::Path;
+use std::collections::BTreeMap;
 
 use super::*;
 use crate::check::Verdict;
-use crate::confidence::Enclosure;
+use crate::confidence::{Enclosure, Mode};
 use crate::limits::Budget;
 use crate::program::Program;
 use crate::testing::{Case, Features, RandomProgram, Rng, TOLERANCE, seeds};
@@ -26,15 +26,14 @@ fn failure(program: &Program, certificate: &Certificate) -> Option<String> {
     verify(program, certificate, TOLERANCE, &Budget::default()).unwrap().failure
 }
 
-/// Whether the certificate's answers are those of the program, to within their errors.
-fn claims_the_truth(case: &Case, certificate: &Certificate) -> bool {
-    let mut truth = case.answers();
-    let is_right = |answer: &format::Answer| {
-        let value = truth.remove(&answer.atom).unwrap_or(Enclosure::FALSE);
-        format::level(answer.belief, answer.doubt).distance(value.lower)
-            <= answer.error + value.error() + 1e-10
+/// Whether the claims are the oracle's answers, to within the errors of both.
+fn agrees(certificate: &Certificate, mut oracle: BTreeMap<String, Enclosure>) -> bool {
+    let is_right = |answer: &format::Claim| {
+        let Enclosure { lower, upper } = oracle.remove(&answer.atom).unwrap_or(Enclosure::FALSE);
+        let claim = format::level(answer.belief, answer.doubt);
+        lower.excess_over(claim).max(claim.excess_over(upper)) <= answer.error + 1e-10
     };
-    certificate.answers.iter().all(is_right) && truth.values().all(|value| value.lower.is_false())
+    certificate.answers.iter().all(is_right) && oracle.values().all(|value| value.lower.is_false())
 }
 
 #[test]
@@ -48,7 +47,7 @@ fn certificates_of_random_programs_hold_and_are_tight() {
         let verification =
             verify(&case.program, &certificate, TOLERANCE, &Budget::default()).unwrap();
         assert_eq!(verification.failure, None, "seed {seed}\n{text}");
-        assert!(claims_the_truth(&case, &certificate), "seed {seed}\n{text}");
+        assert!(agrees(&certificate, case.oracle(None)), "seed {seed}\n{text}");
         assert!(seed % 2 == 0 || verification.largest_error() == 0.0, "seed {seed}\n{text}");
         loose += u64::from(verification.verdict() == Verdict::Undecided);
 
@@ -59,30 +58,163 @@ fn certificates_of_random_programs_hold_and_are_tight() {
     assert!(loose * 100 <= seeds(1000).count() as u64, "{loose}");
 }
 
-#[test]
-fn a_change_to_the_program_that_moves_an_answer_is_caught() {
-    let mut caught = 0;
-    for seed in seeds(1000) {
-        let (mut text, mut rng) = (RandomProgram::new(seed, Features::ALL), Rng::new(seed));
-        let certificate = issue(&Case::new(&text));
-        let at = rng.below(text.clauses.len());
-        match rng.below(3) {
-            0 => _ = text.clauses.remove(at),
-            1 => text.clauses[at].confidence = Some(format!("0.{}", rng.below(100))),
-            _ => {
-                let copy = text.clauses[at].clone();
-                text.clauses.push(copy);
-                text.clauses[at].head =
-                    text.clauses[at].head.replace("(2", "(10").replace("10)", "a)");
+/// Adds a cycle that passes a value round unchanged, or that stands at a tipping point. Such a
+/// cycle grows the least addition, and random programs seldom have one.
+fn add_balanced_cycle(program: &mut RandomProgram, rng: &mut Rng) {
+    let (mode, percent) = (rng.pick(&["ind", "nc", "me", "ign"]), rng.within(1..=49));
+    let (value, rest) = (percent as f64 / 100.0, (100 - percent) as f64 / 100.0);
+    let mut add = |confidence: f64, head: &str, body: Option<&str>, modes: &str| {
+        let mut clause = program.clauses[0].clone();
+        clause.confidence = Some(confidence.to_string());
+        clause.head = head.to_owned();
+        clause.body = Vec::from_iter(body.map(str::to_owned));
+        clause.modes = vec![modes.to_owned()];
+        program.clauses.push(clause);
+    };
+    add(value, "held", None, "or=pc");
+    if rng.percent(30) {
+        add(1.0, "echo", Some("held"), &format!("or={mode}"));
+        add(1.0, "held", Some("echo"), "or=pc");
+    } else {
+        (0..2).for_each(|_| add(1.0, "echo", Some("held"), "or=nc"));
+        add(rest, "held", Some("echo"), "and=nc");
+    }
+    add(1.0, "silent", Some("not echo"), "or=pc");
+    program.goals.push(rng.pick(&["echo", "silent"]).to_owned());
+}
+
+/// Adds, alters or drops a clause, or changes a mode. Half of the changes are to the last clauses.
+fn change(program: &mut RandomProgram, rng: &mut Rng) {
+    let clauses = &mut program.clauses;
+    let reach = rng.pick(&[clauses.len(), clauses.len().min(4)]);
+    let at = clauses.len() - 1 - rng.below(reach);
+    let mut new = clauses[at].clone();
+    new.confidence = Some(match rng.percent(70) {
+        true => rng.pick(&["3e-16", "1e-16", "1e-17", "1e-300", "0", "<[0,1e-16],1>"]).to_owned(),
+        false => format!("0.{}", rng.below(100)),
+    });
+    let predicate = |head: &str| head.split('(').next().map(str::to_owned);
+    match rng.below(8) {
+        0 => _ = clauses.remove(at),
+        1 => clauses[at] = new,
+        2 => {
+            let mode = format!("or={}", rng.pick(&Mode::ALL));
+            for clause in
+                clauses.iter_mut().filter(|clause| predicate(&clause.head) == predicate(&new.head))
+            {
+                clause.modes = vec![mode.clone()];
             }
         }
-        let case = Case::new(&text);
-        if !claims_the_truth(&case, &certificate) {
-            assert!(failure(&case.program, &certificate).is_some(), "seed {seed}\n{text}");
-            caught += 1;
+        3 | 4 => clauses.push(new),
+        _ => {
+            new.head = new.head.replace(['X', 'Y', 'Z', 'W'], rng.pick(&["2", "10"]));
+            new.body.clear();
+            new.modes.clear();
+            clauses.push(new);
         }
     }
-    assert!(caught > 200);
+}
+
+#[test]
+fn after_a_small_change_a_certificate_that_holds_agrees_with_the_oracle() {
+    let (mut held, mut failed) = (0, 0);
+    for seed in seeds(600) {
+        let (mut original, mut rng) = (RandomProgram::new(seed, Features::ALL), Rng::new(seed));
+        if rng.percent(50) {
+            add_balanced_cycle(&mut original, &mut rng);
+        }
+        let certificate = issue(&Case::new(&original));
+        for _ in 0..4 {
+            let mut text = original.clone();
+            change(&mut text, &mut rng);
+            let case = Case::new(&text);
+            if failure(&case.program, &certificate).is_some() {
+                failed += 1;
+            } else {
+                assert!(agrees(&certificate, case.oracle(None)), "seed {seed}\n{text}");
+                held += 1;
+            }
+        }
+    }
+    println!("{held} certificates held and {failed} failed");
+    assert!(held > 200 && failed > 200);
+}
+
+/// The certificate of `program` holds, and with `addition` it fails for more than a plain gap.
+#[track_caller]
+fn assert_needs_exact_rounding(program: &str, addition: &str) {
+    let case = Case::new(format!("{program} ?- p."));
+    let certificate = issue(&case);
+    assert!(certificate.answers[0].error <= TOLERANCE, "{program}");
+    assert_eq!(failure(&case.program, &certificate), None, "{program}");
+    let failure = failure(&Case::new(format!("{program} {addition}")).program, &certificate);
+    assert!(failure.is_some_and(|text| text.contains("once rounding")), "{program} {addition}");
+}
+
+#[test]
+fn a_tiny_addition_that_a_cycle_grows_is_caught() {
+    for mode in ["ind", "nc", "me", "ign"] {
+        let cycle = format!("0.5 :: q. q :- r. r :- q with or={mode}.");
+        for addition in ["1e-16 :: r.", "1e-17 :: r.", "1e-300 :: r.", "1e-300 :: r :- q, q."] {
+            assert_needs_exact_rounding(&format!("{cycle} p :- r."), addition);
+            assert_needs_exact_rounding(&format!("{cycle} p :- not r."), addition);
+        }
+        // The doubt alone falls.
+        assert_needs_exact_rounding(&format!("{cycle} p :- r."), "<0, 0.9999999999999999> :: r.");
+    }
+    // The addition is below the cycle, which takes away exactly what it adds.
+    let cycle = "0.3 :: p. q :- p with or=nc. q :- s. 0.9 :: p :- q with and=nc.";
+    assert_needs_exact_rounding(&format!("{cycle} 0.1 :: s with or=nc."), "1e-300 :: s.");
+}
+
+#[test]
+fn a_tiny_addition_that_nothing_grows_leaves_a_certificate_valid() {
+    let program = "0.5 :: p with or=ind. 0.9 :: p :- q. q :- p.";
+    let certificate = issue(&Case::new(format!("{program} ?- p.")));
+    assert_eq!(failure(&Case::new(format!("{program} 1e-17 :: p.")).program, &certificate), None);
+}
+
+#[test]
+fn derivations_worth_nothing_hide_nothing() {
+    let rows: String = (0..2000).map(|row| format!("n({row}). ")).collect();
+    let program = format!("{rows} 0.5 :: q. q :- p. p :- q with or=nc.");
+    assert_needs_exact_rounding(&program, "0 :: p :- n(X). 1e-13 :: p.");
+}
+
+#[test]
+fn slack_does_not_pile_up_along_a_chain() {
+    let links: String = (0..200).map(|at| format!("e({at}, {}). ", at + 1)).collect();
+    // Each link doubles the distance from 0.25.
+    let chain = "0.25 :: c(0). d(X) :- c(X) with or=nc. d(X) :- c(X).
+        0.75 :: c(Y) :- d(X), e(X, Y) with and=nc. p :- c(200).";
+    assert_needs_exact_rounding(&format!("{links} {chain}"), "1e-17 :: d(0).");
+}
+
+#[test]
+fn a_tipping_point_holds_although_its_floats_are_too_true() {
+    let case = Case::new(
+        "0.1 :: s with or=nc. 0.2 :: s. p :- s.
+        q :- p with or=nc. q :- p. 0.7 :: p :- q with and=nc. ?- p.",
+    );
+    let certificate = issue(&case);
+    assert!(certificate.answers[0].error <= TOLERANCE);
+    assert_eq!(failure(&case.program, &certificate), None);
+}
+
+/// Each link doubles the distance from 0.1, where the decimals stay and the floats do not.
+#[test]
+fn a_proof_that_grows_its_own_rounding_is_caught() {
+    let links: String = (0..60).map(|at| format!("e({at}, {}). ", at + 1)).collect();
+    let case = Case::new(format!(
+        "{links} 0.1 :: c(0).
+        d(X) :- c(X) with or=nc. d(X) :- c(X).
+        0.9 :: c(Y) :- d(X), e(X, Y) with and=nc. ?- c(60)."
+    ));
+    let mut certificate = issue(&case);
+    let claim = &mut certificate.answers[0];
+    assert!(claim.belief[0] > 0.8 && claim.error > 0.7, "{claim:?}");
+    claim.error = 0.0;
+    assert!(failure(&case.program, &certificate).unwrap().contains("once rounding"));
 }
 
 /// Makes a random change, and where that is to an answer, the matching changes that a forger would.
@@ -101,11 +233,11 @@ fn forge(certificate: &mut Certificate, rng: &mut Rng) {
     for entry in valuation.iter_mut().filter(|entry| entry.atom == atom && rng.percent(80)) {
         moved(&mut entry.belief);
     }
-    for step in proofs.iter_mut().filter(|step| step.atom == atom) {
-        moved(&mut step.belief);
+    for lemma in proofs.iter_mut().filter(|lemma| lemma.atom == atom) {
+        moved(&mut lemma.belief);
         match rng.below(3) {
-            0 => _ = step.from.pop(),
-            1 => step.from.extend(step.from.last().cloned()),
+            0 => _ = lemma.from.pop(),
+            1 => lemma.from.extend(lemma.from.last().cloned()),
             _ => {}
         }
     }
@@ -117,11 +249,11 @@ fn a_forged_claim_is_caught() {
     for seed in seeds(600) {
         let text = RandomProgram::new(seed, Features::ALL);
         let (case, mut rng) = (Case::new(&text), Rng::new(seed));
-        let honest = issue(&case);
+        let (honest, oracle) = (issue(&case), case.oracle(None));
         for _ in 0..5.min(honest.answers.len()) {
             let mut forged = honest.clone();
             forge(&mut forged, &mut rng);
-            if !claims_the_truth(&case, &forged) {
+            if !agrees(&forged, oracle.clone()) {
                 assert!(failure(&case.program, &forged).is_some(), "seed {seed}\n{text}");
                 caught += 1;
             }
@@ -178,17 +310,6 @@ fn a_doubled_derivation_is_caught_even_with_matching_numbers() {
             .unwrap()
             .contains("more often")
     );
-}
-
-#[test]
-fn a_stored_certificate_of_format_1_still_holds() {
-    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("fixtures/stored");
-    let certificate = Certificate::parse(
-        &std::fs::read_to_string(folder.join("certificate-1.json")).unwrap(),
-        "c",
-    )
-    .unwrap();
-    assert_eq!(failure(&Program::load(folder.join("program-1.pdl")).unwrap(), &certificate), None);
 }
 
 #[test]

@@ -2,18 +2,46 @@
 
 use hashbrown::HashMap;
 
-use super::Halt;
-use super::at_most::{instantiate, unify};
-use super::bounds::Bounds;
+use super::instance::{Instance, holds, instantiate, unify};
+use super::valuations::Valuations;
 use crate::certificate::format::{Certificate, Derivation, level};
 use crate::certificate::normal::rule_text;
 use crate::confidence::Confidence;
-use crate::limits::Budget;
+use crate::limits::{Meter, Stop};
 use crate::program::{Atom, Literal, PredicateId, Rule, Symbol};
 
-/// A clause under one substitution. Clauses that say the same are one, with a count.
-#[derive(Clone, PartialEq, Eq, Hash)]
-enum Instance<'c> {
+/// Why checking ended early.
+pub(in crate::certificate) enum Halt {
+    Fails(String),
+    Stopped(Stop),
+}
+
+impl From<Stop> for Halt {
+    fn from(stop: Stop) -> Self {
+        Halt::Stopped(stop)
+    }
+}
+
+/// A lemma that follows from the program.
+pub(in crate::certificate) struct Proved<'a> {
+    pub(super) atom: &'a Atom,
+    pub(in crate::certificate) confidence: Confidence,
+    pub(super) supports: Vec<Support<'a>>,
+}
+
+/// A derivation of a lemma, as it was found in the program.
+pub(super) enum Support<'a> {
+    Fact(Confidence),
+    /// `premises` has an earlier lemma for each positive body atom.
+    Rule {
+        instance: Instance<'a>,
+        premises: Vec<usize>,
+    },
+}
+
+/// What tells the derivations of one atom apart. Clauses that say the same are one, with a count.
+#[derive(PartialEq, Eq, Hash)]
+enum Identity<'c> {
     Fact([u64; 4]),
     Rule(&'c str, Vec<Option<Symbol>>),
 }
@@ -21,100 +49,106 @@ enum Instance<'c> {
 /// How often a predicate has each fact, by its arguments and the bits of its confidence.
 type FactCounts<'p> = HashMap<(&'p [Symbol], [u64; 4]), usize>;
 
-struct Replay<'a, 'p> {
-    bounds: &'a Bounds<'p>,
-    certificate: &'a Certificate,
-    atoms: &'a [Atom],
+struct Replay<'a, 'c, 'p> {
+    valuations: &'c Valuations<'p>,
+    certificate: &'c Certificate,
+    /// Each rule by its spelling, and how often the program has it.
     rules: HashMap<String, (&'p Rule, usize)>,
     facts: HashMap<PredicateId, FactCounts<'p>>,
-    /// What the steps so far have proved.
-    proved: Vec<Confidence>,
+    proved: Vec<Proved<'a>>,
 }
 
-/// Adds what each step proves to the lower bounds, and returns it. `atoms` has each step's atom.
-pub(in crate::certificate) fn replay(
-    bounds: &mut Bounds<'_>,
+/// Replays each lemma, and adds what it proves to the lower valuation. `atoms` has their atoms.
+pub(in crate::certificate) fn replay<'a, 'p: 'a>(
+    valuations: &mut Valuations<'p>,
     certificate: &Certificate,
-    atoms: &[Atom],
-    budget: &Budget,
-) -> Result<Vec<Confidence>, Halt> {
+    atoms: &'a [Atom],
+    meter: &mut Meter,
+) -> Result<Vec<Proved<'a>>, Halt> {
     let mut rules = HashMap::new();
-    for rule in bounds.program.rules() {
-        rules.entry(rule_text(bounds.program, rule)).or_insert((rule, 0)).1 += 1;
+    for rule in valuations.program.rules() {
+        rules.entry(rule_text(valuations.program, rule)).or_insert((rule, 0)).1 += 1;
     }
     let mut replay =
-        Replay { bounds, certificate, atoms, rules, facts: HashMap::new(), proved: Vec::new() };
-    let mut meter = budget.meter();
-    for (at, (step, atom)) in certificate.proofs.iter().zip(atoms).enumerate() {
-        meter.advance(8 * step.from.len())?;
-        let value = replay.step(atom, &step.from);
-        replay.proved.push(
-            value.map_err(|fault| Halt::Fails(format!("proofs[{at}]: {} {fault}", step.atom)))?,
-        );
+        Replay { valuations, certificate, rules, facts: HashMap::new(), proved: Vec::new() };
+    for (at, (lemma, atom)) in certificate.proofs.iter().zip(atoms).enumerate() {
+        meter.advance(8 * lemma.from.len())?;
+        let fails = |fault| Halt::Fails(format!("proofs[{at}]: {} {fault}", lemma.atom));
+        let proved = replay.lemma(atom, &lemma.from).map_err(fails)?;
+        replay.proved.push(proved);
     }
     let proved = replay.proved;
-    atoms.iter().zip(&proved).for_each(|(atom, &value)| bounds.add_lower(atom, value));
+    proved.iter().for_each(|lemma| valuations.add_lower(lemma.atom, lemma.confidence));
     Ok(proved)
 }
 
-impl<'a, 'p> Replay<'a, 'p> {
-    fn step(&mut self, atom: &Atom, derivations: &[Derivation]) -> Result<Confidence, String> {
-        let mode = self.bounds.program.predicate(atom.predicate).or_mode;
-        let (mut sum, mut uses) = (Confidence::FALSE, HashMap::<Instance<'_>, usize>::new());
+impl<'a, 'p: 'a> Replay<'a, '_, 'p> {
+    fn lemma(&mut self, atom: &'a Atom, derivations: &[Derivation]) -> Result<Proved<'a>, String> {
+        let mode = self.valuations.program.predicate(atom.predicate).or_mode;
+        let (mut confidence, mut uses) = (Confidence::FALSE, HashMap::new());
+        let mut supports = Vec::with_capacity(derivations.len());
         for derivation in derivations {
-            let (instance, available, value) = match derivation {
-                &Derivation::Fact { belief, doubt } => self.fact(atom, level(belief, doubt))?,
-                Derivation::Rule { rule, premises } => self.rule(atom, *rule, premises)?,
+            let (identity, available, value) = match derivation {
+                &Derivation::Fact { belief, doubt } => {
+                    let value = level(belief, doubt);
+                    supports.push(Support::Fact(value));
+                    (Identity::Fact(value.bits()), self.count_facts(atom, value)?, value)
+                }
+                Derivation::Rule { rule, premises } => {
+                    let rules = &self.certificate.rules;
+                    let text = rules.get(*rule).ok_or("cites a rule that is not listed")?;
+                    let &(rule, count) = self.rules.get(text).ok_or_else(|| {
+                        format!("rests on a rule that the program does not have: {text}")
+                    })?;
+                    let instance = self.instance(rule, atom, premises, text)?;
+                    let value = self.contribution(&instance, premises, text)?;
+                    let identity = Identity::Rule(text, instance.bindings.clone());
+                    supports.push(Support::Rule { instance, premises: premises.clone() });
+                    (identity, count, value)
+                }
             };
-            let used = uses.entry(instance).or_default();
+            let used = uses.entry(identity).or_insert(0);
             *used += 1;
             if *used > available {
                 return Err("counts a derivation more often than the program has it".to_owned());
             }
-            sum = sum.or(value, mode);
+            confidence = confidence.or(value, mode);
         }
-        Ok(sum)
+        Ok(Proved { atom, confidence, supports })
     }
 
-    fn fact(
-        &mut self,
-        atom: &Atom,
-        value: Confidence,
-    ) -> Result<(Instance<'a>, usize, Confidence), String> {
-        let rows = self.bounds.program.predicate(atom.predicate).facts.rows();
-        let facts = self.facts.entry(atom.predicate).or_insert_with(|| {
+    fn count_facts(&mut self, atom: &Atom, value: Confidence) -> Result<usize, String> {
+        let rows = self.valuations.program.predicate(atom.predicate).facts.rows();
+        let counts: &FactCounts<'_> = self.facts.entry(atom.predicate).or_insert_with(|| {
             let mut counts = HashMap::new();
-            (0..rows.len()).for_each(|row| {
-                *counts.entry((rows.args(row), rows.confidence(row).bits())).or_default() += 1
-            });
+            for row in 0..rows.len() {
+                *counts.entry((rows.args(row), rows.confidence(row).bits())).or_default() += 1;
+            }
             counts
         });
         let args = atom.ground_args().unwrap_or_default();
-        let facts: &FactCounts<'_> = facts;
-        match facts.get(&(&args[..], value.bits())) {
-            Some(&count) => Ok((Instance::Fact(value.bits()), count, value)),
-            None => Err(format!(
-                "rests on a fact with confidence {value}, which the program does not have"
-            )),
-        }
+        counts.get(&(&args[..], value.bits())).copied().ok_or_else(|| {
+            format!("rests on a fact with confidence {value}, which the program does not have")
+        })
     }
 
-    fn rule(
+    /// The instance of `rule` that has this head and these lemmas as its positive body atoms.
+    fn instance(
         &self,
+        rule: &'p Rule,
         head: &Atom,
-        rule: usize,
         premises: &[usize],
-    ) -> Result<(Instance<'a>, usize, Confidence), String> {
-        let text = self.certificate.rules.get(rule).ok_or("cites a rule that is not listed")?;
-        let &(rule, count) = self
-            .rules
-            .get(text)
-            .ok_or_else(|| format!("rests on a rule that the program does not have: {text}"))?;
-        if premises.iter().any(|&step| step >= self.proved.len()) {
+        text: &str,
+    ) -> Result<Instance<'p>, String> {
+        if premises.iter().any(|&premise| premise >= self.proved.len()) {
             return Err("cites a step that is not an earlier one".to_owned());
         }
-        let written: Vec<&Atom> = rule.positive_atoms().chain([&rule.head]).collect();
-        let ground = premises.iter().map(|&step| &self.atoms[step]).chain([head]);
+        let positive = rule.body.iter().filter_map(|literal| match literal {
+            Literal::Positive(atom) => Some(atom),
+            Literal::Negative(_) | Literal::Comparison { .. } => None,
+        });
+        let written: Vec<&Atom> = positive.chain([&rule.head]).collect();
+        let ground = premises.iter().map(|&premise| self.proved[premise].atom).chain([head]);
         let bind = |bindings: Vec<_>, (written, ground): (&&Atom, &Atom)| {
             unify(written, ground.pattern(), &bindings)
                 .filter(|_| written.predicate == ground.predicate)
@@ -123,24 +157,32 @@ impl<'a, 'p> Replay<'a, 'p> {
         let bindings = bindings
             .filter(|_| written.len() == premises.len() + 1)
             .ok_or_else(|| format!("and its premises are no instance of {text}"))?;
+        Ok(Instance { rule, bindings })
+    }
 
+    fn contribution(
+        &self,
+        Instance { rule, bindings }: &Instance<'_>,
+        premises: &[usize],
+        text: &str,
+    ) -> Result<Confidence, String> {
         let (mut value, mut premises) = (rule.confidence, premises.iter());
         for literal in &rule.body {
             let conjunct = match literal {
-                Literal::Positive(_) => premises.next().map(|&step| self.proved[step]),
+                Literal::Positive(_) => premises.next().map(|&at| self.proved[at].confidence),
                 Literal::Negative(atom) => {
-                    let upper = self.bounds.upper(&instantiate(atom, &bindings));
+                    let upper = self.valuations.upper(&instantiate(atom, bindings));
                     Some(upper.ok_or("negates an atom that no call covers")?.negate())
                 }
-                _ if super::at_most::compare(self.bounds.program, literal, &bindings)
-                    == Some(true) =>
-                {
+                &Literal::Comparison { left, comparator, right } => {
+                    if !holds(self.valuations.program, comparator, [left, right], bindings) {
+                        return Err(format!("rests on a comparison that does not hold in {text}"));
+                    }
                     None
                 }
-                _ => return Err(format!("rests on a comparison that does not hold in {text}")),
             };
             value = conjunct.map_or(value, |conjunct| value.and(conjunct, rule.and_mode));
         }
-        Ok((Instance::Rule(text, bindings), count, value))
+        Ok(value)
     }
 }

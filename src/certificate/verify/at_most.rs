@@ -1,10 +1,11 @@
-//! The second half: one application of the rules must raise no atom above the valuation, and must
-//! ask only for atoms that the calls cover. Such a valuation is never below the fixpoint.
+//! The second half: one application of the rules must raise no atom above the valuation, but for
+//! rounding, and must ask only for atoms that the calls cover.
 
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
-use super::bounds::{Bounds, disjoin};
+use super::instance::{Instance, holds, instantiate, unify};
+use super::valuations::{Valuations, disjoin};
 use crate::confidence::{Bound, Confidence};
 use crate::limits::{Meter, Stop};
 use crate::program::{Atom, Literal, Program, Rule, Symbol, Term};
@@ -15,166 +16,160 @@ pub(in crate::certificate) enum Gap {
     Uncovered(Atom),
     /// The rules give this ground atom more than the valuation does.
     Exceeds(Atom, Confidence),
+    /// This negated atom is true in floats only, so the rule that negates it may still fire.
+    NotCertain(Atom),
 }
 
 /// What one application of the rules came across.
 #[derive(Default)]
-pub(in crate::certificate) struct Closure {
+pub(in crate::certificate) struct Closure<'p> {
     pub(in crate::certificate) gaps: Vec<Gap>,
-    /// The negated atoms that have rules. Without proofs of these, the bounds would be loose.
+    /// The negated atoms that have rules. Without proofs of these, the valuation would be loose.
     pub(in crate::certificate) negated: Vec<Atom>,
+    /// The negated atoms that are true, at which a join stopped.
+    pub(super) refuted: Vec<Atom>,
+    pub(super) heads: Vec<Head<'p>>,
+}
+
+/// A ground atom that the program gives something.
+pub(super) struct Head<'p> {
+    pub(super) atom: Atom,
+    pub(super) upper: Confidence,
+    /// None if the atom has only facts.
+    pub(super) instances: Vec<Instance<'p>>,
 }
 
 impl Gap {
-    pub(super) fn describe(&self, bounds: &Bounds<'_>) -> String {
+    pub(in crate::certificate) fn describe(&self, valuations: &Valuations<'_>) -> String {
+        let show = |atom| valuations.program.show_pattern(atom);
         match self {
-            Gap::Uncovered(atom) => {
-                format!("a rule reads {}, which no call covers", bounds.program.show_pattern(atom))
-            }
+            Gap::Uncovered(atom) => format!("a rule reads {}, which no call covers", show(atom)),
             Gap::Exceeds(atom, value) => {
-                let upper = bounds.upper(atom).unwrap_or(Confidence::FALSE);
-                format!(
-                    "the program gives {} {value}, above {upper}",
-                    bounds.program.show_pattern(atom)
-                )
+                let upper = valuations.upper(atom).unwrap_or(Confidence::FALSE);
+                format!("the program gives {} {value}, above {upper}", show(atom))
+            }
+            Gap::NotCertain(atom) => {
+                format!("a rule negates {}, which only rounding makes true", show(atom))
             }
         }
     }
 }
 
-pub(super) fn instantiate(atom: &Atom, bindings: &[Option<Symbol>]) -> Atom {
-    Atom::from_pattern(atom.predicate, atom.terms.iter().map(|&term| term.known(bindings)))
+/// What a head has been given so far.
+#[derive(Default)]
+struct Contributions<'p> {
+    values: Vec<Confidence>,
+    instances: Vec<Instance<'p>>,
 }
 
-/// The bindings, extended so that `atom` has these constants.
-pub(super) fn unify(
-    atom: &Atom,
-    args: impl Iterator<Item = Option<Symbol>>,
-    bindings: &[Option<Symbol>],
-) -> Option<Vec<Option<Symbol>>> {
-    let mut bindings = bindings.to_vec();
-    for (&term, arg) in atom.terms.iter().zip(args).filter(|(_, arg)| arg.is_some()) {
-        match term {
-            Term::Variable(variable) if bindings[variable.index()].is_none() => {
-                bindings[variable.index()] = arg
-            }
-            _ if term.known(&bindings) != arg => return None,
-            _ => {}
-        }
-    }
-    Some(bindings)
-}
-
-/// Whether a comparison holds. `None` while a side is unbound.
-pub(super) fn compare(
-    program: &Program,
-    literal: &Literal,
-    bindings: &[Option<Symbol>],
-) -> Option<bool> {
-    let Literal::Comparison { left, comparator, right } = *literal else { return None };
-    Some(
-        comparator.test(left.known(bindings)?, right.known(bindings)?, program.symbols())
-            == Some(true),
-    )
-}
-
-struct Pass<'a, 'p> {
-    bounds: &'a Bounds<'p>,
+struct Application<'a, 'p> {
+    valuations: &'a Valuations<'p>,
     meter: &'a mut Meter,
-    /// For each head: its contributions, and how many operations round them.
-    sums: BTreeMap<Vec<Symbol>, (Vec<Confidence>, usize)>,
-    found: Closure,
+    heads: BTreeMap<Vec<Symbol>, Contributions<'p>>,
+    found: Closure<'p>,
 }
 
 /// Applies the program once to the atoms that match `call`.
-pub(in crate::certificate) fn apply(
-    bounds: &Bounds<'_>,
+pub(in crate::certificate) fn apply<'p>(
+    valuations: &Valuations<'p>,
     call: &Atom,
     meter: &mut Meter,
-) -> Result<Closure, Stop> {
-    let facts =
-        bounds.stated(call).into_iter().map(|(args, value)| (args.to_vec(), (vec![value], 1)));
-    let mut pass = Pass { bounds, meter, sums: facts.collect(), found: Closure::default() };
-    for rule in
-        bounds.program.predicate(call.predicate).rules.iter().map(|&id| bounds.program.rule(id))
-    {
-        pass.meter.tick()?;
+) -> Result<Closure<'p>, Stop> {
+    let (program, predicate) = (valuations.program, valuations.program.predicate(call.predicate));
+    let heads = valuations.stated_matches(call).into_iter().map(|(args, value)| {
+        (args.to_vec(), Contributions { values: vec![value], instances: Vec::new() })
+    });
+    let mut application =
+        Application { valuations, meter, heads: heads.collect(), found: Closure::default() };
+    for rule in predicate.rules.iter().map(|&id| program.rule(id)) {
+        application.meter.tick()?;
         let clashes = |pair| matches!(pair, (Term::Constant(a), Term::Constant(b)) if a != b);
         if !rule.head.terms.iter().copied().zip(call.terms.iter().copied()).any(clashes)
             && let Some(bindings) =
                 unify(&rule.head, call.pattern(), &vec![None; rule.variables.len()])
         {
-            pass.join(rule, &rule.body.iter().collect::<Vec<_>>(), &bindings, rule.confidence)?;
+            let body: Vec<&Literal> = rule.body.iter().collect();
+            application.join(rule, &body, bindings, rule.confidence)?;
         }
     }
-    for (args, (contributions, operations)) in pass.sums {
-        let sum = disjoin(contributions, bounds.program.predicate(call.predicate).or_mode);
+    let Application { heads, mut found, .. } = application;
+    for (args, Contributions { values, instances }) in heads {
+        let conjuncts: usize = instances.iter().map(|instance| instance.rule.body.len()).sum();
+        let operations = values.len() + conjuncts;
+        let sum = disjoin(values, predicate.or_mode);
         let atom = Atom::ground(call.predicate, &args);
-        if exceeds(sum, bounds.upper(&atom).unwrap_or(Confidence::FALSE), operations) {
-            pass.found.gaps.push(Gap::Exceeds(atom, sum));
+        let upper = valuations.upper(&atom).unwrap_or(Confidence::FALSE);
+        if exceeds(sum, upper, operations) {
+            found.gaps.push(Gap::Exceeds(atom.clone(), sum));
         }
+        found.heads.push(Head { atom, upper, instances });
     }
-    Ok(pass.found)
+    Ok(found)
 }
 
-/// Allows a float for each operation, since the valuation's author may have used another order.
-/// Nothing may rise from false.
+/// Allows a float for each operation, since the valuation's author may have used another order,
+/// and from false only what can underflow. No answer rests on this slack: `enclose` has none.
 fn exceeds(sum: Confidence, upper: Confidence, operations: usize) -> bool {
     Bound::ALL.into_iter().any(|bound| {
         let (sum, upper) = (sum.get(bound), upper.get(bound));
-        let slack = if upper == Confidence::FALSE.get(bound) {
-            0.0
-        } else {
-            operations as f64 * f64::EPSILON * upper
-        };
-        bound.truer(sum, upper) && (sum - upper).abs() > slack
+        let is_false = upper == Confidence::FALSE.get(bound);
+        let slack = if is_false { 0.0 } else { operations as f64 * f64::EPSILON * upper };
+        bound.truer(sum, upper) && (sum - upper).abs() > slack.max(f64::MIN_POSITIVE)
     })
 }
 
-impl Pass<'_, '_> {
+impl<'p> Application<'_, 'p> {
     /// The recursion is as deep as the body is long.
     fn join(
         &mut self,
-        rule: &Rule,
+        rule: &'p Rule,
         rest: &[&Literal],
-        bindings: &[Option<Symbol>],
+        bindings: Vec<Option<Symbol>>,
         so_far: Confidence,
     ) -> Result<(), Stop> {
         self.meter.advance(1 + rest.len())?;
-        let program = self.bounds.program;
+        let (valuations, program) = (self.valuations, self.valuations.program);
         let Some(next) = (0..rest.len())
-            .max_by_key(|&at| (urgency(program, rule, rest[at], bindings), Reverse(at)))
+            .max_by_key(|&at| (urgency(program, rule, rest[at], &bindings), Reverse(at)))
         else {
-            let head = instantiate(&rule.head, bindings).ground_args().unwrap_or_default();
-            let (contributions, operations) = self.sums.entry(head).or_default();
-            contributions.push(so_far);
-            *operations += 1 + rule.body.len();
+            let args = rule.head.terms.iter().filter_map(|term| term.known(&bindings));
+            let head = self.heads.entry(args.collect()).or_default();
+            head.values.push(so_far);
+            head.instances.push(Instance { rule, bindings });
             return Ok(());
         };
         let (literal, rest) = (rest[next], [&rest[..next], &rest[next + 1..]].concat());
-        let Some(written) = literal.atom() else {
-            let holds = compare(program, literal, bindings) == Some(true);
-            return if holds { self.join(rule, &rest, bindings, so_far) } else { Ok(()) };
-        };
-        let atom = instantiate(written, bindings);
-        if matches!(literal, Literal::Negative(_)) {
-            let negation = self.bounds.lower(&atom).negate();
-            if self.bounds.has_rules(atom.predicate) {
-                self.found.negated.push(atom);
+        match literal {
+            Literal::Positive(written) => {
+                let atom = instantiate(written, &bindings);
+                let Some(matches) = valuations.upper_matches(&atom) else {
+                    self.found.gaps.push(Gap::Uncovered(atom));
+                    return Ok(());
+                };
+                for (args, upper) in matches {
+                    if let Some(bindings) =
+                        unify(written, args.iter().copied().map(Some), &bindings)
+                    {
+                        self.join(rule, &rest, bindings, so_far.and(upper, rule.and_mode))?;
+                    }
+                }
             }
-            return if negation.is_false() {
-                Ok(())
-            } else {
-                self.join(rule, &rest, bindings, so_far.and(negation, rule.and_mode))
-            };
-        }
-        let Some(matches) = self.bounds.upper_matches(&atom) else {
-            self.found.gaps.push(Gap::Uncovered(atom));
-            return Ok(());
-        };
-        for (args, upper) in matches {
-            if let Some(bindings) = unify(written, args.iter().copied().map(Some), bindings) {
-                self.join(rule, &rest, &bindings, so_far.and(upper, rule.and_mode))?;
+            Literal::Negative(written) => {
+                let atom = instantiate(written, &bindings);
+                let negation = valuations.lower(&atom).negate();
+                if valuations.has_rules(atom.predicate) {
+                    self.found.negated.push(atom.clone());
+                }
+                if negation.is_false() {
+                    self.found.refuted.push(atom);
+                } else {
+                    self.join(rule, &rest, bindings, so_far.and(negation, rule.and_mode))?;
+                }
+            }
+            &Literal::Comparison { left, comparator, right } => {
+                if holds(program, comparator, [left, right], &bindings) {
+                    self.join(rule, &rest, bindings, so_far)?;
+                }
             }
         }
         Ok(())
@@ -193,8 +188,11 @@ fn urgency(
     let variables = literal.terms().filter(|term| matches!(term, Term::Variable(_)));
     let bound = variables.clone().filter(|&&term| term.known(bindings).is_some()).count();
     let is_test = bound == variables.clone().count();
-    let Literal::Positive(atom) = literal else {
-        return (if is_test { 3 } else { 0 }, 0, 0, false, false);
+    let atom = match literal {
+        Literal::Positive(atom) => atom,
+        Literal::Negative(_) | Literal::Comparison { .. } => {
+            return (if is_test { 3 } else { 0 }, 0, 0, false, false);
+        }
     };
     let callee = program.predicate(atom.predicate);
     let is_outside = callee.component != program.predicate(rule.head.predicate).component;

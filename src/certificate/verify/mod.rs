@@ -1,21 +1,30 @@
-//! Checks a certificate against a program, in one pass and with no search for a fixpoint.
+//! Checks a certificate against a program.
 //!
 //! `at_least` replays the proofs, which gives a lower bound L. `at_most` checks that the valuation
 //! U is closed under the rules, which makes it an upper bound. A negation reads the other half: a
 //! proof takes `not q` from U, and the closure takes it from L. That is not circular, because `q`
 //! lies in a lower stratum, for which both halves hold already.
+//!
+//! Those two work in floats, and find the derivations and the plain faults. The claims rest on
+//! `enclose`, which evaluates the same derivations as `equations` over `decimal` numbers.
 
 pub(super) mod at_least;
 pub(super) mod at_most;
-pub(super) mod bounds;
+mod decimal;
+pub(super) mod enclose;
+mod equations;
+mod instance;
+pub(super) mod valuations;
 
 use hashbrown::HashSet;
 
-use self::bounds::Bounds;
+use self::at_least::Halt;
+use self::enclose::{Outcome, enclose};
+use self::valuations::Valuations;
 use super::format::{Certificate, level};
 use super::normal::normal_program;
 use crate::check::Verdict;
-use crate::confidence::Confidence;
+use crate::confidence::{Confidence, Enclosure};
 use crate::diagnostic::{Diagnostic, Error, shorten};
 use crate::limits::Budget;
 use crate::program::{Atom, Program};
@@ -24,6 +33,10 @@ use crate::syntax::{Goal, GoalTerm};
 /// A stated number may differ this much from the one computed, as another order of sums would make
 /// it.
 pub(super) const ROUNDING: f64 = 1e-12;
+
+/// A confirmed answer is within its error and this much of the truth. A claim is worked out in
+/// floats, which drift from the decimals over a million operations.
+pub(super) const DRIFT: f64 = 1e-10;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Verification {
@@ -56,7 +69,7 @@ impl Verification {
 struct Atoms {
     goals: Vec<Atom>,
     answers: Vec<Atom>,
-    steps: Vec<Atom>,
+    lemmas: Vec<Atom>,
     calls: Vec<Atom>,
     valuation: Vec<Atom>,
 }
@@ -86,7 +99,11 @@ impl Atoms {
                 &mut certificate.answers.iter().map(|answer| &answer.atom),
                 ground,
             )?,
-            steps: read("proofs", &mut certificate.proofs.iter().map(|step| &step.atom), ground)?,
+            lemmas: read(
+                "proofs",
+                &mut certificate.proofs.iter().map(|lemma| &lemma.atom),
+                ground,
+            )?,
             calls: read("calls", &mut certificate.calls.iter(), |term| {
                 !matches!(term, GoalTerm::Variable(_))
             })?,
@@ -96,18 +113,6 @@ impl Atoms {
                 ground,
             )?,
         })
-    }
-}
-
-/// Why checking ended early.
-pub(super) enum Halt {
-    Fails(String),
-    Stopped(crate::limits::Stop),
-}
-
-impl From<crate::limits::Stop> for Halt {
-    fn from(stop: crate::limits::Stop) -> Self {
-        Halt::Stopped(stop)
     }
 }
 
@@ -121,7 +126,7 @@ pub(crate) fn verify(
     let atoms = Atoms::of(certificate, &mut program)?;
     let failure = match check(&program, certificate, &atoms, budget) {
         Ok(()) => None,
-        Err(Halt::Fails(step)) => Some(step),
+        Err(Halt::Fails(fault)) => Some(fault),
         Err(Halt::Stopped(stop)) => return Err(stop.into()),
     };
     let claims = certificate.answers.iter().zip(&atoms.answers);
@@ -145,15 +150,15 @@ fn check(
     atoms: &Atoms,
     budget: &Budget,
 ) -> Result<(), Halt> {
-    let fail = |step: String| Err(Halt::Fails(step));
-    let mut bounds = Bounds::new(program);
+    let fail = |fault: String| Err(Halt::Fails(fault));
+    let mut valuations = Valuations::new(program);
     for call in &atoms.calls {
-        bounds.add_call(call);
+        valuations.add_call(call);
     }
     for (at, (entry, atom)) in certificate.valuation.iter().zip(&atoms.valuation).enumerate() {
         let value = level(entry.belief, entry.doubt);
         if !value.bounds().iter().all(|bound| (0.0..=1.0).contains(bound))
-            || !bounds.add_upper(atom, value)
+            || !valuations.add_upper(atom, value)
         {
             return fail(format!(
                 "valuation[{at}]: {} is repeated, out of range, or matches no call",
@@ -162,47 +167,49 @@ fn check(
         }
     }
 
-    let proved = at_least::replay(&mut bounds, certificate, &atoms.steps, budget)?;
-    for (at, (step, proved)) in certificate.proofs.iter().zip(proved).enumerate() {
-        let stated = level(step.belief, step.doubt);
+    let meter = &mut budget.meter();
+    let proofs = at_least::replay(&mut valuations, certificate, &atoms.lemmas, meter)?;
+    for (at, (lemma, proved)) in certificate.proofs.iter().zip(&proofs).enumerate() {
+        let (stated, proved) = (level(lemma.belief, lemma.doubt), proved.confidence);
         if stated.distance(proved) > ROUNDING {
             return fail(format!(
                 "proofs[{at}]: {} is stated as {stated}, but its derivations give {proved}",
-                step.atom
+                lemma.atom
             ));
         }
     }
-    let mut meter = budget.meter();
-    for call in &atoms.calls {
-        if let Some(gap) = at_most::apply(&bounds, call, &mut meter)?.gaps.first() {
-            return fail(format!(
-                "the valuation is not closed for the call {}: {}",
-                program.show_pattern(call),
-                gap.describe(&bounds)
-            ));
+    match enclose(&valuations, proofs, &atoms.calls, &atoms.answers, meter)? {
+        Outcome::Enclosed(enclosures) => {
+            check_claims(&valuations, certificate, atoms, &enclosures).map_err(Halt::Fails)
         }
+        Outcome::NotClosed { call, gap } => fail(format!(
+            "the valuation is not closed for the call {}: {}",
+            program.show_pattern(call),
+            gap.describe(&valuations)
+        )),
     }
-    check_answers(&bounds, certificate, atoms).map_err(Halt::Fails)
 }
 
-/// With both halves sound, checks that they pin down the answers as claimed.
-fn check_answers(
-    bounds: &Bounds<'_>,
+/// Checks that the answers are all those of the goals, and that each agrees with its enclosure.
+fn check_claims(
+    valuations: &Valuations<'_>,
     certificate: &Certificate,
     atoms: &Atoms,
+    enclosures: &[Enclosure],
 ) -> Result<(), String> {
     let mut unasked: HashSet<&Atom> = atoms.answers.iter().collect();
     let claimed = unasked.clone();
     for (goal, text) in atoms.goals.iter().zip(&certificate.goals) {
-        let found =
-            bounds.upper_matches(goal).ok_or_else(|| format!("no call covers the goal {text}"))?;
+        let found = valuations
+            .upper_matches(goal)
+            .ok_or_else(|| format!("no call covers the goal {text}"))?;
         let found = found.into_iter().filter(|(args, _)| goal.matches(args));
         let ground = goal.ground_args().map(|_| goal.clone());
         for atom in found.map(|(args, _)| Atom::ground(goal.predicate, args)).chain(ground) {
             if !claimed.contains(&atom) {
                 return Err(format!(
                     "the answer {} to {text} is missing",
-                    bounds.program.show_pattern(&atom)
+                    valuations.program.show_pattern(&atom)
                 ));
             }
             unasked.remove(&atom);
@@ -210,13 +217,22 @@ fn check_answers(
     }
     for (at, (answer, atom)) in certificate.answers.iter().zip(&atoms.answers).enumerate() {
         let claim = level(answer.belief, answer.doubt);
-        let (lower, upper) = (bounds.lower(atom), bounds.upper(atom).unwrap_or(Confidence::TRUE));
+        let (lower, upper) =
+            (valuations.lower(atom), valuations.upper(atom).unwrap_or(Confidence::TRUE));
         let fault = if unasked.contains(atom) {
             "answers none of the goals".to_owned()
         } else if claim.distance(lower) > ROUNDING {
             format!("is claimed as {claim}, but the program and the proofs give {lower}")
         } else if claim.distance(upper) > answer.error + ROUNDING {
             format!("is claimed as {claim} within {}, but can be as true as {upper}", answer.error)
+        } else if claim.distance(enclosures[at].lower).max(claim.distance(enclosures[at].upper))
+            > answer.error + DRIFT
+        {
+            let (error, Enclosure { lower, upper }) = (answer.error, enclosures[at]);
+            format!(
+                "is claimed as {claim} within {error}, but once rounding is accounted for, it is \
+                 only known to lie between {lower} and {upper}"
+            )
         } else {
             continue;
         };

@@ -1,4 +1,4 @@
-//! The lower and the upper bound of each ground atom, as far as a certificate has established them.
+//! The lower and the upper valuation of a certificate, in floats.
 //!
 //! A predicate without rules needs no certificate: its atoms are the disjunctions of its facts.
 
@@ -30,14 +30,14 @@ pub(super) fn disjoin(values: impl IntoIterator<Item = Confidence>, mode: Mode) 
 
 /// Some ground atoms of one predicate, each with a confidence.
 #[derive(Default)]
-struct Table {
+struct AtomMap {
     rows: Vec<(Args, Confidence)>,
     by_args: HashMap<Args, usize>,
     /// For each mask in use: how many rows are indexed, and the rows for each key.
     indexes: RefCell<HashMap<Vec<bool>, (usize, Index)>>,
 }
 
-impl Table {
+impl AtomMap {
     /// A new atom is false.
     fn entry(&mut self, args: &[Symbol]) -> &mut Confidence {
         let row = *self.by_args.entry(args.into()).or_insert(self.rows.len());
@@ -66,55 +66,78 @@ impl Table {
     }
 }
 
+/// The facts of one predicate.
 #[derive(Default)]
-struct Known {
-    facts: OnceCell<Table>,
-    lower: Table,
-    upper: Table,
+struct Stated {
+    /// Each atom with the disjunction of its facts.
+    atoms: AtomMap,
+    /// The single facts of the atoms that have several, by their row in `atoms`.
+    repeated: HashMap<usize, Vec<Confidence>>,
+}
+
+#[derive(Default)]
+struct PredicateValues {
+    stated: OnceCell<Stated>,
+    lower: AtomMap,
+    upper: AtomMap,
+    /// For each mask in use, the constants of its calls.
     calls: HashMap<Vec<bool>, HashSet<Args>>,
 }
 
-pub(in crate::certificate) struct Bounds<'p> {
+pub(in crate::certificate) struct Valuations<'p> {
     pub(in crate::certificate) program: &'p Program,
-    known: Vec<Known>,
+    predicates: Vec<PredicateValues>,
 }
 
-impl<'p> Bounds<'p> {
+impl<'p> Valuations<'p> {
     pub(in crate::certificate) fn new(program: &'p Program) -> Self {
-        Self { program, known: program.predicate_ids().map(|_| Known::default()).collect() }
+        let predicates = program.predicate_ids().map(|_| PredicateValues::default()).collect();
+        Self { program, predicates }
     }
 
     pub(in crate::certificate) fn has_rules(&self, predicate: PredicateId) -> bool {
         !self.program.predicate(predicate).rules.is_empty()
     }
 
-    fn facts(&self, id: PredicateId) -> &Table {
-        self.known[id.index()].facts.get_or_init(|| {
-            let (predicate, mut table) = (self.program.predicate(id), Table::default());
+    fn stated(&self, id: PredicateId) -> &Stated {
+        self.predicates[id.index()].stated.get_or_init(|| {
+            let (predicate, mut stated) = (self.program.predicate(id), Stated::default());
             let rows = predicate.facts.rows();
             let mut order: Vec<usize> = (0..rows.len()).collect();
             order.sort_by_key(|&row| rows.args(row));
             for same in order.chunk_by(|&a, &b| rows.args(a) == rows.args(b)) {
-                *table.entry(rows.args(same[0])) =
-                    disjoin(same.iter().map(|&row| rows.confidence(row)), predicate.or_mode);
+                let facts = same.iter().map(|&row| rows.confidence(row));
+                if same.len() > 1 {
+                    stated.repeated.insert(stated.atoms.rows.len(), facts.clone().collect());
+                }
+                *stated.atoms.entry(rows.args(same[0])) = disjoin(facts, predicate.or_mode);
             }
-            table
+            stated
         })
     }
 
     /// The atoms that match, each with the disjunction of its facts.
-    pub(super) fn stated(&self, atom: &Atom) -> Vec<(&[Symbol], Confidence)> {
-        self.facts(atom.predicate).matches(atom)
+    pub(super) fn stated_matches(&self, atom: &Atom) -> Vec<(&[Symbol], Confidence)> {
+        self.stated(atom.predicate).atoms.matches(atom)
+    }
+
+    /// The confidence of each fact for a ground atom.
+    pub(super) fn facts_of(&self, atom: &Atom) -> &[Confidence] {
+        let Stated { atoms, repeated } = self.stated(atom.predicate);
+        let Some(row) = atom.ground_args().and_then(|args| atoms.by_args.get(&args[..])) else {
+            return &[];
+        };
+        repeated.get(row).map_or(std::slice::from_ref(&atoms.rows[*row].1), Vec::as_slice)
     }
 
     pub(in crate::certificate) fn add_call(&mut self, call: &Atom) {
-        let calls = self.known[call.predicate.index()].calls.entry(mask(call)).or_default();
+        let calls = self.predicates[call.predicate.index()].calls.entry(mask(call)).or_default();
         calls.insert(call.pattern().flatten().collect());
     }
 
     /// Whether every instance of `atom` has an upper bound: some call is at least as general.
     pub(in crate::certificate) fn covers(&self, atom: &Atom) -> bool {
-        let mut calls = self.known[atom.predicate.index()].calls.iter();
+        let mut calls = self.predicates[atom.predicate.index()].calls.iter();
         !self.has_rules(atom.predicate)
             || calls.any(|(mask, keys)| {
                 project(atom.pattern(), mask).is_some_and(|key| keys.contains(&key))
@@ -124,20 +147,22 @@ impl<'p> Bounds<'p> {
     /// Raises the upper bound of a ground atom. Returns whether a call covers it and it had none.
     pub(in crate::certificate) fn add_upper(&mut self, atom: &Atom, value: Confidence) -> bool {
         let is_covered = self.covers(atom) && self.has_rules(atom.predicate);
-        let upper =
-            self.known[atom.predicate.index()].upper.entry(&atom.ground_args().unwrap_or_default());
+        let upper = self.predicates[atom.predicate.index()]
+            .upper
+            .entry(&atom.ground_args().unwrap_or_default());
         std::mem::replace(upper, Order::Truth.join(*upper, value)).is_false() && is_covered
     }
 
     /// Raises the lower bound of a ground atom.
     pub(in crate::certificate) fn add_lower(&mut self, atom: &Atom, value: Confidence) {
-        let lower =
-            self.known[atom.predicate.index()].lower.entry(&atom.ground_args().unwrap_or_default());
+        let lower = self.predicates[atom.predicate.index()]
+            .lower
+            .entry(&atom.ground_args().unwrap_or_default());
         *lower = Order::Truth.join(*lower, value);
     }
 
     pub(in crate::certificate) fn forget_lower(&mut self) {
-        self.known.iter_mut().for_each(|known| known.lower = Table::default());
+        self.predicates.iter_mut().for_each(|values| values.lower = AtomMap::default());
     }
 
     /// The atoms that match and may be true, with their upper bounds. `None` if no call covers
@@ -147,9 +172,17 @@ impl<'p> Bounds<'p> {
         atom: &Atom,
     ) -> Option<Vec<(&[Symbol], Confidence)>> {
         if !self.has_rules(atom.predicate) {
-            return Some(self.stated(atom));
+            return Some(self.stated_matches(atom));
         }
-        self.covers(atom).then(|| self.known[atom.predicate.index()].upper.matches(atom))
+        self.covers(atom).then(|| self.predicates[atom.predicate.index()].upper.matches(atom))
+    }
+
+    /// The atoms that match and are proved, with their lower bounds.
+    pub(super) fn lower_matches(&self, atom: &Atom) -> Vec<(&[Symbol], Confidence)> {
+        if !self.has_rules(atom.predicate) {
+            return self.stated_matches(atom);
+        }
+        self.predicates[atom.predicate.index()].lower.matches(atom)
     }
 
     fn disjoin(&self, predicate: PredicateId, rows: Vec<(&[Symbol], Confidence)>) -> Confidence {
@@ -163,9 +196,6 @@ impl<'p> Bounds<'p> {
 
     /// A lower bound on the disjunction of the atoms that match.
     pub(in crate::certificate) fn lower(&self, atom: &Atom) -> Confidence {
-        let proved = &self.known[atom.predicate.index()].lower;
-        let table =
-            if self.has_rules(atom.predicate) { proved } else { self.facts(atom.predicate) };
-        self.disjoin(atom.predicate, table.matches(atom))
+        self.disjoin(atom.predicate, self.lower_matches(atom))
     }
 }
