@@ -36,7 +36,10 @@ fn stated_answers(text: &str) -> Vec<(String, Confidence)> {
 
 #[test]
 fn every_fixture_has_its_stated_answers_and_passes_the_check() {
-    let paths = programs_under(&Path::new(env!("CARGO_MANIFEST_DIR")).join("fixtures"));
+    let fixtures = Path::new(env!("CARGO_MANIFEST_DIR")).join("fixtures");
+    let mut paths = programs_under(&fixtures);
+    // These come with a certificate in place of stated answers, and not all can be decided.
+    paths.retain(|path| !path.starts_with(fixtures.join("stored/released")));
     assert!(paths.len() > 20);
     for path in paths {
         let (text, case) =
@@ -82,6 +85,7 @@ fn random_limits_never_disagree_and_nearly_all_are_decided() {
         undecided += usize::from(report.verdict() == Verdict::Undecided);
     }
     println!("{undecided} of {limits} programs with a limit are undecided");
+    assert!(limits * 10 >= seeds(1500).count(), "too few programs have a limit");
     assert!(undecided * 100 <= limits * 2);
 }
 

@@ -15,9 +15,16 @@ fn claims_are_true(text: &str) -> Option<bool> {
     let is_true = |claim: &serde_json::Value| {
         let answer =
             PROGRAM.query(&claim["atom"].as_str()?.parse().ok()?, &Options::new()).ok()?.pop()?;
+        let (mut claimed, error) = (Vec::new(), claim["error"].as_f64()?);
+        for side in ["belief", "doubt"] {
+            claimed.extend([claim[side][0].as_f64()?, claim[side][1].as_f64()?]);
+        }
+        let found = [answer.confidence.belief(), answer.confidence.doubt()].concat();
         Some(
-            (answer.confidence.belief()[0] - claim["belief"][0].as_f64()?).abs()
-                <= claim["error"].as_f64()? + 1e-9,
+            found
+                .iter()
+                .zip(claimed)
+                .all(|(found, claimed)| (found - claimed).abs() <= error + 1e-9),
         )
     };
     Some(certificate["answers"].as_array()?.iter().filter_map(is_true).all(|is_true| is_true))
