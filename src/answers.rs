@@ -6,30 +6,9 @@ use std::sync::Arc;
 use hashbrown::{HashMap, HashSet};
 use rayon::prelude::*;
 
-use crate::confidence::{Confidence, Enclosure};
+use crate::confidence::Enclosure;
 use crate::limits::Stop;
-use crate::program::{Atom, PredicateId, Program, Rows, Symbol, numeric_value};
-
-/// The instances of one goal that are not false, in no particular order.
-#[derive(Clone, Debug)]
-pub(crate) struct GoalAnswers {
-    pub(crate) goal: Atom,
-    pub(crate) rows: Arc<Rows>,
-    /// Set when evaluation was cut short. Answers can then be missing, so an absent atom is not
-    /// known to be false, and each row's enclosure reaches up to true.
-    pub(crate) stop: Option<Stop>,
-}
-
-impl GoalAnswers {
-    /// How many answers an evaluation that was stopped still reports.
-    pub(crate) const PARTIAL: usize = 1000;
-
-    /// What is known of an instance that has no row.
-    fn absent(&self) -> Enclosure {
-        let upper = if self.stop.is_some() { Confidence::TRUE } else { Confidence::FALSE };
-        Enclosure { lower: Confidence::FALSE, upper }
-    }
-}
+use crate::program::{Atom, GoalAnswers, PredicateId, Program, Rows, Symbol, numeric_value};
 
 /// Which answers are wanted. The default is all of them.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]

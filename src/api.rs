@@ -165,7 +165,9 @@ impl Program {
     /// ```
     pub fn query(&self, goal: &Goal, options: &Options) -> Result<Vec<Answer>, Error> {
         let (program, atom) = self.with_goal(goal)?;
-        let found = Engine::new(&program, options.tolerance, options.limits.start()).solve(&atom);
+        let found = Engine::new(program.clone())
+            .solver(options.tolerance, &options.limits.start())
+            .solve(&atom);
         found.stop.clone().map_or(Ok(()), Err)?;
         let answers = Answers::select(&program, &[found], Selection::default());
         let owned = answers.iter().map(|answer| Answer {
@@ -188,12 +190,12 @@ impl Program {
     /// ```
     pub fn explain(&self, goal: &Goal, options: &Options) -> Result<Proof, Error> {
         let ((program, atom), budget) = (self.with_goal(goal)?, options.limits.start());
-        let mut engine = Engine::new(&program, options.tolerance, budget.clone());
-        let found = engine.solve(&atom);
-        let explained =
-            explain(&mut engine, goal, found, Shape::Needed, Selection::default(), &budget);
+        let mut engine = Engine::new(program.clone());
+        let mut solver = engine.solver(options.tolerance, &budget);
+        let found = solver.solve(&atom);
+        let explained = explain(&mut solver, goal, found, Shape::Needed, Selection::default());
         explained.any_stop().cloned().map_or(Ok(()), Err)?;
-        drop(engine);
+
         Ok(Proof { program, explained })
     }
 
@@ -208,7 +210,9 @@ impl Program {
     pub fn check(&self, goal: &Goal, options: &Options) -> Result<Check, Error> {
         let (program, atom) = self.with_goal(goal)?;
         let budget = options.limits.start();
-        let mut engine = Engine::new(&program, options.tolerance, budget.clone());
-        Ok(Check(check::check(&mut engine, &[atom], &budget)?))
+        Ok(Check(check::check(
+            &mut Engine::new(program).solver(options.tolerance, &budget),
+            &[atom],
+        )?))
     }
 }

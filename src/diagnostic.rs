@@ -129,7 +129,7 @@ impl Label {
 }
 
 /// Gathers the diagnostics of one run: a few of each kind, and a count of the rest.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Diagnostics {
     kept: Vec<Diagnostic>,
     counts: BTreeMap<&'static str, usize>,
@@ -149,6 +149,13 @@ impl Diagnostics {
 
     pub(crate) fn push(&mut self, diagnostic: Diagnostic) {
         self.add(diagnostic.code, || diagnostic);
+    }
+
+    /// These, and then `later`, which must be of other kinds.
+    pub(crate) fn chain(mut self, later: Self) -> Self {
+        self.kept.extend(later.kept);
+        self.counts.extend(later.counts);
+        self
     }
 
     pub(crate) fn has_errors(&self) -> bool {

@@ -1,9 +1,9 @@
 //! The way from a goal's answers to their explanation: their proofs, or why there are none.
 
-use crate::answers::{Answers, GoalAnswers, Selection};
-use crate::engine::Engine;
-use crate::limits::{Budget, Stop};
-use crate::program::{Atom, Program};
+use crate::answers::{Answers, Selection};
+use crate::engine::Solver;
+use crate::limits::Stop;
+use crate::program::{Atom, GoalAnswers, Program};
 use crate::proof::{self, ProofTree, Shape};
 use crate::syntax::Goal;
 use crate::why_not::{self, WhyNot};
@@ -23,29 +23,24 @@ pub(crate) struct Explained {
     pub(crate) stop: Option<Stop>,
 }
 
-/// `found` is what `engine` answered to `goal`.
+/// `found` is what `solver` answered to `goal`.
 pub(crate) fn explain(
-    engine: &mut Engine<'_>,
+    solver: &mut Solver<'_>,
     goal: &Goal,
     found: GoalAnswers,
     shape: Shape,
     selection: Selection,
-    budget: &Budget,
 ) -> Explained {
     let blank = Explained { goal: goal.to_string(), shape, ..Explained::default() };
     let (atom, found) = (&found.goal.clone(), [found]);
     if let Some(stop) = &found[0].stop {
         return Explained { stop: Some(stop.clone()), ..blank };
     }
-    let program: &Program = engine.program();
+    let program: &Program = solver.program();
     let answers = Answers::select(program, &found, selection);
     let atoms: Vec<Atom> =
         answers.iter().map(|answer| Atom::ground(answer.predicate, answer.args)).collect();
-    let tolerance = engine.tolerance();
-    let built = engine
-        .completed(&atoms)
-        .and_then(|completed| proof::build(&completed, &atoms, shape, tolerance, budget));
-    let mut tree = match built {
+    let mut tree = match proof::build(solver, &atoms, shape) {
         Ok(tree) => tree,
         Err(stop) => return Explained { stop: Some(stop), ..blank },
     };
@@ -53,7 +48,7 @@ pub(crate) fn explain(
         tree.drop_false_roots();
     }
     let why_not =
-        found[0].rows.is_empty().then(|| why_not::explain(engine, atom, &goal.variables(), budget));
+        found[0].rows.is_empty().then(|| why_not::explain(solver, atom, &goal.variables()));
     Explained { tree, why_not, left_out: answers.left_out, ..blank }
 }
 

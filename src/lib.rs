@@ -42,18 +42,22 @@ mod check;
 pub mod cli;
 mod confidence;
 mod data;
+mod derivation;
 mod diagnostic;
 mod engine;
 mod explain;
 mod impact;
 mod limits;
+mod load;
 mod oracle;
 mod program;
 mod proof;
 mod render;
+mod search;
 mod syntax;
 #[cfg(test)]
 mod testing;
+mod tuning;
 mod why_not;
 
 #[cfg(doctest)]
@@ -65,7 +69,8 @@ pub use check::Verdict;
 pub use confidence::{Confidence, Inconsistency, Mode, Order, UnknownMode};
 pub use diagnostic::{Diagnostic, Error, Label, Severity};
 pub use limits::{Cancellation, Limits, Stop, StopReason};
-pub use program::{Program, ProgramBuilder};
+pub use load::ProgramBuilder;
+pub use program::Program;
 pub use syntax::Goal;
 
 /// Reads a certificate and verifies it. Returns whether it holds.

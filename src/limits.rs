@@ -1,8 +1,12 @@
-//! Limits on time and memory, and cancellation, as long-running loops observe them.
+//! The one way to bound work: by time, memory and cancellation, and by counted steps.
+//!
+//! A [`Budget`] holds the caller's limits. A [`Meter`] counts the steps of one thread against it.
+//! A search that could go on for too long gives itself an [`Allowance`] of steps. Unlike time,
+//! steps are the same in every run, so such a search is always cut at the same place.
 
 use std::fmt;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
 /// Stops work from another thread. Clones share one flag.
@@ -80,6 +84,8 @@ pub enum StopReason {
     Memory,
     /// The caller cancelled.
     Cancelled,
+    /// A search took all the steps that are allowed for it.
+    Steps,
 }
 
 /// Work ended before it was done.
@@ -90,11 +96,13 @@ pub struct Stop {
     pub reason: StopReason,
     /// The predicate that was growing, as `name/arity`, if one was.
     pub predicate: Option<String>,
+    /// The file that was being read, if one was.
+    pub file: Option<String>,
 }
 
 impl Stop {
-    /// Work has taken the steps that were allowed for it. Whoever allowed them handles this.
-    pub(crate) const CEILING: Self = Self { reason: StopReason::Cancelled, predicate: None };
+    /// A search has used up its [`Allowance`].
+    const STEPS: Self = Self { reason: StopReason::Steps, predicate: None, file: None };
 }
 
 impl fmt::Display for Stop {
@@ -103,8 +111,13 @@ impl fmt::Display for Stop {
             StopReason::Timeout => "the time limit was reached",
             StopReason::Memory => "the memory limit was reached",
             StopReason::Cancelled => "the work was cancelled",
+            StopReason::Steps => "the search took all the steps allowed for it",
         })?;
-        self.predicate.as_ref().map_or(Ok(()), |name| write!(f, " while {name} was growing"))
+        match (&self.file, &self.predicate) {
+            (Some(file), _) => write!(f, " while reading {file}"),
+            (None, Some(name)) => write!(f, " while {name} was growing"),
+            (None, None) => Ok(()),
+        }
     }
 }
 
@@ -127,6 +140,21 @@ struct Shared {
     out_of_memory: AtomicBool,
     steps: AtomicU64,
     growing: Mutex<Option<(Arc<str>, usize)>>,
+    /// The files that are being read, each inside the one before.
+    reading: Mutex<Vec<String>>,
+}
+
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// While this lives, a [`Stop`] names its file.
+pub(crate) struct Reading(Budget);
+
+impl Drop for Reading {
+    fn drop(&mut self) {
+        lock(&self.0.0.reading).pop();
+    }
 }
 
 impl Default for Budget {
@@ -150,20 +178,29 @@ impl Budget {
             next_memory_poll: AtomicU64::new(0),
             out_of_memory: AtomicBool::new(false),
             steps: AtomicU64::new(0),
-            growing: Mutex::new(None),
+            growing: Mutex::default(),
+            reading: Mutex::default(),
         }))
     }
 
     /// Records the predicate that is being worked on, for progress and for a [`Stop`].
     pub(crate) fn working_on(&self, name: &Arc<str>, arity: usize) {
-        *self.0.growing.lock().unwrap_or_else(PoisonError::into_inner) =
-            Some((name.clone(), arity));
+        *lock(&self.0.growing) = Some((name.clone(), arity));
+    }
+
+    pub(crate) fn reading(&self, file: &str) -> Reading {
+        lock(&self.0.reading).push(file.to_owned());
+        Reading(self.clone())
+    }
+
+    /// A stop for this reason, at the work that is going on now.
+    pub(crate) fn stop(&self, reason: StopReason) -> Stop {
+        Stop { reason, predicate: self.growing(), file: lock(&self.0.reading).last().cloned() }
     }
 
     /// The predicate last worked on, as `name/arity`.
     pub(crate) fn growing(&self) -> Option<String> {
-        let growing = self.0.growing.lock().unwrap_or_else(PoisonError::into_inner);
-        growing.as_ref().map(|(name, arity)| format!("{name}/{arity}"))
+        lock(&self.0.growing).as_ref().map(|(name, arity)| format!("{name}/{arity}"))
     }
 
     /// Roughly how many steps all meters have counted.
@@ -184,7 +221,7 @@ impl Budget {
         } else {
             return Ok(());
         };
-        Err(Stop { reason, predicate: self.growing() })
+        Err(self.stop(reason))
     }
 
     fn out_of_memory(&self, elapsed: Duration) -> bool {
@@ -202,25 +239,40 @@ impl Budget {
     }
 
     pub(crate) fn meter(&self) -> Meter {
-        Meter { budget: self.clone(), unreported: 0, reported: 0, ceiling: u64::MAX }
+        Meter {
+            budget: self.clone(),
+            steps: 0,
+            reported: 0,
+            next_check: Meter::STEPS_PER_CHECK,
+            limit: Allowance::UNLIMITED,
+        }
     }
 }
 
-/// Counts the steps of one thread, and checks the budget every few thousand.
+/// The count of a meter's steps at which a piece of work must end.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Allowance(u64);
+
+impl Allowance {
+    pub(crate) const UNLIMITED: Self = Self(u64::MAX);
+}
+
+/// Counts the steps of one thread, and checks the limits every few thousand.
 #[derive(Clone, Debug)]
 pub(crate) struct Meter {
     budget: Budget,
-    unreported: usize,
+    steps: u64,
     reported: u64,
-    ceiling: u64,
+    next_check: u64,
+    /// Beyond this, counting fails with [`Stop::STEPS`].
+    limit: Allowance,
 }
 
 impl Meter {
-    const STEPS_PER_CHECK: usize = 8192;
+    const STEPS_PER_CHECK: u64 = 8192;
 
-    /// Makes the meter cancel its own work soon after so many steps. The budget stays good.
-    pub(crate) fn up_to(self, ceiling: u64) -> Self {
-        Self { ceiling, ..self }
+    pub(crate) fn budget(&self) -> &Budget {
+        &self.budget
     }
 
     #[inline]
@@ -230,20 +282,75 @@ impl Meter {
 
     #[inline]
     pub(crate) fn advance(&mut self, steps: usize) -> Result<(), Stop> {
-        self.unreported += steps;
-        if self.unreported < Self::STEPS_PER_CHECK { Ok(()) } else { self.report() }
+        self.steps += steps as u64;
+        if self.steps < self.next_check { Ok(()) } else { self.check() }
     }
 
-    /// The steps that this meter has counted.
-    pub(crate) fn steps(&self) -> u64 {
-        self.reported + self.unreported as u64
-    }
-
+    /// Checks the limits now.
     #[cold]
-    fn report(&mut self) -> Result<(), Stop> {
-        self.reported = self.steps();
-        self.budget.0.steps.fetch_add(std::mem::take(&mut self.unreported) as u64, Relaxed);
+    pub(crate) fn check(&mut self) -> Result<(), Stop> {
+        self.budget.0.steps.fetch_add(self.steps - self.reported, Relaxed);
+        self.reported = self.steps;
+        self.set_limit(self.limit);
         self.budget.check()?;
-        if self.reported > self.ceiling { Err(Stop::CEILING) } else { Ok(()) }
+        if self.exceeds(self.limit) { Err(Stop::STEPS) } else { Ok(()) }
+    }
+
+    pub(crate) fn steps(&self) -> u64 {
+        self.steps
+    }
+
+    /// An allowance of this many steps from now.
+    pub(crate) fn allow(&self, steps: u64) -> Allowance {
+        Allowance(self.steps.saturating_add(steps))
+    }
+
+    pub(crate) fn left(&self, allowance: Allowance) -> u64 {
+        allowance.0.saturating_sub(self.steps)
+    }
+
+    /// One of `parts` equal shares of what is left of `whole`.
+    pub(crate) fn share(&self, whole: Allowance, parts: usize) -> Allowance {
+        self.allow(self.left(whole) / parts as u64)
+    }
+
+    /// A search that can stop at any point, and keep what it has, asks this as it goes.
+    pub(crate) fn exceeds(&self, allowance: Allowance) -> bool {
+        self.steps > allowance.0
+    }
+
+    pub(crate) fn limit(&self) -> Allowance {
+        self.limit
+    }
+
+    /// Makes counting fail beyond `limit`, for a search that gives up where it stands.
+    pub(crate) fn set_limit(&mut self, limit: Allowance) {
+        self.limit = limit;
+        self.next_check = (self.reported + Self::STEPS_PER_CHECK).min(limit.0.saturating_add(1));
+    }
+
+    /// This meter, with a limit this many steps from now.
+    pub(crate) fn allowing(mut self, steps: u64) -> Self {
+        self.set_limit(self.allow(steps));
+        self
+    }
+
+    /// A meter for one of `parts` pieces of work that run side by side and share this one's limit.
+    pub(crate) fn split(&self, parts: usize) -> Self {
+        self.budget.meter().allowing(self.left(self.limit) / parts as u64)
+    }
+
+    /// Takes over the count of a meter from [`split`](Self::split).
+    pub(crate) fn absorb(&mut self, part: &Self) {
+        self.steps += part.steps;
+        self.reported += part.reported;
+    }
+}
+
+/// The result of a search, or `None` if it took all the steps allowed for it.
+pub(crate) fn unless_spent<T>(result: Result<T, Stop>) -> Result<Option<T>, Stop> {
+    match result {
+        Err(stop) if stop.reason == StopReason::Steps => Ok(None),
+        result => result.map(Some),
     }
 }

@@ -14,7 +14,7 @@ use super::verify::valuations::Valuations;
 use super::verify::{DRIFT, ROUNDING};
 use crate::confidence::{Confidence, Enclosure, Order};
 use crate::diagnostic::{Diagnostic, Error};
-use crate::engine::Engine;
+use crate::engine::{Engine, Solver};
 use crate::limits::{Budget, Meter, Stop};
 use crate::program::{Atom, Program, RuleId, Source};
 use crate::proof::{self, NodeId, ProofTree, Shape};
@@ -38,7 +38,7 @@ impl AtomSet {
 }
 
 struct Gatherer<'p> {
-    engine: Engine<'p>,
+    engine: Solver<'p>,
     valuations: Valuations<'p>,
     calls: Vec<Atom>,
     valued: AtomSet,
@@ -54,8 +54,9 @@ pub(crate) fn certify(
     budget: &Budget,
 ) -> Result<Certificate, Error> {
     let program = &normal_program(program);
+    let mut engine = Engine::new(program.clone());
     let mut gatherer = Gatherer {
-        engine: Engine::new(program, tolerance, budget.clone()),
+        engine: engine.solver(tolerance, budget),
         valuations: Valuations::new(program),
         calls: Vec::new(),
         valued: AtomSet::default(),
@@ -68,13 +69,7 @@ pub(crate) fn certify(
     gatherer.discover()?;
 
     let wanted = gatherer.instances(goals.iter().chain(&gatherer.negated.list));
-    let tree = proof::build(
-        &gatherer.engine.completed(&wanted)?,
-        &wanted,
-        Shape::Needed,
-        tolerance,
-        budget,
-    )?;
+    let tree = proof::build(&mut gatherer.engine, &wanted, Shape::Needed)?;
     let mut certificate = Certificate { format: FORMAT.to_owned(), ..Certificate::default() };
     let atoms = write_proofs(program, &tree, &mut certificate);
 

@@ -6,7 +6,7 @@
 use crate::program::{Literal, Program, Rule, Term, VariableId};
 
 pub(super) fn normal_program(program: &Program) -> Program {
-    program.with_rules(program.rules().iter().map(|rule| normal_rule(program, rule)).collect())
+    program.map_rules(|rule| normal_rule(program, rule))
 }
 
 /// A rule of a [`normal_program`], as a certificate quotes it.

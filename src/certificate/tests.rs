@@ -296,7 +296,7 @@ fn a_rule_has_one_spelling() {
             Rng::new(seed).shuffle(&mut literals);
             let program = Program::parse(&format!("p(X, Y) :- {}.", literals.join(", "))).unwrap();
             let program = normal::normal_program(&program);
-            normal::rule_text(&program, &program.rules()[0])
+            normal::rule_text(&program, program.rules().next().unwrap())
         };
         assert!((1..50).all(|seed| spelling(seed) == spelling(0)), "{body}");
     }

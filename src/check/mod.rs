@@ -7,13 +7,13 @@ mod tests;
 use hashbrown::HashMap;
 
 use self::replay::Proved;
-use crate::answers::GoalAnswers;
+
 use crate::confidence::{Confidence, Enclosure};
 use crate::diagnostic::Diagnostic;
-use crate::engine::Engine;
+use crate::engine::Solver;
 use crate::limits::{Budget, Stop};
 use crate::oracle;
-use crate::program::{Atom, Program};
+use crate::program::{Atom, GoalAnswers, Program};
 use crate::proof::{self, ProofTree, Shape};
 
 /// Two evaluations in different orders can differ by up to this much.
@@ -90,18 +90,14 @@ impl Report {
 }
 
 /// Checks every instance of `goals` that the engine or the oracle finds.
-pub(crate) fn check(
-    engine: &mut Engine<'_>,
-    goals: &[Atom],
-    budget: &Budget,
-) -> Result<Report, Stop> {
-    let (program, tolerance) = (engine.program(), engine.tolerance());
-    let answers: Vec<_> = goals.iter().map(|goal| engine.solve(goal)).collect();
+pub(crate) fn check(solver: &mut Solver<'_>, goals: &[Atom]) -> Result<Report, Stop> {
+    let (program, tolerance) = (solver.program(), solver.tolerance());
+    let answers: Vec<_> = goals.iter().map(|goal| solver.solve(goal)).collect();
     let answers = instances(&answers)?;
     let atoms: Vec<Atom> = answers.iter().map(|(atom, _)| atom.clone()).collect();
-    let tree = proof::build(&engine.completed(&atoms)?, &atoms, Shape::Needed, tolerance, budget)?;
-    let report = compare(program, goals, &answers, &tree, tolerance, budget)?;
-    Ok(Report { warnings: engine.warnings(), ..report })
+    let tree = proof::build(solver, &atoms, Shape::Needed)?;
+    let report = compare(program, goals, &answers, &tree, tolerance, solver.budget())?;
+    Ok(Report { warnings: solver.warnings(), ..report })
 }
 
 /// The faults that the replay finds in a tree.
@@ -175,7 +171,7 @@ impl Comparison<'_> {
         let tree = proved.confidence;
         let report = &mut self.report;
         let name = || self.program.show_pattern(atom);
-        let is_limit = engine.error() > 0.0 || oracle.error() > 0.0;
+        let is_limit = engine.lower != engine.upper || oracle.lower != oracle.upper;
         report.atoms += 1;
         report.limits += usize::from(is_limit);
 

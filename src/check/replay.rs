@@ -3,9 +3,9 @@
 use hashbrown::{HashMap, HashSet};
 
 use super::Findings;
-use crate::answers::GoalAnswers;
+
 use crate::confidence::{Confidence, Mode, Order};
-use crate::program::{Atom, Literal, Program, Source, Symbol, Term};
+use crate::program::{Atom, GoalAnswers, Literal, Program, Source, Symbol, Term};
 use crate::proof::{NodeId, ProofTree, Step};
 
 /// What a node proves.
@@ -130,6 +130,9 @@ impl Replay<'_> {
         require(self.children.iter().all(|child| *child < id), "it is on a cycle")?;
         match &self.tree.node(id).step {
             Step::Goal { atom, .. } => self.check_goal(atom),
+            Step::Rule { source, .. } if !self.program.contains(*source) => {
+                require(false, "its clause is not in the program")
+            }
             Step::Rule { source: Source::Fact { .. }, .. } => {
                 require(self.children.is_empty(), "a fact has children")
             }
@@ -169,7 +172,7 @@ impl Replay<'_> {
                 }
                 Source::Fact { predicate, row } if bindings.is_empty() => Some(Atom::ground(
                     predicate,
-                    self.program.predicate(predicate).facts.rows().args(row as usize),
+                    self.program.predicate(predicate).facts.get(row).args,
                 )),
                 _ => None,
             };
@@ -196,8 +199,8 @@ impl Replay<'_> {
         };
         match (literal, &self.tree.node(child).step) {
             (Literal::Positive(atom), _) => is_goal(child, atom),
-            (Literal::Negative(atom), Step::Not) => {
-                self.tree.children(child).all(|goal| is_goal(goal, atom))
+            (Literal::Negative(atom), step) => {
+                *step == Step::Not && self.tree.children(child).all(|goal| is_goal(goal, atom))
             }
             (&Literal::Comparison { left, comparator, right }, step) => {
                 let sides = left.value(bindings).zip(right.value(bindings));
@@ -205,7 +208,6 @@ impl Replay<'_> {
                     *step == Step::Comparison { left, comparator, right }
                 })
             }
-            _ => false,
         }
     }
 }

@@ -4,13 +4,13 @@
 use std::path::{Path, PathBuf};
 
 use super::*;
-use crate::program::{ProgramBuilder, Source};
 use crate::proof::{Root, Step};
 use crate::syntax::Goal;
 use crate::testing::{Case, Features, RandomProgram, Rng, TOLERANCE, seeds};
+use crate::{ProgramBuilder, program::Source};
 
 fn run(case: &Case) -> Report {
-    check(&mut case.engine(), &case.goals, &Budget::default()).unwrap()
+    case.solve(|solver| check(solver, &case.goals)).unwrap()
 }
 
 fn programs_under(folder: &Path) -> Vec<PathBuf> {
@@ -97,11 +97,12 @@ fn check_tree(rows: &[u32], tamper: impl Fn(&mut ProofTree)) -> Report {
         source: Source::Fact { predicate: atom.predicate, row },
         bindings: Box::default(),
     };
-    let children: Vec<_> =
-        rows.iter().map(|&row| tree.add(&case.program, fact(row), &[])).collect();
+    let stated = |row| case.program.predicate(atom.predicate).facts.get(row).confidence;
+    let children: Vec<_> = rows.iter().map(|&row| tree.add(fact(row), stated(row), &[])).collect();
     let node = tree.add(
-        &case.program,
         Step::Goal { atom: atom.clone(), round: None, pruned: Vec::new() },
+        rows.iter()
+            .fold(Confidence::FALSE, |any, &row| any.or(stated(row), crate::Mode::Independence)),
         &children,
     );
     let fixpoint = case.answers()["p"];

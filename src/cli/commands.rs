@@ -8,12 +8,13 @@ use super::args::{
 };
 use super::job::Job;
 use crate::analysis::Analysis;
-use crate::answers::{Answers, Changes, GoalAnswers, Summary};
+use crate::answers::{Answers, Changes, Summary};
 use crate::certificate::{self, Certificate};
 use crate::check::{self, Verdict};
 use crate::confidence::Mode;
 use crate::diagnostic::{Diagnostic, Diagnostics, Error};
-use crate::program::{Atom, Program};
+use crate::engine::Engine;
+use crate::program::{Atom, GoalAnswers, Program};
 use crate::proof::Shape;
 use crate::render::proof::Format;
 use crate::render::{self, ListFormat};
@@ -93,12 +94,14 @@ fn query(args: &args::Query, mut job: Job<'_>) -> Result<Status> {
             .map(|goal| job.program.resolve(goal))
             .collect()
     };
-    let mut engine = job.engine(&job.program);
+    let mut tables = Engine::new(job.program.clone());
+    let mut engine = tables.solver(job.tolerance, job.budget);
     let found: Vec<GoalAnswers> = goals.iter().map(|goal| engine.solve(goal)).collect();
     job.end_phase("solve");
     job.console.report_all(&engine.warnings());
     let status = write_answers(&job, &args.list, &found, |program, goals| {
-        let mut engine = job.engine(program);
+        let mut tables = Engine::new(program.clone());
+        let mut engine = tables.solver(job.tolerance, job.budget);
         goals.iter().map(|goal| engine.solve(goal)).collect()
     });
     job.report_statistics(Some(engine.statistics()));
@@ -147,12 +150,12 @@ fn explain(args: &args::Explain, mut job: Job<'_>) -> Result<Status> {
         ProofKind::Json => Format::Json,
         ProofKind::Html => Format::Html,
     };
-    let mut engine = job.engine(&job.program);
+    let mut tables = Engine::new(job.program.clone());
+    let mut engine = tables.solver(job.tolerance, job.budget);
     let found = engine.solve(&atom);
     job.end_phase("solve");
     job.console.report_all(&engine.warnings());
-    let explained =
-        explain::explain(&mut engine, &goal, found, shape, args.filter.selection(), job.budget);
+    let explained = explain::explain(&mut engine, &goal, found, shape, args.filter.selection());
     job.end_phase("prove");
     let folding = args.depth.unwrap_or_default();
     job.write(explained.any_stop(), |out| {
@@ -171,8 +174,9 @@ fn check(args: &args::Check, mut job: Job<'_>) -> Result<Status> {
     let for_certificate =
         args.certificate.as_deref().map(|path| job.other_destination(path)).transpose()?;
     let (report, statistics) = {
-        let mut engine = job.engine(&job.program);
-        (check::check(&mut engine, &goals, job.budget).map_err(Error::from)?, engine.statistics())
+        let mut tables = Engine::new(job.program.clone());
+        let mut engine = tables.solver(job.tolerance, job.budget);
+        (check::check(&mut engine, &goals).map_err(Error::from)?, engine.statistics())
     };
     job.end_phase("check");
     job.console.report_all(&report.warnings);
@@ -205,8 +209,9 @@ fn verify(args: &args::Verify, job: Job<'_>) -> Result<Status> {
 
 fn impact(args: &args::Impact, mut job: Job<'_>) -> Result<Status> {
     let (_, goal) = job.goal(&args.goal)?;
-    let mut engine = job.engine(&job.program);
-    let impacts = impact::rank(&mut engine, &goal, args.effort as u64, job.budget)?;
+    let mut tables = Engine::new(job.program.clone());
+    let mut engine = tables.solver(job.tolerance, job.budget);
+    let impacts = impact::rank(&mut engine, &goal, args.effort as u64)?;
     job.end_phase("rank");
     job.console.report_all(&engine.warnings());
     let format = list_format(&job, &args.listing, ListKind::Table);
@@ -227,7 +232,8 @@ fn impact(args: &args::Impact, mut job: Job<'_>) -> Result<Status> {
 
 fn analyze(args: &args::Analyze, job: Job<'_>) -> Result<Status> {
     // Only evaluation shows whether an `or=me` holds, so those predicates alone are solved.
-    let (program, mut engine) = (&job.program, job.engine(&job.program));
+    let (program, mut tables) = (&job.program, Engine::new(job.program.clone()));
+    let mut engine = tables.solver(job.tolerance, job.budget);
     let mut exclusive = program
         .every_atom()
         .into_iter()

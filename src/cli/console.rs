@@ -119,7 +119,7 @@ impl Console {
             StopReason::Memory => {
                 error.with_hint("allow more with `--max-memory`, or bind more of the goal")
             }
-            StopReason::Cancelled => error,
+            StopReason::Cancelled | StopReason::Steps => error,
         });
     }
 

@@ -13,15 +13,15 @@ use super::console::Console;
 use super::destination::{Destination, Harmless};
 use crate::api::DEFAULT_TOLERANCE;
 use crate::diagnostic::{Diagnostic, Error};
-use crate::engine::{Engine, Statistics};
+use crate::engine::Statistics;
 use crate::limits::{Budget, Stop};
-use crate::program::{Atom, Draft, Program, ProgramBuilder};
+use crate::load::ProgramBuilder;
+use crate::program::{Atom, Program};
 use crate::render::{Style, number};
 use crate::syntax::Goal;
 
 /// A program that the shell holds, and whose warnings it has shown.
 pub(super) struct Loaded {
-    pub(super) draft: Draft,
     pub(super) program: Program,
 }
 
@@ -53,18 +53,15 @@ fn load(
     common: &Common,
     loaded: Option<&Loaded>,
     budget: &Budget,
-) -> Result<(Program, Option<Draft>), Error> {
+) -> Result<(Program, Option<Program>), Error> {
     let (mut builder, what_if) = (common.changes.modes(), common.changes.what_if()?);
-    let draft = match loaded {
-        Some(loaded) if common.changes == Changes::default() => {
-            return Ok((loaded.program.clone(), None));
-        }
-        Some(loaded) => loaded.draft.clone().read(&builder, budget)?,
-        None => Draft::empty().read(builder.file(&common.file), budget)?,
+    let base = match loaded {
+        Some(loaded) => loaded.program.extended(&builder, budget)?,
+        None => Program::empty().extended(builder.file(&common.file), budget)?,
     };
     match what_if {
-        Some(what_if) => Ok((draft.clone().read(&what_if, budget)?.finish()?, Some(draft))),
-        None => Ok((draft.finish()?, None)),
+        Some(what_if) => Ok((base.extended(&what_if, budget)?, Some(base))),
+        None => Ok((base, None)),
     }
 }
 
@@ -75,7 +72,7 @@ pub(super) struct Job<'a> {
     pub(super) console: &'a Console,
     pub(super) destination: Destination,
     common: &'a Common,
-    original: Option<Draft>,
+    original: Option<Program>,
     inputs: Vec<PathBuf>,
     /// Whether the result is for a program to read, and so keeps control characters as they are.
     writes_data: bool,
@@ -120,7 +117,7 @@ impl<'a> Job<'a> {
 
     /// The program without `--assume` and `--without`, if either is given.
     pub(super) fn original(&self) -> Result<Option<Program>, Error> {
-        self.original.clone().map(Draft::finish).transpose()
+        Ok(self.original.clone())
     }
 
     /// A second place to write, which is neither an input nor the first.
@@ -145,10 +142,6 @@ impl<'a> Job<'a> {
             return Ok(self.program.every_atom());
         }
         texts.iter().map(|text| Ok(self.goal(text)?.1)).collect()
-    }
-
-    pub(super) fn engine<'p>(&self, program: &'p Program) -> Engine<'p> {
-        Engine::new(program, self.tolerance, self.budget.clone())
     }
 
     pub(super) fn style(&self) -> Style {
@@ -188,11 +181,10 @@ impl<'a> Job<'a> {
         if !self.common.stats {
             return;
         }
-        let facts = self
-            .program
-            .predicate_ids()
-            .map(|id| self.program.predicate(id).facts.rows().len() as u64);
-        let mut counts = vec![("facts", facts.sum()), ("rules", self.program.rules().len() as u64)];
+        let facts =
+            self.program.predicate_ids().map(|id| self.program.predicate(id).facts.len() as u64);
+        let mut counts =
+            vec![("facts", facts.sum()), ("rules", self.program.rules().count() as u64)];
         if let Some(Statistics { tables, answers, derivations, .. }) = statistics {
             counts.extend([("tables", tables), ("answers", answers), ("derivations", derivations)]);
         }

@@ -37,7 +37,7 @@ impl Watchdog {
         }
         let (since, stop) = self.stopped.as_ref()?;
         if self.ceiling.check().is_err() {
-            return Some(Stop { reason: StopReason::Memory, predicate: budget.growing() });
+            return Some(budget.stop(StopReason::Memory));
         }
         (since.elapsed() > GRACE).then(|| stop.clone())
     }

@@ -90,6 +90,21 @@ impl Confidences {
         }
     }
 
+    /// Whether some level [underflows](Confidence::underflows). No branch keeps this from being
+    /// vector code.
+    pub(crate) fn any_underflows(&self) -> bool {
+        let is_tiny = |x: f64| (x > 0.0) & (x < f64::MIN_POSITIVE);
+        let any =
+            |found: bool, bounds: &[f64]| bounds.iter().fold(found, |found, &x| found | is_tiny(x));
+        match self {
+            Confidences::Certain(_) => false,
+            Confidences::Points(points) => any(false, points.as_flattened()),
+            Confidences::Intervals(levels) => {
+                levels.iter().fold(false, |found, level| any(found, &level.bounds()))
+            }
+        }
+    }
+
     /// Replaces one level.
     pub(crate) fn set(&mut self, index: usize, level: Confidence) {
         // Pushing makes the list wide enough.

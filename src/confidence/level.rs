@@ -173,6 +173,12 @@ impl Confidence {
         Self([gamma, delta, alpha, beta])
     }
 
+    /// Whether some bound is above 0 but too small for a float to hold its digits.
+    #[inline]
+    pub(crate) fn underflows(self) -> bool {
+        self.0.iter().any(|bound| bound.is_subnormal())
+    }
+
     /// Whether some bound of `self` is truer than the same bound of `other`.
     #[inline(always)]
     pub(crate) fn improves_on(self, other: Self) -> bool {

@@ -1,5 +1,6 @@
 //! The confidence calculus: levels, modes and the trilattice. It knows nothing of programs.
 
+mod bounds;
 mod column;
 mod enclosure;
 mod lattice;
@@ -11,6 +12,7 @@ mod rounding;
 #[cfg(test)]
 mod tests;
 
+pub(crate) use bounds::Bounds;
 pub(crate) use column::Confidences;
 pub(crate) use enclosure::Enclosure;
 pub use lattice::Order;

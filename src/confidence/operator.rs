@@ -24,6 +24,10 @@ const SNAP: f64 = 1e-14;
 /// The largest float below 1.
 pub(super) const BELOW_ONE: f64 = 1.0 - f64::EPSILON / 2.0;
 
+/// Stands for every positive number that is smaller still. Were such a number 0, a belief would look
+/// impossible, and no cycle could raise it. Being subnormal, it is told from any that floats hold.
+pub(super) const TINY: f64 = 1e-320;
+
 impl Operator {
     /// The formulas are arranged so that 0 and 1 are exact identities, `Product` and `Cut` never
     /// exceed an operand, and `Either` and `Sum` never fall below one.
@@ -33,7 +37,7 @@ impl Operator {
         match self {
             Operator::Min => low,
             Operator::Max => high,
-            Operator::Product => a * b,
+            Operator::Product => max(a * b, min(low, TINY)),
             // Rounding up to 1 would turn "nearly full doubt" into false, which no cycle undoes.
             Operator::Either => min(high + low * (1.0 - high), max(high, BELOW_ONE)),
             Operator::Sum if Self::snaps(a, b) => 1.0,

@@ -1,6 +1,6 @@
 //! Reads a decimal number together with its complement, each rounded once.
 
-use super::operator::BELOW_ONE;
+use super::operator::{BELOW_ONE, TINY};
 
 /// A number and one minus it. Subtracting in decimal gives `0.8` the complement `0.2`, not
 /// `0.19999999999999996`, and keeps the doubt of `0.99999999999999999999`.
@@ -30,11 +30,8 @@ impl Probability {
             return Some(Self { value: digits / whole, complement: (whole - digits) / whole });
         }
         let number = text.parse::<f64>().ok().filter(|number| number.is_finite())?;
-        Some(if scale == 1.0 {
-            Self::from_decimal(text, number)
-        } else {
-            Self::from_f64(number / scale)
-        })
+        let value = keep_nonzero(text, number / scale);
+        Some(if scale == 1.0 { Self::from_decimal(text, value) } else { Self::from_f64(value) })
     }
 
     /// Takes a float for the shortest decimal that denotes it.
@@ -83,7 +80,14 @@ fn decimal_complement(text: &str) -> Option<f64> {
     let mut complement = String::from("0.");
     complement.extend(leading.iter().map(|digit| char::from(b'9' - digit + b'0')));
     complement.push(char::from(b'9' - last + b'1'));
-    complement.parse().ok()
+    Some(keep_nonzero(&complement, complement.parse().ok()?))
+}
+
+/// `value`, unless it is 0 only because the decimal `text` is too small for a float.
+fn keep_nonzero(text: &str, value: f64) -> f64 {
+    let mut mantissa = text.bytes().take_while(|byte| !matches!(byte, b'e' | b'E'));
+    let is_lost = value == 0.0 && mantissa.any(|byte| matches!(byte, b'1'..=b'9'));
+    if is_lost { TINY.copysign(value) } else { value }
 }
 
 #[cfg(test)]
@@ -102,6 +106,9 @@ mod tests {
             ("0.9999999999999998", 2e-16),
             ("0.99999999999999999999", 1e-20),
             ("1e-20", BELOW_ONE),
+            ("1e-400", BELOW_ONE),
+            ("0e-400", 1.0),
+            (&format!("0.{}", "9".repeat(400)), TINY),
         ] {
             assert_eq!(Probability::parse(text).unwrap().complement, complement, "{text}");
         }

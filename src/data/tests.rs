@@ -25,7 +25,7 @@ fn load(name: &str, bytes: impl AsRef<[u8]>, directive: &str) -> Result<Program,
 
 fn sources(program: &Program) -> impl Iterator<Item = crate::program::Source> {
     let predicate = program.predicate_ids().next().unwrap();
-    (0..program.predicate(predicate).facts.rows().len() as u32)
+    (0..program.predicate(predicate).facts.end())
         .map(move |row| crate::program::Source::Fact { predicate, row })
 }
 
@@ -172,7 +172,7 @@ fn a_large_file_is_the_same_on_any_number_of_threads() {
             program
                 .predicate(program.predicate_ids().next().unwrap())
                 .facts
-                .rows()
+                .numbered_rows()
                 .all_args()
                 .to_vec(),
             lines,

@@ -2,7 +2,7 @@
 
 use smallvec::SmallVec;
 
-use crate::program::{PredicateId, Symbol};
+use crate::program::{Atom, PredicateId, Symbol};
 
 /// The constants at some positions of an atom, from left to right.
 pub(super) type Key = SmallVec<[Symbol; 4]>;
@@ -89,6 +89,10 @@ impl Call {
             pattern.into_iter().enumerate().filter_map(|(position, arg)| Some((position, arg?)));
         let (positions, key): (Vec<usize>, Key) = constants.unzip();
         Self { predicate, bound: positions.into_iter().collect(), key }
+    }
+
+    pub(super) fn of(atom: &Atom) -> Self {
+        Self::new(atom.predicate, atom.pattern())
     }
 
     /// The more general call that binds only `subset`.

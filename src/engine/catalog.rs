@@ -1,37 +1,44 @@
 //! What the engine derives from a program before it has any answer: relations, clauses and plans.
 //!
-//! Each is made when first needed, by whichever thread needs it, and never changes afterwards.
+//! Each is made when first needed, by whichever thread needs it. Clones of a catalog share it until
+//! one of them changes something that it was made from.
 
 use std::sync::{Arc, OnceLock};
 
 use elsa::sync::FrozenMap;
 
-use super::call::{Call, Positions};
-use super::index::sorted_order;
-use super::plan::{Clause, Factored, Plan, Profile, Target, clauses_of};
-use super::relation::Relation;
-use crate::program::{Notices, PredicateId, Program, Source, Symbol, breaks_exclusion};
+use super::call::{Call, Key, Positions};
+use super::plan::{Clause, Factored, Plan, Planner, Profile, Target, clauses_of};
+use super::stored::Stored;
+use crate::program::{Atom, Notices, PredicateId, Program};
+use crate::syntax::Goal;
+use crate::tuning::Tuning;
 
-/// The plans that answer calls to one predicate with the same positions bound.
-pub(super) type Procedure = [Plan];
-
-/// The facts of one predicate, with those for the same atom disjoined.
-pub(super) struct Stored {
-    pub(super) relation: Arc<Relation>,
-    /// The program's rows, sorted by their arguments.
-    order: Vec<u32>,
+#[derive(Clone)]
+pub(super) struct Catalog {
+    pub(super) program: Program,
+    pub(super) tuning: Tuning,
+    profile: Arc<OnceLock<Profile>>,
+    /// One of each for every predicate.
+    stored: Vec<Arc<OnceLock<Stored>>>,
+    compiled: Vec<Arc<Compiled>>,
 }
 
-pub(super) struct Catalog<'p> {
-    pub(super) program: &'p Program,
-    pub(super) profile: Arc<Profile>,
-    pub(super) notices: Notices,
-    /// The clauses and rows to act as if without.
-    removed: Vec<Source>,
-    stored: Vec<OnceLock<Arc<Stored>>>,
-    clauses: Vec<OnceLock<Arc<[Clause]>>>,
-    procedures: FrozenMap<(PredicateId, Positions), Box<Procedure>>,
-    factored: FrozenMap<(PredicateId, Positions), Box<Option<Factored>>>,
+/// The clauses of one predicate, and their plans for each set of positions that a call binds.
+#[derive(Default)]
+struct Compiled {
+    clauses: OnceLock<Vec<Clause>>,
+    procedures: FrozenMap<Positions, Box<[Plan]>>,
+    factored: FrozenMap<Positions, Box<Option<Factored>>>,
+}
+
+/// How a program differs from the one before.
+#[derive(Default)]
+pub(super) struct Difference {
+    /// Those whose rules or modes have changed, or very many of whose facts.
+    pub(super) predicates: Vec<PredicateId>,
+    /// The ground atoms of other predicates that have gained or lost a fact.
+    pub(super) atoms: Vec<Call>,
 }
 
 /// Like `get_or_init`, but `make` can use the thread pool: no thread ever waits for another here.
@@ -42,38 +49,77 @@ pub(super) fn cached<T>(cell: &OnceLock<T>, make: impl FnOnce() -> T) -> &T {
     })
 }
 
-impl<'p> Catalog<'p> {
-    pub(super) fn new(program: &'p Program) -> Self {
-        let predicates = program.predicate_ids().len();
-        Self {
+impl Catalog {
+    pub(super) fn new(program: Program, tuning: Tuning) -> Self {
+        let mut catalog = Self {
             program,
-            profile: Arc::new(Profile::new(program)),
-            notices: Notices::default(),
-            removed: Vec::new(),
-            stored: vec![OnceLock::new(); predicates],
-            clauses: vec![OnceLock::new(); predicates],
-            procedures: FrozenMap::new(),
-            factored: FrozenMap::new(),
+            tuning,
+            profile: Arc::default(),
+            stored: Vec::new(),
+            compiled: Vec::new(),
+        };
+        catalog.add_new_predicates();
+        catalog
+    }
+
+    fn add_new_predicates(&mut self) {
+        let count = self.program.predicate_ids().len();
+        if count > self.stored.len() {
+            self.stored.resize_with(count, Arc::default);
+            self.compiled.resize_with(count, Arc::default);
+            self.profile = Arc::default();
         }
     }
 
-    /// The catalog of the program less `source`, which helps to define `predicate`.
-    pub(super) fn without(&self, source: Source, predicate: PredicateId) -> Self {
-        let (mut stored, mut clauses) = (self.stored.clone(), self.clauses.clone());
-        if matches!(source, Source::Fact { .. }) {
-            stored[predicate.index()].take();
+    pub(super) fn resolve(&mut self, goal: &Goal) -> Atom {
+        let atom = self.program.resolve(goal);
+        self.add_new_predicates();
+        atom
+    }
+
+    /// Goes on with a changed copy of the program, and drops what was made from the changed parts.
+    pub(super) fn update(&mut self, program: Program) -> Difference {
+        let earlier = std::mem::replace(&mut self.program, program);
+        self.add_new_predicates();
+        let mut difference = Difference::default();
+        for id in earlier.predicate_ids() {
+            let (now, before) = (self.program.predicate(id), earlier.predicate(id));
+            let room = self
+                .stored_if_built(id)
+                .map_or(0, |stored| stored.room_for_changes(before, &self.tuning));
+            let changed = now.facts.changes_since(&before.facts).take(room + 1);
+            let mut atoms: Vec<Key> = changed.map(|row| now.facts.get(row).args.into()).collect();
+            let is_rebuilt = atoms.len() > room || now.or_mode != before.or_mode;
+            if is_rebuilt || !self.program.has_same_rules(&earlier, id) {
+                difference.predicates.push(id);
+            }
+            if is_rebuilt {
+                self.stored[id.index()] = Arc::default();
+            } else if !atoms.is_empty() {
+                self.tuning.uses("patch");
+                atoms.sort_unstable();
+                atoms.dedup();
+                self.stored[id.index()] = Arc::new(self.stored(id).patched(id, now, &atoms).into());
+                let bound = Positions::all(now.arity);
+                difference.atoms.extend(atoms.into_iter().map(|key| Call {
+                    predicate: id,
+                    bound,
+                    key,
+                }));
+            }
         }
-        clauses[predicate.index()].take();
-        Self {
-            program: self.program,
-            profile: self.profile.clone(),
-            notices: Notices::default(),
-            removed: [&self.removed[..], &[source]].concat(),
-            stored,
-            clauses,
-            procedures: FrozenMap::new(),
-            factored: FrozenMap::new(),
+        let with_atoms = difference.atoms.iter().map(|atom| atom.predicate);
+        for id in self.program.dependents(difference.predicates.iter().copied().chain(with_atoms)) {
+            self.compiled[id.index()] = Arc::default();
         }
+        if !difference.predicates.is_empty() {
+            self.profile = Arc::default();
+        }
+        difference
+    }
+
+    pub(super) fn profile(&self) -> &Profile {
+        self.profile.get_or_init(|| Profile::new(&self.program))
     }
 
     /// Whether the predicate has no rules, and so needs no tables.
@@ -81,76 +127,63 @@ impl<'p> Catalog<'p> {
         self.program.predicate(predicate).rules.is_empty()
     }
 
-    pub(super) fn stored(&self, predicate: PredicateId) -> &Stored {
-        cached::<Arc<Stored>>(&self.stored[predicate.index()], || {
-            let definition = self.program.predicate(predicate);
-            let mut order = sorted_order(definition.facts.rows());
-            if !self.removed.is_empty() {
-                order.retain(|&row| !self.removed.contains(&Source::Fact { predicate, row }));
-            }
-            let relation = Relation::new(definition.facts.rows(), &order, |args, a, b| {
-                if breaks_exclusion(definition.or_mode, a.lower, b.lower) {
-                    self.notices.not_exclusive(predicate, args);
-                }
-                a.or(b, definition.or_mode)
-            });
-            Arc::new(Stored { relation: Arc::new(relation), order })
+    pub(super) fn stored(&self, id: PredicateId) -> &Stored {
+        cached(&self.stored[id.index()], || Stored::new(id, self.program.predicate(id)))
+    }
+
+    pub(super) fn stored_if_built(&self, id: PredicateId) -> Option<&Stored> {
+        self.stored.get(id.index())?.get()
+    }
+
+    /// What was noticed in disjoining facts.
+    pub(super) fn notices(&self) -> impl Iterator<Item = (PredicateId, &Notices)> {
+        let built = self
+            .program
+            .predicate_ids()
+            .filter_map(|id| Some((id, &self.stored_if_built(id)?.notices)));
+        built.filter(|(_, notices)| !notices.is_empty())
+    }
+
+    pub(super) fn clauses(&self, id: PredicateId) -> &[Clause] {
+        cached::<Vec<Clause>>(&self.compiled[id.index()].clauses, || {
+            clauses_of(&self.program, id, &self.stored(id).relation, &self.tuning)
         })
     }
 
-    /// The facts that state one atom, in the program's order.
-    pub(super) fn facts_for(
-        &self,
-        predicate: PredicateId,
-        args: &[Symbol],
-    ) -> impl Iterator<Item = Source> {
-        let (rows, Stored { relation, order }) =
-            (self.program.predicate(predicate).facts.rows(), self.stored(predicate));
-        // The relation is these rows less the repeated and the false ones, which narrows the
-        // search.
-        let row = relation.select(Positions::all(args.len()), args).iter().next();
-        let window =
-            row.map_or(0..order.len(), |row| row..row + order.len() - relation.rows().len());
-        let first =
-            window.start + order[window].partition_point(|&row| rows.args(row as usize) < args);
-        let equal = order[first..].iter().take_while(move |&&row| rows.args(row as usize) == args);
-        equal.map(move |&row| Source::Fact { predicate, row })
-    }
-
-    pub(super) fn clauses(&self, predicate: PredicateId) -> &[Clause] {
-        cached::<Arc<[Clause]>>(&self.clauses[predicate.index()], || {
-            let rules = self.program.predicate(predicate).rules.iter().copied();
-            let rules = rules.filter(|&rule| !self.removed.contains(&Source::Rule(rule)));
-            clauses_of(self.program, predicate, &self.stored(predicate).relation, rules).into()
-        })
-    }
-
-    pub(super) fn procedure(&self, call: &Call) -> &Procedure {
-        let (predicate, bound) = (call.predicate, call.bound);
-        self.procedures.get(&(predicate, bound)).unwrap_or_else(|| {
-            let target = |callee: PredicateId| self.target(predicate, callee);
-            let plans = self
-                .clauses(predicate)
-                .iter()
-                .map(|clause| Plan::new(self.program, clause, bound, &target));
-            self.procedures.insert((predicate, bound), plans.collect())
+    /// The plans that answer calls to one predicate with the same positions bound.
+    pub(super) fn procedure(&self, call: &Call) -> &[Plan] {
+        let procedures = &self.compiled[call.predicate.index()].procedures;
+        procedures.get(&call.bound).unwrap_or_else(|| {
+            let target = |callee: PredicateId| self.target(call.predicate, callee);
+            let planner = self.planner(&target);
+            let plans =
+                self.clauses(call.predicate).iter().map(|clause| planner.plan(clause, call.bound));
+            procedures.insert(call.bound, plans.collect())
         })
     }
 
     pub(super) fn factored(&self, call: &Call) -> Option<&Factored> {
-        let key = (call.predicate, call.bound);
-        self.factored
-            .get(&key)
-            .unwrap_or_else(|| self.factored.insert(key, Box::new(Factored::new(self, call))))
-            .as_ref()
+        let factored = &self.compiled[call.predicate.index()].factored;
+        let found = factored.get(&call.bound).unwrap_or_else(|| {
+            let target = |callee: PredicateId| self.target(call.predicate, callee);
+            let pivots = self.profile().pivots(call.predicate);
+            let plans =
+                Factored::new(self.planner(&target), self.clauses(call.predicate), pivots, call);
+            factored.insert(call.bound, Box::new(plans))
+        });
+        found.as_ref()
     }
 
-    pub(super) fn target(&self, caller: PredicateId, callee: PredicateId) -> Target {
+    pub(super) fn planner<'a>(&'a self, target: &'a dyn Fn(PredicateId) -> Target) -> Planner<'a> {
+        Planner { program: &self.program, tuning: &self.tuning, target }
+    }
+
+    fn target(&self, caller: PredicateId, callee: PredicateId) -> Target {
         if self.is_stored(callee) {
             return Target::Stored(self.stored(callee).relation.clone());
         }
         let recursive =
             self.program.predicate(caller).component == self.program.predicate(callee).component;
-        Target::Tabled { recursive, size: self.profile.size(callee) }
+        Target::Tabled { recursive, size: self.profile().size(callee) }
     }
 }

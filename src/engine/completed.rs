@@ -1,136 +1,112 @@
-//! The completed tables as proofs need them: by ground atom, with derivations found again on
-//! demand.
+//! The completed tables by ground atom, and the instances of the clauses that derive one.
 //!
 //! Resolution stores no derivation under `or=pc`. Given an atom, a join from its head backwards
-//! over the final answers finds them all, because resolution has called every atom that one can
-//! use.
+//! over the final answers finds them all, because resolution has called every atom that one can use.
 
 use std::sync::{Arc, OnceLock};
-
-use smallvec::SmallVec;
 
 use super::call::{Call, Positions};
 use super::catalog::{Catalog, cached};
 use super::forest::Forest;
-use super::index::sorted_order;
-use super::plan::{Origin, Plan, Step, Supply, Target};
-use super::relation::Relation;
+use super::join::{Cursor, Join};
+use super::plan::{Callee, Origin, Pattern, Plan, Target};
+use super::relation::{Matches, Relation, sorted_order};
 use crate::confidence::{Confidence, Enclosure};
 use crate::limits::{Meter, Stop};
-use crate::program::{Literal, PredicateId, Program, Rows, RuleId, Source, Symbol};
+use crate::program::{Atom, PredicateId, Program, Rows, RuleId, Source, Symbol, Symbols};
 
 /// A ground atom in a [`Completed`] view.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(crate) struct AtomId {
     pub(crate) predicate: PredicateId,
-    /// Counts from 0 within the predicate.
+    /// Counts from 0 within the predicate, in the order of the arguments.
     pub(crate) row: u32,
 }
 
-/// One contribution to an atom: a fact, or a rule under one substitution.
-#[derive(Clone, Debug)]
-pub(crate) struct Derivation {
-    pub(crate) source: Source,
-    /// The value of each of the rule's variables.
-    pub(crate) bindings: SmallVec<[Symbol; 4]>,
-    /// The atom of each positive body literal, in written order.
-    pub(crate) premises: SmallVec<[AtomId; 2]>,
-    /// The contribution, from the final confidences (or their lower ends) of the body.
-    pub(crate) confidence: Confidence,
-}
-
-/// A join in progress.
-#[derive(Default)]
-struct State {
-    frame: Vec<Symbol>,
-    /// The row that each positive literal has matched, by its position in the body.
-    rows: Vec<u32>,
-}
-
-/// The final confidence of every atom that the solved goals depend on, and its derivations.
+/// The final confidence of every atom that the solved goals depend on.
 pub(crate) struct Completed<'e> {
-    catalog: &'e Catalog<'e>,
+    catalog: &'e Catalog,
     forest: &'e Forest,
-    ignore_negation: bool,
+    ignores_negation: bool,
     relations: Vec<OnceLock<Arc<Relation>>>,
     plans: Vec<OnceLock<Arc<[Plan]>>>,
 }
 
 impl<'e> Completed<'e> {
-    pub(super) fn new(catalog: &'e Catalog<'e>, forest: &'e Forest, ignore_negation: bool) -> Self {
-        let predicates = catalog.program.predicate_ids().len();
-        let (relations, plans) =
-            (vec![OnceLock::new(); predicates], vec![OnceLock::new(); predicates]);
-        Self { catalog, forest, ignore_negation, relations, plans }
+    pub(super) fn new(catalog: &'e Catalog, forest: &'e Forest, ignores_negation: bool) -> Self {
+        let count = catalog.program.predicate_ids().len();
+        let (relations, plans) = (vec![OnceLock::new(); count], vec![OnceLock::new(); count]);
+        Self { catalog, forest, ignores_negation, relations, plans }
     }
 
     pub(crate) fn program(&self) -> &'e Program {
-        self.catalog.program
+        &self.catalog.program
     }
 
-    /// `None` if the atom is false, or if no solved goal depends on it.
-    pub(crate) fn find(&self, predicate: PredicateId, args: &[Symbol]) -> Option<AtomId> {
-        let row =
-            self.relation(predicate).select(Positions::all(args.len()), args).iter().next()?;
-        Some(AtomId { predicate, row: row as u32 })
-    }
-
-    /// The atoms that agree with `pattern` wherever it has a constant.
-    pub(crate) fn matching(
-        &self,
-        predicate: PredicateId,
-        pattern: &[Option<Symbol>],
-    ) -> Vec<AtomId> {
-        let call = Call::new(predicate, pattern.iter().copied());
-        let rows = self.relation(predicate).select(call.bound, &call.key).iter();
-        rows.map(|row| AtomId { predicate, row: row as u32 }).collect()
+    /// The atoms that agree with `pattern` wherever it has a constant, in order. It lacks those
+    /// that are false, and those on which no solved goal depends.
+    pub(crate) fn matching(&self, pattern: &Atom) -> impl Iterator<Item = AtomId> + use<'_> {
+        let predicate = pattern.predicate;
+        self.select(pattern).iter().map(move |row| AtomId { predicate, row: row as u32 })
     }
 
     pub(crate) fn args(&self, atom: AtomId) -> &[Symbol] {
-        self.relation(atom.predicate).rows().args(atom.row as usize)
+        self.relation(atom.predicate).sorted_rows().args(atom.row as usize)
     }
 
     pub(crate) fn enclosure(&self, atom: AtomId) -> Enclosure {
-        self.relation(atom.predicate).rows().enclosure(atom.row as usize)
+        self.relation(atom.predicate).sorted_rows().enclosure(atom.row as usize)
     }
 
-    /// Finds again every contribution to `atom` in which no body literal is false, ordered by
-    /// source and bindings. Nothing is cached.
-    pub(crate) fn derivations(
+    /// The confidence that no atom which matches `pattern` holds.
+    pub(crate) fn negation(&self, pattern: &Atom) -> Enclosure {
+        if self.ignores_negation {
+            return Enclosure::exact(Confidence::TRUE);
+        }
+        self.select(pattern).negation(self.program().predicate(pattern.predicate).or_mode)
+    }
+
+    /// The facts that state an atom, in the program's order.
+    pub(crate) fn facts(&self, atom: AtomId) -> impl Iterator<Item = Source> {
+        let (predicate, stored) = (atom.predicate, self.catalog.stored(atom.predicate));
+        let rows = stored.facts(self.program().predicate(predicate), self.args(atom));
+        rows.map(move |row| Source::Fact { predicate, row })
+    }
+
+    /// Reports each instance of a rule that has this head and no false literal: the rule, the value
+    /// of each variable, and at the position of each positive literal its [`AtomId::row`].
+    pub(crate) fn instances(
         &self,
         atom: AtomId,
         meter: &mut Meter,
-    ) -> Result<Vec<Derivation>, Stop> {
-        let args = self.args(atom);
-        let mut found: Vec<Derivation> =
-            self.catalog.facts_for(atom.predicate, args).map(|fact| self.fact(fact)).collect();
-        let mut state = State::default();
+        report: &mut dyn FnMut(RuleId, &[Symbol], &[u32]),
+    ) -> Result<(), Stop> {
+        let mut join =
+            Backward { completed: self, frame: Vec::new(), rows: Vec::new(), meter, report };
         for plan in self.plans(atom.predicate) {
-            meter.tick()?;
-            if plan.enter(args, &mut state.frame) {
-                state.rows.resize(plan.steps.len(), 0);
-                self.search(&plan.steps, &mut state, meter, &mut |state| {
-                    found.extend(
-                        plan.origin.rule(&state.frame).and_then(|rule| self.instance(rule, state)),
-                    );
-                })?;
+            join.meter.tick()?;
+            if plan.enter(self.args(atom), &mut join.frame) {
+                join.rows.resize(plan.instructions.len(), 0);
+                join.advance(Cursor::start(plan), plan.confidence)?;
             }
         }
+        Ok(())
+    }
 
-        found.sort_unstable_by(|a, b| (a.source, &a.bindings).cmp(&(b.source, &b.bindings)));
-        Ok(found)
+    fn select(&self, pattern: &Atom) -> Matches<'_> {
+        let call = Call::of(pattern);
+        self.relation(call.predicate).select(call.bound, &call.key)
     }
 
     fn relation(&self, predicate: PredicateId) -> &Arc<Relation> {
         cached(&self.relations[predicate.index()], || {
             if self.catalog.is_stored(predicate) {
-                return self.catalog.stored(predicate).relation.clone();
+                return self.catalog.stored(predicate).relation.flattened();
             }
-            let mut shelves = self.forest.rows(predicate);
-            let first = shelves.next().cloned();
-            let mut rows = first
-                .unwrap_or_else(|| Arc::new(Rows::new(self.program().predicate(predicate).arity)));
-            shelves.for_each(|more| Arc::make_mut(&mut rows).append(more));
+            let mut tables = self.forest.rows(predicate);
+            let empty = || Arc::new(Rows::new(self.program().predicate(predicate).arity));
+            let mut rows = tables.next().cloned().unwrap_or_else(empty);
+            tables.for_each(|more| Arc::make_mut(&mut rows).append(more));
             // Tables that share an atom agree on it, apart from rounding.
             Arc::new(Relation::new(&rows, &sorted_order(&rows), |_, first, _| first))
         })
@@ -144,81 +120,76 @@ impl<'e> Completed<'e> {
         cached::<Arc<[Plan]>>(&self.plans[predicate.index()], || {
             let head = Positions::all(self.program().predicate(predicate).arity);
             let target = |callee: PredicateId| Target::Stored(self.relation(callee).clone());
-            let rules = self
-                .catalog
-                .clauses(predicate)
-                .iter()
-                .filter(|clause| clause.origin != Origin::Facts);
-            rules.map(|clause| Plan::new(self.program(), clause, head, &target)).collect()
+            let clauses = self.catalog.clauses(predicate).iter();
+            let rules = clauses.filter(|clause| clause.origin != Origin::Facts);
+            rules.map(|clause| self.catalog.planner(&target).plan(clause, head)).collect()
         })
     }
+}
 
-    /// Reports each frame that satisfies the positive atoms and the comparisons of `steps`.
-    fn search(
-        &self,
-        steps: &[Step],
-        state: &mut State,
-        meter: &mut Meter,
-        report: &mut dyn FnMut(&State),
-    ) -> Result<(), Stop> {
-        match steps.split_first() {
-            None => report(state),
-            Some((Step::Match { supply: Supply::Stored(access), pattern }, rest)) => {
-                let selection = access.select(pattern, &state.frame);
-                meter.advance(selection.len())?;
-                if selection.len() > 1 {
-                    std::hint::black_box(selection.touch());
-                }
-                for row in selection.iter() {
-                    if pattern.unify(selection.rows.args(row), &mut state.frame) {
-                        if let Some(literal) = pattern.literal {
-                            state.rows[literal] = row as u32;
-                        }
-                        self.search(rest, state, meter, report)?;
-                    }
-                }
-            }
-            Some((Step::Compare { left, comparator, right }, _))
-                if comparator.test(
-                    state.frame[left.index()],
-                    state.frame[right.index()],
-                    self.program().symbols(),
-                ) != Some(true) => {}
-            Some((_, rest)) => self.search(rest, state, meter, report)?,
-        }
+/// A join from the head of a rule to its body.
+struct Backward<'c, 'r> {
+    completed: &'c Completed<'c>,
+    frame: Vec<Symbol>,
+    rows: Vec<u32>,
+    meter: &'r mut Meter,
+    report: &'r mut dyn FnMut(RuleId, &[Symbol], &[u32]),
+}
+
+impl<'c> Join<'c, 'c> for Backward<'c, '_> {
+    fn frame(&mut self) -> &mut [Symbol] {
+        &mut self.frame
+    }
+
+    fn meter(&mut self) -> &mut Meter {
+        self.meter
+    }
+
+    fn symbols(&self) -> &'c Symbols {
+        self.completed.program().symbols()
+    }
+
+    fn ignores_negation(&self) -> bool {
+        self.completed.ignores_negation
+    }
+
+    fn call(
+        &mut self,
+        _: Cursor<'c>,
+        _: Callee,
+        _: &Pattern,
+        _: Confidence,
+    ) -> Result<Option<Matches<'c>>, Stop> {
+        unreachable!("these plans read every predicate as a stored relation")
+    }
+
+    fn assume(&mut self, at: Cursor<'c>, value: Confidence, _: Enclosure) -> Result<(), Stop> {
+        self.advance(at.next(), value)
+    }
+
+    /// Resolution has warned of it.
+    fn undefined(&mut self, _: Cursor<'c>) -> Result<(), Stop> {
         Ok(())
     }
 
-    fn fact(&self, source: Source) -> Derivation {
-        let confidence = self.program().stated_confidence(source);
-        Derivation { source, bindings: SmallVec::new(), premises: SmallVec::new(), confidence }
+    /// Going backwards reads rows at random, so they are all fetched before any is needed.
+    fn take_all(&mut self, _: Cursor<'c>, matches: &Matches<'_>, _: Confidence) -> bool {
+        if matches.len() > 1 {
+            std::hint::black_box(matches.touch());
+        }
+        false
     }
 
-    /// Conjoins the body in written order, as a proof tree does. `None` if a negation is false.
-    fn instance(&self, id: RuleId, State { frame, rows }: &State) -> Option<Derivation> {
-        let rule = self.program().rule(id);
-        let (mut confidence, mut premises) = (rule.confidence, SmallVec::new());
-        for (literal, &row) in rule.body.iter().zip(rows) {
-            let value = match literal {
-                Literal::Positive(atom) => {
-                    let premise = AtomId { predicate: atom.predicate, row };
-                    premises.push(premise);
-                    self.enclosure(premise)
-                }
-                Literal::Negative(atom) if !self.ignore_negation => {
-                    let call =
-                        Call::new(atom.predicate, atom.terms.iter().map(|term| term.value(frame)));
-                    let matches = self.relation(atom.predicate).select(call.bound, &call.key);
-                    matches.negation(self.program().predicate(atom.predicate).or_mode)
-                }
-                _ => continue,
-            };
-            if value.upper.is_false() {
-                return None;
-            }
-            confidence = confidence.and(value.lower, rule.and_mode);
+    fn matched(&mut self, pattern: &Pattern, row: usize) {
+        if let Some(literal) = pattern.literal {
+            self.rows[literal] = row as u32;
         }
-        let bindings = frame[..rule.variables.len()].into();
-        Some(Derivation { source: Source::Rule(id), bindings, premises, confidence })
+    }
+
+    fn conclude(&mut self, plan: &'c Plan, _: Confidence) {
+        if let Some(rule) = plan.origin.rule(&self.frame) {
+            let variables = self.completed.program().rule(rule).variables.len();
+            (self.report)(rule, &self.frame[..variables], &self.rows);
+        }
     }
 }

@@ -1,42 +1,66 @@
 //! The completed tables. Their answers are final, and answer every call that they subsume.
 
+use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 use std::sync::Arc;
 
 use elsa::sync::FrozenMap;
-use hashbrown::HashMap;
+use hashbrown::{HashMap, HashSet};
 
 use super::call::{Call, Key, Positions};
-use super::index::{Index, Selection};
-use crate::program::{PredicateId, Rows};
+use super::relation::{Index, Matches};
+use crate::program::{Notices, PredicateId, Rows};
 
-#[derive(Clone)]
-pub(super) struct Forest {
-    /// For each predicate, its shelves from the most specific to the most general.
-    shelves: Vec<Vec<Arc<Shelf>>>,
+/// How a table was completed.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Route {
+    /// By resolving its call, so every call that its rules make has a table too.
+    Resolved,
+    /// From one call for each constant that could stand at some position at the time.
+    Split,
+    /// With no tables for the calls between.
+    Factored,
 }
 
-/// The completed tables of one predicate that bind the same positions, one after another.
-struct Shelf {
+#[derive(Clone, Default)]
+pub(super) struct Forest {
+    /// For each predicate, from the most specific to the most general.
+    sets: Vec<Vec<Arc<TableSet>>>,
+    /// What was noticed while tables were completed. It goes when the predicate is forgotten.
+    notices: BTreeMap<PredicateId, Notices>,
+    /// Whether some limit may not be enclosed as closely as floats allow.
+    pub(super) has_loose_limits: bool,
+}
+
+/// The tables of one predicate that bind the same positions, with their answers end to end.
+#[derive(Clone)]
+struct TableSet {
+    predicate: PredicateId,
     bound: Positions,
     tables: HashMap<Key, Range<usize>>,
+    /// The tables that were not [`Route::Resolved`].
+    shortcuts: Vec<(Key, Route)>,
     rows: Arc<Rows>,
     /// For a table that answers more specific calls: by its first row and the further positions.
-    indexes: FrozenMap<(usize, Positions), Box<Index>>,
+    indexes: FrozenMap<(usize, Positions), Arc<Index>>,
 }
 
-impl Clone for Shelf {
-    fn clone(&self) -> Self {
+impl TableSet {
+    fn new(predicate: PredicateId, bound: Positions, arity: usize) -> Self {
         Self {
-            bound: self.bound,
-            tables: self.tables.clone(),
-            rows: self.rows.clone(),
+            predicate,
+            bound,
+            tables: HashMap::new(),
+            shortcuts: Vec::new(),
+            rows: Arc::new(Rows::new(arity)),
             indexes: FrozenMap::new(),
         }
     }
-}
 
-impl Shelf {
+    fn call(&self, key: &Key) -> Call {
+        Call { predicate: self.predicate, bound: self.bound, key: key.clone() }
+    }
+
     #[inline]
     fn table(&self, call: &Call) -> Option<Range<usize>> {
         if self.bound == call.bound {
@@ -48,96 +72,139 @@ impl Shelf {
         }
     }
 
-    fn narrow(&self, table: Range<usize>, call: &Call) -> Selection<'_> {
+    fn narrow(&self, table: Range<usize>, call: &Call) -> Matches<'_> {
         let further = call.bound.minus(self.bound);
         if further.is_empty() || table.is_empty() {
-            return Selection::range(&self.rows, table);
+            return Matches::range(&self.rows, table);
         }
         let id = (table.start, further);
-        let index = self.indexes.get(&id);
-        let index = index.unwrap_or_else(|| {
-            self.indexes.insert(id, Box::new(Index::new(&self.rows, table, further)))
+        let index = self.indexes.get(&id).unwrap_or_else(|| {
+            self.indexes.insert(id, Arc::new(Index::new(&self.rows, table, further)))
         });
         index.find(&self.rows, call.bound.narrow(&call.key, further).into_iter())
+    }
+
+    /// Returns whether the table is new.
+    fn insert(&mut self, key: Key, answers: Rows) -> bool {
+        let start = self.rows.len();
+        let is_new = self.tables.try_insert(key, start..start + answers.len()).is_ok();
+        if is_new && start == 0 {
+            self.rows = Arc::new(answers);
+        } else if is_new {
+            Arc::make_mut(&mut self.rows).append(&answers);
+        }
+        is_new
+    }
+
+    /// A copy with the tables that pass `keep`.
+    fn filtered(&self, keep: impl Fn(&Key) -> bool) -> Self {
+        let mut kept = Self::new(self.predicate, self.bound, self.rows.arity());
+        let mut tables: Vec<_> = self.tables.iter().filter(|(key, _)| keep(key)).collect();
+        tables.sort_unstable_by_key(|(_, rows)| rows.start);
+        for (key, rows) in tables {
+            kept.insert(key.clone(), self.rows.select(rows.clone()));
+        }
+        kept.shortcuts.extend(self.shortcuts.iter().filter(|(key, _)| keep(key)).cloned());
+        kept
     }
 }
 
 impl Forest {
-    pub(super) fn new(predicates: usize) -> Self {
-        Self { shelves: vec![Vec::new(); predicates] }
-    }
-
     #[inline]
-    fn find(&self, call: &Call) -> Option<(&Shelf, Range<usize>)> {
-        self.shelves[call.predicate.index()]
-            .iter()
-            .find_map(|shelf| Some((&**shelf, shelf.table(call)?)))
-    }
-
-    pub(super) fn tables(&self, predicate: PredicateId) -> usize {
-        self.shelves[predicate.index()].iter().map(|shelf| shelf.tables.len()).sum()
+    fn sets(&self, predicate: PredicateId) -> impl Iterator<Item = &TableSet> {
+        self.sets.get(predicate.index()).map_or(&[][..], Vec::as_slice).iter().map(|set| &**set)
     }
 
     pub(super) fn covers(&self, call: &Call) -> bool {
-        self.find(call).is_some()
+        self.sets(call.predicate).any(|set| set.table(call).is_some())
     }
 
     /// The answers to `call`, if a completed table subsumes it.
     #[inline]
-    pub(super) fn select(&self, call: &Call) -> Option<Selection<'_>> {
-        self.find(call).map(|(shelf, table)| shelf.narrow(table, call))
+    pub(super) fn select(&self, call: &Call) -> Option<Matches<'_>> {
+        self.sets(call.predicate).find_map(|set| Some(set.narrow(set.table(call)?, call)))
     }
 
-    pub(super) fn insert(&mut self, call: Call, answers: Rows) {
-        let shelves = &mut self.shelves[call.predicate.index()];
-        let at = shelves.iter().position(|shelf| shelf.bound == call.bound).unwrap_or_else(|| {
-            let at = shelves.partition_point(|shelf| shelf.bound.len() >= call.bound.len());
-            let rows = Arc::new(Rows::new(answers.arity()));
-            shelves.insert(
-                at,
-                Arc::new(Shelf {
-                    bound: call.bound,
-                    tables: HashMap::new(),
-                    rows,
-                    indexes: FrozenMap::new(),
-                }),
-            );
-            at
-        });
-        let shelf = Arc::make_mut(&mut shelves[at]);
-        let start = shelf.rows.len();
-        if shelf.tables.try_insert(call.key, start..start + answers.len()).is_err() {
-            return;
-        }
-        if start == 0 {
-            shelf.rows = Arc::new(answers);
-        } else {
-            Arc::make_mut(&mut shelf.rows).append(&answers);
-        }
+    /// Each table that subsumes `call`, with the answers that it has for it.
+    pub(super) fn covering(&self, call: &Call) -> impl Iterator<Item = (Call, Matches<'_>)> {
+        self.sets(call.predicate).filter_map(|set| {
+            let matches = set.narrow(set.table(call)?, call);
+            Some((call.widen(set.bound), matches))
+        })
     }
 
-    pub(super) fn forget(&mut self, predicate: PredicateId) {
-        self.shelves[predicate.index()].clear();
+    pub(super) fn tables(&self, predicate: PredicateId) -> usize {
+        self.sets(predicate).map(|set| set.tables.len()).sum()
+    }
+
+    /// The calls of all tables of a predicate, in no fixed order.
+    pub(super) fn calls(&self, predicate: PredicateId) -> impl Iterator<Item = Call> {
+        self.sets(predicate).flat_map(|set| set.tables.keys().map(|key| set.call(key)))
+    }
+
+    /// The calls of the tables that were split or factored.
+    pub(super) fn shortcuts(&self, predicate: PredicateId) -> impl Iterator<Item = Call> {
+        self.sets(predicate).flat_map(|set| set.shortcuts.iter().map(|(key, _)| set.call(key)))
+    }
+
+    pub(super) fn factored(&self, predicate: PredicateId) -> impl Iterator<Item = Call> {
+        self.sets(predicate).flat_map(|set| {
+            let factored = set.shortcuts.iter().filter(|(_, route)| *route == Route::Factored);
+            factored.map(|(key, _)| set.call(key))
+        })
+    }
+
+    pub(super) fn factored_predicates(&self) -> impl Iterator<Item = PredicateId> {
+        (0..self.sets.len()).map(PredicateId::new).filter(|&id| self.factored(id).next().is_some())
     }
 
     /// The answers of all tables of a predicate. An atom can be in several.
     pub(super) fn rows(&self, predicate: PredicateId) -> impl Iterator<Item = &Arc<Rows>> {
-        self.shelves[predicate.index()].iter().map(|shelf| &shelf.rows)
+        self.sets(predicate).map(|set| &set.rows)
     }
 
-    /// The calls of all tables of a predicate, in a fixed order.
-    pub(super) fn calls(&self, predicate: PredicateId) -> Vec<Call> {
-        let mut calls: Vec<Call> = self.shelves[predicate.index()]
-            .iter()
-            .flat_map(|shelf| {
-                shelf.tables.keys().map(|key| Call {
-                    predicate,
-                    bound: shelf.bound,
-                    key: key.clone(),
-                })
-            })
-            .collect();
-        calls.sort_unstable_by(|a, b| (a.bound, &a.key).cmp(&(b.bound, &b.key)));
-        calls
+    pub(super) fn notices(&self) -> impl Iterator<Item = (PredicateId, &Notices)> {
+        self.notices.iter().map(|(&predicate, notices)| (predicate, notices))
+    }
+
+    pub(super) fn add_notices(&mut self, predicate: PredicateId, notices: &Notices) {
+        if !notices.is_empty() {
+            self.notices.entry(predicate).or_default().merge(notices);
+        }
+    }
+
+    pub(super) fn insert(
+        &mut self,
+        Call { predicate, bound, key }: Call,
+        answers: Rows,
+        route: Route,
+    ) {
+        self.sets.resize_with(self.sets.len().max(predicate.index() + 1), Vec::new);
+        let sets = &mut self.sets[predicate.index()];
+        let at = sets.iter().position(|set| set.bound == bound).unwrap_or_else(|| {
+            let at = sets.partition_point(|set| set.bound.len() >= bound.len());
+            sets.insert(at, Arc::new(TableSet::new(predicate, bound, answers.arity())));
+            at
+        });
+        let set = Arc::make_mut(&mut sets[at]);
+        if set.insert(key.clone(), answers) && route != Route::Resolved {
+            set.shortcuts.push((key, route));
+        }
+    }
+
+    /// The caller must also forget every table that may have read these.
+    pub(super) fn forget_tables(&mut self, calls: &HashSet<Call>) {
+        let touched: BTreeSet<_> = calls.iter().map(|call| (call.predicate, call.bound)).collect();
+        for (predicate, bound) in touched {
+            for set in self.sets[predicate.index()].iter_mut().filter(|set| set.bound == bound) {
+                *set = Arc::new(set.filtered(|key| !calls.contains(&set.call(key))));
+            }
+        }
+    }
+
+    /// The caller must also forget the predicates above this one.
+    pub(super) fn forget_predicate(&mut self, predicate: PredicateId) {
+        self.sets.get_mut(predicate.index()).map(Vec::clear);
+        self.notices.remove(&predicate);
     }
 }

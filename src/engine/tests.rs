@@ -2,8 +2,15 @@
 
 use std::fmt::Write;
 
+use super::Engine;
+use crate::check::{Verdict, check};
 use crate::confidence::Enclosure;
+use crate::limits::Budget;
+use crate::load::ProgramBuilder;
+use crate::oracle;
+use crate::program::{Program, Source};
 use crate::testing::{Case, Features, RandomProgram, Rng, TOLERANCE, seeds};
+use crate::tuning::Tuning;
 
 fn overlap(a: Enclosure, b: Enclosure) -> bool {
     [a.lower, b.lower]
@@ -45,10 +52,9 @@ fn assert_is_the_oracles(case: &Case) {
 fn every_shape_of_recursion_and_call_equals_the_oracle() {
     for (seed, shape) in seeds(3).flat_map(|seed| SHAPES.map(|shape| (seed, shape))) {
         for goal in ["p(X, Y)", "p(1, Y)", "p(X, 1)", "p(1, 2)", "p(X, X)"] {
-            assert_is_the_oracles(&Case::new(format!(
-                "{} {shape} ?- {goal}.",
-                graph(seed, 30, 70)
-            )));
+            let case = Case::new(format!("{} {shape} ?- {goal}.", graph(seed, 30, 70)));
+            assert_is_the_oracles(&case);
+            assert_is_the_oracles(&case.tuned(&Tuning::zero()));
         }
     }
 }
@@ -65,6 +71,7 @@ fn a_large_join_is_split_and_threads_change_no_bit() {
             .install(|| case.answers())
     };
     assert_eq!(on(1), on(5));
+    assert!(case.tuning.used.lock().unwrap().contains("split join"));
     assert_is_the_oracles(&case);
 }
 
@@ -73,9 +80,10 @@ fn a_bound_goal_touches_only_what_it_can_reach() {
     for shape in &SHAPES[..3] {
         let case =
             Case::new(format!("{} e(a, b). e(b, c). {shape} ?- p(a, Y).", graph(0, 100, 500)));
-        let mut engine = case.engine();
-        assert_eq!(engine.solve(&case.goals[0]).rows.len(), 2);
-        assert!(engine.statistics().derivations <= 5, "{shape}: {:?}", engine.statistics());
+        case.solve(|solver| {
+            assert_eq!(solver.solve(&case.goals[0]).rows.len(), 2);
+            assert!(solver.statistics().derivations <= 5, "{shape}: {:?}", solver.statistics());
+        });
     }
 }
 
@@ -83,15 +91,10 @@ fn a_bound_goal_touches_only_what_it_can_reach() {
 fn a_join_avoids_the_cross_product_as_written() {
     let chain: String = (0..3000).map(|n| format!("e({n}, {}). ", n + 1)).collect();
     let case = Case::new(chain + "w(A, D) :- e(A, B), e(C, D), e(B, C). ?- w(A, D).");
-    let budget = crate::limits::Budget::default();
-    assert_eq!(
-        super::Engine::new(&case.program, TOLERANCE, budget.clone())
-            .solve(&case.goals[0])
-            .rows
-            .len(),
-        2998
-    );
-    assert!(budget.steps() < 100_000, "{}", budget.steps());
+    case.solve(|solver| {
+        assert_eq!(solver.solve(&case.goals[0]).rows.len(), 2998);
+        assert!((2998..100_000).contains(&solver.statistics().steps), "{:?}", solver.statistics());
+    });
 }
 
 #[test]
@@ -148,4 +151,195 @@ fn acyclic_data_stays_exact_beside_a_cycle() {
         assert_eq!(answers["p(a, c)"].error(), 0.0);
         assert!(answers["p(x, x)"].error() > 0.0);
     }
+}
+
+#[test]
+fn with_every_threshold_at_zero_each_technique_runs_and_agrees_with_the_oracle() {
+    let zero = Tuning::zero();
+    for seed in seeds(1500) {
+        let text =
+            RandomProgram::new(seed, if seed % 3 == 0 { Features::ALL } else { Features::EXACT });
+        // A ground goal meets the tables of the open one if it comes later, so the order varies.
+        let case = Case::new(text.shuffled(seed)).tuned(&zero);
+        let report = case.solve(|solver| check(solver, &case.goals)).unwrap();
+        assert!(report.verdict() != Verdict::Failed, "seed {seed}: {report:?}\n{text}");
+    }
+    let used = zero.used.lock().unwrap();
+    let all = [
+        "Bloom filter",
+        "end of factoring",
+        "factoring",
+        "prefetching",
+        "split join",
+        "split recursion",
+    ];
+    assert!(used.iter().eq(&all), "{used:?}");
+}
+
+fn change(engine: &mut Engine, edit: impl FnOnce(&mut ProgramBuilder) -> &mut ProgramBuilder) {
+    let changed = engine.program().extended(edit(&mut ProgramBuilder::new()), &Budget::default());
+    engine.update(changed.unwrap());
+}
+
+/// The count of a goal's answers, and of the derivations that it took to find them.
+fn ask(engine: &mut Engine, goal: &str) -> (usize, u64) {
+    let goal = engine.resolve(&goal.parse().unwrap());
+    let mut solver = engine.solver(TOLERANCE, &Budget::default());
+    (solver.solve(&goal).rows.len(), solver.statistics().derivations)
+}
+
+#[test]
+fn after_any_changes_and_questions_the_answers_and_proofs_are_the_oracles() {
+    let (budget, mut kept, mut redone) = (Budget::default(), 0, 0);
+    for seed in seeds(1200) {
+        let features = if seed % 4 == 0 { Features::ALL } else { Features::EXACT };
+        let (text, mut rng) = (RandomProgram::new(seed, features), Rng::new(seed));
+        let (first, later): (Vec<_>, Vec<_>) = text
+            .clauses
+            .iter()
+            .partition(|clause| rng.percent(if clause.body.is_empty() { 50 } else { 90 }));
+        let tuning =
+            Tuning { changes_per_root: 4, ..rng.pick(&[Tuning::default(), Tuning::zero()]) };
+        let start: String = first.iter().map(|clause| format!("{clause}\n")).collect();
+        let mut forks = vec![Engine::tuned(Program::parse(&start).unwrap(), tuning)];
+        for step in 0..25 {
+            let at = rng.below(forks.len());
+            let mut engine = forks[at].clone();
+            let program = engine.program().clone();
+            let facts = program.predicate_ids().flat_map(|predicate| {
+                program
+                    .predicate(predicate)
+                    .facts
+                    .iter()
+                    .map(move |fact| Source::Fact { predicate, row: fact.row })
+            });
+            let sources: Vec<Source> = facts.chain(program.rule_ids().map(Source::Rule)).collect();
+            match rng.below(4) {
+                0 if !sources.is_empty() => {
+                    engine.update(program.without(rng.pick(&sources)).without(rng.pick(&sources)))
+                }
+                1 if !later.is_empty() => {
+                    change(&mut engine, |builder| builder.text("", rng.pick(&later).to_string()))
+                }
+                _ => {}
+            }
+            let goal = engine.resolve(&rng.pick(&text.goals).parse().unwrap());
+            let mut solver = engine.solver(TOLERANCE, &budget);
+            let found = solver.solve(&goal).rows;
+            *if solver.statistics().tables == 0 { &mut kept } else { &mut redone } += 1;
+            let goals = [goal];
+            let expected = oracle::fixpoint(solver.program(), &goals, None, TOLERANCE, &budget)
+                .answers
+                .remove(0)
+                .rows;
+            for (a, b) in [(&found, &expected), (&expected, &found)] {
+                for row in 0..a.len() {
+                    let other = (0..b.len()).find(|&other| b.args(other) == a.args(row));
+                    let other = other.map_or(Enclosure::FALSE, |other| b.enclosure(other));
+                    assert!(overlap(a.enclosure(row), other), "seed {seed}, step {step}");
+                }
+            }
+            if rng.percent(20) {
+                let report = check(&mut solver, &goals).unwrap();
+                assert!(
+                    report.verdict() != Verdict::Failed,
+                    "seed {seed}, step {step}: {report:?}"
+                );
+            }
+            if rng.percent(10) { forks.push(engine) } else { forks[at] = engine }
+        }
+    }
+    assert!(kept > 1000 && redone > 1000, "{kept} {redone}");
+}
+
+#[test]
+fn a_change_forgets_only_the_tables_that_it_can_touch() {
+    let text = format!("e(a, b). e(b, c). e(x, y). far(Y) :- p(a, Y), not e(a, Y). {}", SHAPES[0]);
+    let mut engine = Engine::new(Program::parse(&text).unwrap());
+    assert_eq!([ask(&mut engine, "far(Y)").0, ask(&mut engine, "p(x, Y)").0], [1, 1]);
+    change(&mut engine, |builder| builder.text("", "note(1). other(X) :- note(X). e(u, v)."));
+    assert_eq!([ask(&mut engine, "far(Y)"), ask(&mut engine, "p(x, y)")], [(1, 0), (1, 0)]);
+
+    let mut fork = engine.clone();
+    change(&mut fork, |builder| builder.text("", "e(y, u)."));
+    assert_eq!([ask(&mut fork, "far(Y)"), ask(&mut fork, "p(x, Y)")], [(1, 0), (3, 3)]);
+    change(&mut fork, |builder| builder.without("e(b, _)".parse().unwrap()));
+    assert_eq!([ask(&mut fork, "far(Y)"), ask(&mut fork, "p(x, Y)")], [(0, 1), (3, 0)]);
+    assert_eq!([ask(&mut engine, "far(Y)"), ask(&mut engine, "p(x, Y)")], [(1, 0), (1, 0)]);
+}
+
+#[test]
+fn a_proof_does_not_end_factoring() {
+    let chain: String =
+        (0..200).map(|n| format!("e({n}, {}). e(m{n}, m{}). ", n + 1, n + 1)).collect();
+    let case = Case::new(format!("{chain} {} ?- p(0, 200).", SHAPES[1]));
+    let mut engine = case.engine();
+    assert_eq!(ask(&mut engine, "p(0, Y)").0, 200);
+    let report = check(&mut engine.solver(TOLERANCE, &Budget::default()), &case.goals).unwrap();
+    assert_eq!(report.verdict(), Verdict::Passed);
+    assert_eq!(ask(&mut engine, "p(m0, Y)"), (200, 401));
+}
+
+/// The codes of the warnings that the engine gives, which must be the oracle's too.
+#[track_caller]
+fn warnings(text: &str) -> Vec<&'static str> {
+    let case = Case::new(text);
+    let engine = case.solve(|solver| {
+        case.goals.iter().for_each(|goal| _ = solver.solve(goal));
+        solver.warnings()
+    });
+    let oracle = oracle::fixpoint(&case.program, &case.goals, None, TOLERANCE, &Budget::default());
+    let codes = |warnings: &[crate::Diagnostic]| -> Vec<_> {
+        warnings.iter().map(|warning| warning.code).collect()
+    };
+    assert_eq!(codes(&engine), codes(&oracle.warnings), "{text}");
+    codes(&engine)
+}
+
+#[test]
+fn a_comparison_warns_only_if_the_rest_of_its_body_holds() {
+    let facts = "v(a). v(3). w(a, 1). w(3, 1). num(3). name(a). n(X) :- num(X).";
+    for (rest, warns) in [
+        ("num(X)", false),
+        ("n(X)", false),
+        ("not name(X)", false),
+        ("w(X, Y), num(Y)", false),
+        ("X != a", false),
+        ("name(X)", true),
+        ("w(X, _)", true),
+        ("not n(X)", true),
+    ] {
+        for body in [format!("v(X), X > 1, {rest}"), format!("{rest}, X > 1, v(X)")] {
+            let found = warnings(&format!("{facts} p(X) :- {body}. ?- p(X)."));
+            assert_eq!(found == ["mixed-comparison"], warns, "{body}");
+        }
+    }
+    // The guard is the recursive literal, which a factored call leaves for later.
+    let rules = "p(X, Y) :- end(X, Y). p(X, Y) :- e(X, Z), Z > 0, p(Z, Y). e(1, a). ?- p(1, Y).";
+    assert_eq!(warnings(&format!("end(1, z). {rules}")), [""; 0]);
+    assert_eq!(warnings(&format!("end(a, z). {rules}")), ["mixed-comparison"]);
+}
+
+#[test]
+fn a_number_too_small_to_hold_is_neither_zero_nor_exact() {
+    let chain: String = (0..400).map(|n| format!("0.1 :: e({n}, {}). ", n + 1)).collect();
+    for text in [
+        "1e-200 :: a. 1e-200 :: weak. 1e-150 :: strong. g :- a, weak. g :- a, strong.",
+        "1e-400 :: g.",
+        "<0, 1e-200> :: a with or=ind. <0, 2e-200> :: a. g :- not a.",
+        &format!("{chain} at(0). at(Y) :- at(X), e(X, Y). g :- at(400)."),
+    ] {
+        let text = format!("{text} ?- g.");
+        let value = Case::new(&text).answers()["g"];
+        assert!(
+            value.lower.belief()[0] > 0.0 && value.error() >= value.lower.belief()[0],
+            "{text}"
+        );
+        assert_eq!(warnings(&text), ["underflow"], "{text}");
+    }
+    let held = "1e-150 :: a. g :- a, a. ?- g.";
+    assert_eq!((Case::new(held).answers()["g"].error(), warnings(held)), (0.0, vec![]));
+    // However small a belief is, a cycle raises it.
+    let raised = Case::new("1e-200 :: a. g :- a, a. g :- g with or=ind. ?- g.").answers()["g"];
+    assert_eq!(raised.upper.belief(), [1.0; 2]);
 }

@@ -8,7 +8,7 @@ use super::store::{Join, Pattern, Store, Tuple};
 use crate::confidence::Mode;
 use crate::limits::{Budget, Stop};
 use crate::program::{
-    Atom, Literal, Notices, PredicateId, Program, RuleId, Source, Symbol, index_type,
+    Atom, Literal, MixedComparison, PredicateId, Program, RuleId, Source, Symbol, index_type,
 };
 
 index_type! {
@@ -43,44 +43,43 @@ pub(super) struct GroundProgram<'p> {
     /// The atoms that each negation covers.
     pub(super) negated: Vec<Vec<GroundAtom>>,
     negations: HashMap<Atom, u32>,
+    /// Those that are no instances, because they order a number against a non-number.
+    pub(super) undefined: Vec<(Instance, MixedComparison)>,
 }
 
 impl<'p> GroundProgram<'p> {
     pub(super) fn new(
         program: &'p Program,
         store: &mut Store,
-        notices: &Notices,
+
         budget: &Budget,
     ) -> Result<Self, Stop> {
-        let (or_modes, instances, first_instances, conjuncts, negated, negations) =
-            Default::default();
-        let first_atoms = vec![0];
         let mut ground = Self {
             program,
-            first_atoms,
-            or_modes,
-            instances,
-            first_instances,
-            conjuncts,
-            negated,
-            negations,
+            first_atoms: vec![0],
+            or_modes: Vec::new(),
+            instances: Vec::new(),
+            first_instances: Vec::new(),
+            conjuncts: Vec::new(),
+            negated: Vec::new(),
+            negations: HashMap::new(),
+            undefined: Vec::new(),
         };
         for id in program.predicate_ids() {
             let count = store.len(id.index()) as usize;
             ground.or_modes.extend(std::iter::repeat_n(program.predicate(id).or_mode, count));
             ground.first_atoms.push(ground.or_modes.len());
         }
-        let mut join = Join { program, notices, meter: budget.meter() };
+        let mut join = Join { program, meter: budget.meter() };
         for predicate in program.predicate_ids() {
             let definition = program.predicate(predicate);
             if store.len(predicate.index()) == 0 {
                 continue;
             }
             budget.working_on(&definition.name, definition.arity);
-            let facts = definition.facts.rows();
-            for row in 0..facts.len() {
-                let tuple = store.find(predicate.index(), facts.args(row));
-                let source = Source::Fact { predicate, row: row as u32 };
+            for fact in definition.facts.iter() {
+                let tuple = store.find(predicate.index(), fact.args);
+                let source = Source::Fact { predicate, row: fact.row };
                 let head = tuple.map(|tuple| ground.atom(predicate, tuple));
                 ground.instances.extend(head.map(|head| Instance { head, source, body: 0..0 }));
             }
@@ -119,20 +118,37 @@ impl<'p> GroundProgram<'p> {
             &mut atoms,
             &vec![None; rule.variables.len()],
             &mut |store, bindings| {
-                let start = self.conjuncts.len() as u32;
+                let (start, mut mixed) = (self.conjuncts.len() as u32, Vec::new());
                 for literal in &rule.body {
                     let conjunct = match literal {
                         Literal::Positive(atom) => {
                             self.find(store, atom, bindings).map(Conjunct::Atom)
                         }
                         Literal::Negative(atom) => Some(self.negation(store, atom, bindings)),
-                        Literal::Comparison { .. } => None,
+                        &Literal::Comparison { left, comparator, right } => {
+                            if let (Some(left), Some(right)) =
+                                (left.known(bindings), right.known(bindings))
+                                && comparator.test(left, right, self.program.symbols()).is_none()
+                            {
+                                mixed.push(MixedComparison { rule: id, left, right });
+                            }
+                            None
+                        }
                     };
                     self.conjuncts.extend(conjunct);
                 }
                 let (source, body) = (Source::Rule(id), start..self.conjuncts.len() as u32);
-                let head = self.find(store, &rule.head, bindings);
-                self.instances.extend(head.map(|head| Instance { head, source, body }));
+                let instance = self.find(store, &rule.head, bindings).map(|head| Instance {
+                    head,
+                    source,
+                    body,
+                });
+                match mixed.into_iter().min() {
+                    Some(mixed) => {
+                        self.undefined.extend(instance.map(|instance| (instance, mixed)))
+                    }
+                    None => self.instances.extend(instance),
+                }
             },
         )
     }

@@ -8,6 +8,7 @@ use super::instances::GroundAtom;
 use super::valuation::{End, Valuation};
 use crate::confidence::{Bound, Confidence, Order, Rounding};
 use crate::limits::{Meter, Stop};
+use crate::tuning::allowance;
 
 /// An error grows on its way up, so a cycle is enclosed this much more closely than answers must
 /// be.
@@ -15,9 +16,6 @@ const MARGIN: f64 = 1e-4;
 /// Floats allow no closer guess than this.
 const CLOSEST: f64 = 1e-15;
 
-/// How many instances may be evaluated for the first cycle that does not converge. Each such cycle
-/// halves it for the next, down to the second figure.
-const PATIENCE: [usize; 2] = [20_000_000, 100_000];
 const FEWEST_SWEEPS: usize = 512;
 
 /// How many sweeps a guess is given to take the shape of the cycle.
@@ -25,7 +23,8 @@ const SWEEPS_PER_GUESS: usize = 64;
 
 pub(super) struct Limits {
     precision: f64,
-    patience: usize,
+    /// How many instances may be evaluated in rising on the next cycle.
+    steps: u64,
 }
 
 struct Cycle<'a, 'g> {
@@ -37,7 +36,7 @@ struct Cycle<'a, 'g> {
 
 impl Limits {
     pub(super) fn new(tolerance: f64) -> Self {
-        Self { precision: (tolerance * MARGIN).max(CLOSEST), patience: PATIENCE[0] }
+        Self { precision: (tolerance * MARGIN).max(CLOSEST), steps: allowance::ORACLE_LIMIT }
     }
 
     pub(super) fn enclose(
@@ -48,7 +47,7 @@ impl Limits {
     ) -> Result<(), Stop> {
         let size: usize = atoms.iter().map(|&atom| valuation.ground.instances(atom).len()).sum();
         let mut cycle = Cycle { valuation, atoms, size, meter };
-        let (most_sweeps, mut next_guess) = ((self.patience / size).max(FEWEST_SWEEPS), 1);
+        let (most_sweeps, mut next_guess) = ((self.steps as usize / size).max(FEWEST_SWEEPS), 1);
         for sweep in 1..=most_sweeps {
             // The upper end rises too: it has its own inputs where those are not exact.
             let step = cycle.rise(End::Lower)?.max(cycle.rise(End::Upper)?);
@@ -61,7 +60,7 @@ impl Limits {
                 }
                 next_guess = sweep + sweep / 4 + 1;
             } else if sweep == most_sweeps {
-                self.patience = (self.patience / 2).max(PATIENCE[1]);
+                self.steps = (self.steps / 2).max(allowance::LEAST_ORACLE_LIMIT);
             }
         }
         let wider = std::iter::successors(Some(CLOSEST), |distance| Some(distance * 4.0));

@@ -13,12 +13,13 @@ mod valuation;
 use std::sync::Arc;
 
 use self::instances::GroundProgram;
-use self::valuation::Valuation;
-use crate::answers::GoalAnswers;
+use self::store::Store;
+use self::valuation::{End, Valuation};
+
 use crate::confidence::{Confidence, Enclosure};
 use crate::diagnostic::Diagnostic;
 use crate::limits::{Budget, Stop};
-use crate::program::{Atom, Notices, Program, Rows};
+use crate::program::{Atom, GoalAnswers, Notices, Program, Rows};
 
 /// What the oracle found.
 pub(crate) struct Model {
@@ -34,9 +35,9 @@ pub(crate) fn fixpoint(
     tolerance: f64,
     budget: &Budget,
 ) -> Model {
-    let notices = Notices::default();
+    let mut notices = Notices::default();
     let answers =
-        solve(program, goals, rounds, tolerance, &notices, budget).unwrap_or_else(|stop| {
+        solve(program, goals, rounds, tolerance, &mut notices, budget).unwrap_or_else(|stop| {
             let nothing = |goal: &Atom| GoalAnswers {
                 goal: goal.clone(),
                 rows: Arc::new(Rows::new(goal.terms.len())),
@@ -52,11 +53,11 @@ fn solve(
     goals: &[Atom],
     rounds: Option<u32>,
     tolerance: f64,
-    notices: &Notices,
+    notices: &mut Notices,
     budget: &Budget,
 ) -> Result<Vec<GoalAnswers>, Stop> {
-    let mut store = relevance::possible_atoms(program, goals, notices, budget)?;
-    let ground = GroundProgram::new(program, &mut store, notices, budget)?;
+    let mut store = relevance::possible_atoms(program, goals, budget)?;
+    let ground = GroundProgram::new(program, &mut store, budget)?;
     let mut valuation = Valuation::bottom(&ground);
     let outcome = match rounds {
         None => model::least_fixpoint(&mut valuation, tolerance, budget),
@@ -84,13 +85,28 @@ fn solve(
             stop: outcome.clone().err(),
         });
     }
-    for predicate in program.predicate_ids() {
-        for (tuple, _) in (0..)
-            .zip(ground.atoms_of(predicate))
-            .filter(|&(_, atom)| valuation.breaks_exclusion(atom))
-        {
-            notices.not_exclusive(predicate, store.tuple(predicate.index(), tuple));
+    notice(&valuation, &store, notices);
+    Ok(answers)
+}
+
+/// Looks through the model for what deserves a warning.
+fn notice(valuation: &Valuation<'_>, store: &Store, notices: &mut Notices) {
+    let ground = valuation.ground;
+    for predicate in ground.program.predicate_ids() {
+        for (tuple, atom) in (0..).zip(ground.atoms_of(predicate)) {
+            let args = store.tuple(predicate.index(), tuple);
+            if valuation.breaks_exclusion(atom) {
+                notices.not_exclusive(predicate, args);
+            }
+            if valuation.get(atom).underflows() {
+                notices.underflow(predicate, args);
+            }
         }
     }
-    Ok(answers)
+    for (instance, example) in &ground.undefined {
+        let holds = |&conjunct| !valuation.conjunct(conjunct, End::Upper).is_false();
+        if ground.body(instance).iter().all(holds) {
+            notices.mixed_comparison(*example);
+        }
+    }
 }

@@ -8,7 +8,7 @@ use hashbrown::{HashMap, HashSet};
 
 use super::store::{Join, Pattern, Store, Tuple, key_of, project, unify};
 use crate::limits::{Budget, Stop};
-use crate::program::{Atom, Literal, Notices, PredicateId, Program, RuleId, Term};
+use crate::program::{Atom, PredicateId, Program, RuleId, Term};
 
 /// A plain Datalog rule over the variables of one of the program's.
 struct Clause {
@@ -33,13 +33,20 @@ struct Rewriting<'p> {
 pub(super) fn possible_atoms(
     program: &Program,
     goals: &[Atom],
-    notices: &Notices,
+
     budget: &Budget,
 ) -> Result<Store, Stop> {
     let open = goals.iter().filter(|goal| goal.pattern().all(|arg| arg.is_none()));
     let whole = open.map(|goal| goal.predicate).collect();
-    let (store, loaded, demands, unexpanded, clauses) = Default::default();
-    let mut rewriting = Rewriting { program, store, whole, loaded, demands, unexpanded, clauses };
+    let mut rewriting = Rewriting {
+        program,
+        store: Store::default(),
+        whole,
+        loaded: HashSet::new(),
+        demands: HashMap::new(),
+        unexpanded: Vec::new(),
+        clauses: Vec::new(),
+    };
     for id in program.predicate_ids() {
         rewriting.store.add_relation(program.predicate(id).arity);
     }
@@ -49,7 +56,7 @@ pub(super) fn possible_atoms(
         budget.check()?;
         program.predicate(predicate).rules.iter().for_each(|&rule| rewriting.rewrite(rule, mask));
     }
-    let mut join = Join { program, notices, meter: budget.meter() };
+    let mut join = Join { program, meter: budget.meter() };
     saturate(&mut rewriting.store, &rewriting.clauses, &seeds, &mut join, budget)?;
     Ok(rewriting.store)
 }
@@ -59,9 +66,8 @@ impl Rewriting<'_> {
     fn demand(&mut self, atom: &Atom, known: &HashSet<Term>) -> Option<Pattern> {
         let predicate = self.program.predicate(atom.predicate);
         if self.loaded.insert(atom.predicate) {
-            let facts = predicate.facts.rows();
-            for row in 0..facts.len() {
-                self.store.insert(atom.predicate.index(), facts.args(row));
+            for fact in predicate.facts.iter() {
+                self.store.insert(atom.predicate.index(), fact.args);
             }
         }
         if predicate.rules.is_empty() {
@@ -95,7 +101,7 @@ impl Rewriting<'_> {
                 let (atom, literal) = rest[at];
                 let bound = atom.terms.iter().filter(|term| known.contains(*term)).count();
                 let is_stored = self.program.predicate(atom.predicate).rules.is_empty();
-                (matches!(literal, Literal::Positive(_)), bound, is_stored, std::cmp::Reverse(at))
+                (literal.positive().is_some(), bound, is_stored, std::cmp::Reverse(at))
             };
             let Some(next) = (0..rest.len()).max_by_key(urgency) else { break };
             let (atom, literal) = rest.remove(next);
@@ -104,7 +110,7 @@ impl Rewriting<'_> {
             {
                 self.clauses.push(Clause { origin, head, body: body.clone() });
             }
-            if matches!(literal, Literal::Positive(_)) {
+            if literal.positive().is_some() {
                 known.extend(&atom.terms);
                 body.push(Pattern { relation: atom.predicate.index(), terms: atom.terms.clone() });
             }

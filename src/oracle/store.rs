@@ -6,7 +6,7 @@ use hashbrown::{DefaultHashBuilder, HashMap, HashTable};
 use smallvec::SmallVec;
 
 use crate::limits::{Meter, Stop};
-use crate::program::{Literal, MixedComparison, Notices, Program, RuleId, Symbol, Term};
+use crate::program::{Literal, Program, RuleId, Symbol, Term};
 
 pub(super) type Tuple = SmallVec<[Symbol; 4]>;
 
@@ -149,7 +149,7 @@ pub(super) fn unify(
 /// Finds the substitutions that satisfy some atoms and the comparisons of one rule.
 pub(super) struct Join<'a> {
     pub(super) program: &'a Program,
-    pub(super) notices: &'a Notices,
+
     pub(super) meter: Meter,
 }
 
@@ -196,17 +196,15 @@ impl Join<'_> {
         Ok(())
     }
 
-    /// A comparison with an unbound side passes for now.
+    /// A comparison passes for now if a side is unbound, or if it orders a number against a non-number.
     fn passes_comparisons(&self, rule: RuleId, bindings: &[Option<Symbol>]) -> bool {
-        self.program.rule(rule).body.iter().all(|literal| {
-            let Literal::Comparison { left, comparator, right } = *literal else { return true };
-            let (Some(left), Some(right)) = (left.known(bindings), right.known(bindings)) else {
-                return true;
-            };
-            comparator.test(left, right, self.program.symbols()).unwrap_or_else(|| {
-                self.notices.mixed_comparison(MixedComparison { rule, left, right });
-                false
-            })
+        self.program.rule(rule).body.iter().all(|literal| match *literal {
+            Literal::Positive(_) | Literal::Negative(_) => true,
+            Literal::Comparison { left, comparator, right } => {
+                let sides = left.known(bindings).zip(right.known(bindings));
+                sides.and_then(|(left, right)| comparator.test(left, right, self.program.symbols()))
+                    != Some(false)
+            }
         })
     }
 }

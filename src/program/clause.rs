@@ -97,6 +97,14 @@ impl Literal {
         }
     }
 
+    /// The atom, if the literal binds its variables by matching it.
+    pub(crate) fn positive(&self) -> Option<&Atom> {
+        match self {
+            Literal::Positive(atom) => Some(atom),
+            Literal::Negative(_) | Literal::Comparison { .. } => None,
+        }
+    }
+
     pub(crate) fn terms(&self) -> impl Iterator<Item = &Term> + Clone {
         let (first, last) = match self {
             Literal::Positive(atom) | Literal::Negative(atom) => (&atom.terms[..], None),
@@ -122,6 +130,8 @@ pub(crate) struct Rule {
     pub(crate) body: Vec<Literal>,
     pub(crate) confidence: Confidence,
     pub(crate) and_mode: Mode,
+    /// Without this, the and-mode is the program's default.
+    pub(crate) states_and_mode: bool,
     /// A distinct name for each variable. Each `_` gets one of the form `_1` that the rule does not
     /// use.
     pub(crate) variables: Vec<String>,
@@ -134,10 +144,7 @@ pub(crate) struct Rule {
 impl Rule {
     /// In written order.
     pub(crate) fn positive_atoms(&self) -> impl Iterator<Item = &Atom> {
-        self.body
-            .iter()
-            .filter(|literal| matches!(literal, Literal::Positive(_)))
-            .filter_map(Literal::atom)
+        self.body.iter().filter_map(Literal::positive)
     }
 }
 
@@ -149,10 +156,10 @@ pub(crate) struct Place {
     pub(crate) column: u32,
 }
 
-/// One clause or data row of a program.
+/// One clause or data row of a program. It stays the same when others are added or dropped.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(crate) enum Source {
-    /// A row of the predicate's [`Facts`](super::Facts).
+    /// A fact by its number in the predicate's [`FactStore`](super::FactStore).
     Fact {
         predicate: PredicateId,
         row: u32,

@@ -1,6 +1,7 @@
 //! The strongly connected components of the dependency graph between predicates.
 
-use std::collections::VecDeque;
+use std::collections::{BTreeSet, VecDeque};
+use std::sync::Arc;
 
 use hashbrown::HashMap;
 use petgraph::algo::kosaraju_scc;
@@ -37,32 +38,57 @@ pub(crate) struct Dependency<'p> {
 
 impl Program {
     pub(crate) fn dependencies(&self, caller: PredicateId) -> impl Iterator<Item = Dependency<'_>> {
-        self.predicate(caller).rules.iter().map(|&id| self.rule(id)).flat_map(|rule| {
+        self.rules_of(caller).flat_map(|rule| {
             rule.body.iter().filter_map(move |literal| {
-                let negated = matches!(literal, Literal::Negative(_));
-                Some(Dependency { rule, callee: literal.atom()?.predicate, negated })
+                let (atom, negated) = match literal {
+                    Literal::Positive(atom) => (atom, false),
+                    Literal::Negative(atom) => (atom, true),
+                    Literal::Comparison { .. } => return None,
+                };
+                Some(Dependency { rule, callee: atom.predicate, negated })
             })
         })
     }
 
+    /// The predicates whose answers can depend on one of `changed`, those included.
+    pub(crate) fn dependents(
+        &self,
+        changed: impl IntoIterator<Item = PredicateId>,
+    ) -> BTreeSet<PredicateId> {
+        let (mut found, mut pending) = (BTreeSet::new(), Vec::from_iter(changed));
+        while let Some(id) = pending.pop() {
+            if found.insert(id) {
+                pending.extend(&self.predicate(id).callers);
+            }
+        }
+        found
+    }
+
     /// Finds the components and their strata, and reports each one that negates itself.
-    pub(super) fn stratify(&mut self, diagnostics: &mut Diagnostics) {
+    pub(crate) fn stratify(&mut self, diagnostics: &mut Diagnostics) {
         let mut graph = DiGraph::<(), ()>::new();
         let nodes: Vec<NodeIndex> = self.predicate_ids().map(|_| graph.add_node(())).collect();
+        let mut callers = vec![Vec::new(); nodes.len()];
         for caller in self.predicate_ids() {
             for Dependency { callee, .. } in self.dependencies(caller) {
                 graph.add_edge(nodes[caller.index()], nodes[callee.index()], ());
+                let callers = &mut callers[callee.index()];
+                callers.extend((callers.last() != Some(&caller)).then_some(caller));
             }
         }
-        self.components.clear();
+        self.components = Arc::default();
         for members in kosaraju_scc(&graph) {
             let id = ComponentId::new(self.components.len());
             let mut predicates: Vec<_> =
                 members.into_iter().map(|node| PredicateId::new(node.index())).collect();
             predicates.sort_unstable();
-            predicates.iter().for_each(|member| self.predicates[member.index()].component = id);
+            for &member in &predicates {
+                let predicate = self.predicate_mut(member);
+                predicate.component = id;
+                predicate.callers = std::mem::take(&mut callers[member.index()]);
+            }
             let component = self.describe(id, predicates, diagnostics);
-            self.components.push(component);
+            Arc::make_mut(&mut self.components).push(component);
         }
     }
 

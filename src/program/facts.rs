@@ -1,4 +1,4 @@
-//! The facts of one predicate, each with the place that states it.
+//! A block of facts of one predicate, each with the place that states it.
 
 use super::{Place, Rows, Symbol};
 use crate::confidence::Confidence;
@@ -40,15 +40,6 @@ impl Facts {
     /// Replaces each symbol by its entry in `names`.
     pub(crate) fn rename(&mut self, names: &[Symbol]) {
         self.rows.rename(names);
-    }
-
-    /// Drops the rows that fail `keep`, and returns how many they were.
-    pub(crate) fn retain(&mut self, keep: impl Fn(usize, &[Symbol]) -> bool) -> usize {
-        let all = std::mem::replace(self, Self::new(self.rows.arity()));
-        for row in (0..all.rows.len()).filter(|&row| keep(row, all.rows.args(row))) {
-            self.push(all.rows.args(row), all.rows.confidence(row), all.place(row));
-        }
-        all.rows.len() - self.rows.len()
     }
 
     pub(crate) fn append(&mut self, other: Facts) {

@@ -1,10 +1,6 @@
 //! Finds predicates by name, and relates textual goals to a program.
 
-use std::sync::Arc;
-
-use super::{
-    Atom, Component, ComponentId, Facts, Predicate, PredicateId, Program, Term, VariableId,
-};
+use super::{Atom, PredicateId, Program, Term, VariableId};
 use crate::diagnostic::{Diagnostic, nearest, shorten};
 use crate::syntax::{Goal, GoalTerm};
 
@@ -13,36 +9,13 @@ impl Program {
         self.by_name.get(name)?.iter().copied().find(|&id| self.predicate(id).arity == arity)
     }
 
-    /// The predicate with this name and arity. A new one has no clauses and is its own component.
-    pub(super) fn declare(&mut self, name: &str, arity: usize) -> PredicateId {
-        self.find_predicate(name, arity).unwrap_or_else(|| {
-            let (id, name) = (PredicateId::new(self.predicates.len()), Arc::<str>::from(name));
-            self.by_name.entry(name.clone()).or_default().push(id);
-            self.predicates.push(Predicate {
-                name,
-                arity,
-                or_mode: self.default_or_mode,
-                facts: Arc::new(Facts::new(arity)),
-                rules: Vec::new(),
-                component: ComponentId::new(self.components.len()),
-                is_defined: false,
-            });
-            self.components.push(Component { predicates: vec![id], ..Component::default() });
-            id
-        })
-    }
-
     /// The goal as an atom of this program. Unknown constants are interned, and an unknown
     /// predicate is declared. Variables are numbered as in [`Goal::variables`].
     pub(crate) fn resolve(&mut self, goal: &Goal) -> Atom {
         let predicate = self.declare(goal.predicate(), goal.arity());
         let variables = goal.variables();
         let terms = goal.terms().iter().map(|term| match term {
-            GoalTerm::Constant(text) => Term::Constant(
-                self.symbols
-                    .find(text)
-                    .unwrap_or_else(|| Arc::make_mut(&mut self.symbols).intern(text)),
-            ),
+            GoalTerm::Constant(text) => Term::Constant(self.intern(text)),
             GoalTerm::Variable(name) => {
                 Term::Variable(VariableId::new(variables.iter().take_while(|v| *v != name).count()))
             }
@@ -80,7 +53,7 @@ impl Program {
     }
 
     /// The warning that a predicate is used but never defined, with no place yet.
-    pub(super) fn undefined(&self, name: &str, arity: usize) -> Diagnostic {
+    pub(crate) fn undefined(&self, name: &str, arity: usize) -> Diagnostic {
         let message =
             format!("{}/{arity} is used but never defined, so it is false", shorten(name));
         let warning = Diagnostic::warning("undefined-predicate", message);
@@ -102,6 +75,6 @@ impl Program {
             return None;
         }
         let warning = self.undefined(goal.predicate(), goal.arity());
-        self.warnings.iter().all(|given| given.message != warning.message).then_some(warning)
+        self.warnings().iter().all(|given| given.message != warning.message).then_some(warning)
     }
 }

@@ -2,42 +2,43 @@
 //!
 //! The engine, the oracle and the checkers all read this and share nothing else above `confidence`.
 
-mod builder;
+mod answers;
 mod clause;
 mod comparison;
 mod components;
-mod draft;
+mod edit;
 mod facts;
 mod goals;
 mod ids;
-mod lints;
-mod lower;
 mod notices;
 mod print;
 mod rows;
+mod statements;
+mod store;
 mod symbols;
-#[cfg(test)]
-mod tests;
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::sync::Arc;
 
-use hashbrown::HashMap;
-
-pub use builder::ProgramBuilder;
+pub(crate) use answers::GoalAnswers;
 pub(crate) use clause::{Atom, Literal, Place, Rule, Source, Term};
-pub(crate) use comparison::{Comparator, numeric_value};
+pub(crate) use comparison::numeric_value;
 pub(crate) use components::{Component, Dependency};
-pub(crate) use draft::Draft;
 pub(crate) use facts::Facts;
+use hashbrown::HashMap;
 pub(crate) use ids::{ComponentId, FileId, PredicateId, RuleId, Symbol, VariableId, index_type};
 pub(crate) use notices::{MixedComparison, Notices, breaks_exclusion};
 pub(crate) use rows::Rows;
+use rpds::VectorSync;
+use statements::Statements;
+pub(crate) use statements::{File, Site, StatedMode};
+pub(crate) use store::{Fact, FactStore};
 pub(crate) use symbols::{Symbols, spread};
 
 use crate::confidence::{Confidence, Mode};
-use crate::diagnostic::{Diagnostic, Error, Label};
-use crate::syntax::{Goal, SourceText};
+use crate::diagnostic::{Diagnostic, Label};
+pub(crate) use crate::syntax::Comparator;
+use crate::syntax::Goal;
 
 /// A name and an arity, with everything that defines it.
 #[derive(Clone, Debug)]
@@ -46,77 +47,69 @@ pub(crate) struct Predicate {
     pub(crate) arity: usize,
     pub(crate) or_mode: Mode,
     /// Written facts and loaded rows, in the order read. Repeats are kept.
-    pub(crate) facts: Arc<Facts>,
+    pub(crate) facts: FactStore,
+    /// In ascending order, and without dropped ones.
     pub(crate) rules: Vec<RuleId>,
+    /// The predicates that have it in the body of a rule.
+    pub(crate) callers: Vec<PredicateId>,
     pub(crate) component: ComponentId,
     /// Whether some clause or `#load` has it as its head.
     pub(crate) is_defined: bool,
-}
-
-/// A program file, a data file, or text that stands in for one.
-#[derive(Clone, Debug)]
-struct File {
-    /// What opens it from the working directory.
-    name: String,
-    /// Its name from the folder of the first program file.
-    short_name: String,
-    path: Option<PathBuf>,
-    /// Kept for program files only.
-    text: Option<Arc<SourceText>>,
+    pub(crate) stated_or_mode: StatedMode,
+    /// Where it is first called or asked for.
+    pub(crate) first_use: Option<Site>,
 }
 
 /// A program that has passed every check. Cloning it copies neither its facts nor its rules.
 #[derive(Clone, Debug)]
 pub struct Program {
     symbols: Arc<Symbols>,
-    predicates: Vec<Predicate>,
-    rules: Arc<Vec<Rule>>,
-    components: Vec<Component>,
-    by_name: HashMap<Arc<str>, Vec<PredicateId>>,
-    files: Vec<File>,
-    goals: Vec<Goal>,
-    warnings: Vec<Diagnostic>,
-    default_or_mode: Mode,
+    predicates: Arc<Vec<Arc<Predicate>>>,
+    by_name: Arc<HashMap<Arc<str>, Vec<PredicateId>>>,
+    /// Dropped rules stay here, so that the others keep their ids.
+    rules: Arc<Vec<Arc<Rule>>>,
+    components: Arc<Vec<Component>>,
+    files: VectorSync<File>,
+    /// Where the last fact that came from Rust values is said to be.
+    last_built: Option<Place>,
+    statements: Arc<Statements>,
 }
 
 impl Program {
-    fn empty() -> Self {
+    pub(crate) fn empty() -> Self {
         Self {
             symbols: Arc::default(),
-            predicates: Vec::new(),
+            predicates: Arc::default(),
+            by_name: Arc::default(),
             rules: Arc::default(),
-            components: Vec::new(),
-            by_name: HashMap::new(),
-            files: Vec::new(),
-            goals: Vec::new(),
-            warnings: Vec::new(),
-            default_or_mode: Mode::PositiveCorrelation,
+            components: Arc::default(),
+            files: VectorSync::new_sync(),
+            last_built: None,
+            statements: Arc::default(),
         }
-    }
-
-    /// Reads a program from text.
-    pub fn parse(text: &str) -> Result<Self, Error> {
-        ProgramBuilder::new().text("<text>", text).build()
-    }
-
-    /// Reads a program from a file.
-    pub fn load(path: impl AsRef<Path>) -> Result<Self, Error> {
-        ProgramBuilder::new().file(path).build()
     }
 
     /// The goals that the program states.
     pub fn goals(&self) -> &[Goal] {
-        &self.goals
+        &self.statements.goals
     }
 
     /// The warnings and notes from reading the program and its data.
     pub fn warnings(&self) -> &[Diagnostic] {
-        &self.warnings
+        &self.statements.warnings
     }
 
     /// Every program file and data file that was read.
     pub(crate) fn input_paths(&self) -> impl Iterator<Item = &Path> {
-        self.files.iter().filter_map(|file| file.path.as_deref())
+        self.statements.paths.iter().map(|path| &**path)
+    }
+
+    pub(crate) fn statements(&self) -> &Statements {
+        &self.statements
+    }
+
+    pub(crate) fn file(&self, id: FileId) -> &File {
+        &self.files[id.index()]
     }
 
     /// A place as a diagnostic shows it.
@@ -144,14 +137,41 @@ impl Program {
         &self.rules[id.index()]
     }
 
-    pub(crate) fn rules(&self) -> &[Rule] {
-        &self.rules
+    /// The rules that are not dropped, in the order read.
+    pub(crate) fn rule_ids(&self) -> impl Iterator<Item = RuleId> {
+        (0..self.rules.len()).map(RuleId::new).filter(|&id| self.contains(Source::Rule(id)))
     }
 
-    /// A copy in which each rule is replaced by one that has the same head and callees.
-    pub(crate) fn with_rules(&self, rules: Vec<Rule>) -> Self {
-        debug_assert_eq!(rules.len(), self.rules.len());
-        Self { rules: Arc::new(rules), ..self.clone() }
+    pub(crate) fn rules(&self) -> impl Iterator<Item = &Rule> {
+        self.rule_ids().map(|id| self.rule(id))
+    }
+
+    pub(crate) fn rules_of(&self, id: PredicateId) -> impl Iterator<Item = &Rule> {
+        self.predicate(id).rules.iter().map(|&rule| self.rule(rule))
+    }
+
+    /// Whether a clause or a row was added and has not been dropped.
+    pub(crate) fn contains(&self, source: Source) -> bool {
+        match source {
+            Source::Fact { predicate, row } => self
+                .predicates
+                .get(predicate.index())
+                .is_some_and(|found| found.facts.contains(row)),
+            Source::Rule(id) => self.rules.get(id.index()).is_some_and(|rule| {
+                self.predicate(rule.head.predicate).rules.binary_search(&id).is_ok()
+            }),
+        }
+    }
+
+    /// Whether a predicate has the rules and modes that it had in `earlier`, of which this program is
+    /// a changed copy.
+    pub(crate) fn has_same_rules(&self, earlier: &Self, id: PredicateId) -> bool {
+        let (now, before) = (self.predicate(id), earlier.predicate(id));
+        let is_same =
+            |id: &RuleId| Arc::ptr_eq(&self.rules[id.index()], &earlier.rules[id.index()]);
+        now.or_mode == before.or_mode
+            && (std::ptr::eq(now, before) || now.rules == before.rules)
+            && (Arc::ptr_eq(&self.rules, &earlier.rules) || now.rules.iter().all(is_same))
     }
 
     /// Each component comes after all that it calls.
@@ -171,7 +191,7 @@ impl Program {
     pub(crate) fn place(&self, source: Source) -> Place {
         match source {
             Source::Rule(id) => self.rule(id).place,
-            Source::Fact { predicate, row } => self.predicate(predicate).facts.place(row as usize),
+            Source::Fact { predicate, row } => self.predicate(predicate).facts.place(row),
         }
     }
 
@@ -179,9 +199,7 @@ impl Program {
     pub(crate) fn stated_confidence(&self, source: Source) -> Confidence {
         match source {
             Source::Rule(id) => self.rule(id).confidence,
-            Source::Fact { predicate, row } => {
-                self.predicate(predicate).facts.rows().confidence(row as usize)
-            }
+            Source::Fact { predicate, row } => self.predicate(predicate).facts.get(row).confidence,
         }
     }
 }

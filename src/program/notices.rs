@@ -1,23 +1,25 @@
 //! Collects the warnings that only evaluation can give, whichever evaluator does it.
 
 use std::collections::BTreeSet;
-use std::sync::{Mutex, PoisonError};
 
-use super::{PredicateId, Program, RuleId, Symbol};
+use super::{Place, PredicateId, Program, Rows, RuleId, Symbol};
 use crate::confidence::{Confidence, Mode, Operator};
 use crate::diagnostic::Diagnostic;
 
 /// At most this many atoms are named for breaking `or=me`.
 const NAMED_ATOMS: usize = 5;
 
-/// Keeps the least examples rather than the first, so that threads cannot change the report.
-#[derive(Debug, Default)]
+type GroundAtom = (PredicateId, Vec<Symbol>);
+
+/// Keeps a few examples of each kind: the least ones, so that the order of a join does not show.
+#[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Notices {
-    not_exclusive: Mutex<BTreeSet<(PredicateId, Vec<Symbol>)>>,
-    mixed_comparison: Mutex<Option<MixedComparison>>,
+    not_exclusive: BTreeSet<GroundAtom>,
+    mixed_comparison: Option<MixedComparison>,
+    underflow: Option<GroundAtom>,
 }
 
-/// A rule ordered a number against a non-number.
+/// A rule ordered a number against a non-number, and the rest of its body held.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct MixedComparison {
     pub(crate) rule: RuleId,
@@ -33,70 +35,94 @@ pub(crate) fn breaks_exclusion(or_mode: Mode, a: Confidence, b: Confidence) -> b
 }
 
 impl Notices {
+    pub(crate) fn is_empty(&self) -> bool {
+        *self == Self::default()
+    }
+
     #[cold]
-    pub(crate) fn not_exclusive(&self, predicate: PredicateId, args: &[Symbol]) {
-        let mut atoms = self.not_exclusive.lock().unwrap_or_else(PoisonError::into_inner);
-        atoms.insert((predicate, args.to_vec()));
+    pub(crate) fn not_exclusive(&mut self, predicate: PredicateId, args: &[Symbol]) {
+        self.not_exclusive.insert((predicate, args.to_vec()));
         // One more than is named tells the report that there are others.
-        if atoms.len() > NAMED_ATOMS + 1 {
-            atoms.pop_last();
+        if self.not_exclusive.len() > NAMED_ATOMS + 1 {
+            self.not_exclusive.pop_last();
         }
     }
 
-    #[cold]
-    pub(crate) fn mixed_comparison(&self, example: MixedComparison) {
-        let mut least = self.mixed_comparison.lock().unwrap_or_else(PoisonError::into_inner);
-        *least = Some(least.map_or(example, |least| least.min(example)));
+    pub(crate) fn mixed_comparison(&mut self, example: MixedComparison) {
+        self.mixed_comparison =
+            Some(self.mixed_comparison.map_or(example, |least| least.min(example)));
+    }
+
+    pub(crate) fn has_mixed_comparison(&self) -> bool {
+        self.mixed_comparison.is_some()
+    }
+
+    /// Notes an atom that has a bound too small to hold. The first is kept, since the later ones
+    /// mostly follow from it.
+    pub(crate) fn underflow(&mut self, predicate: PredicateId, args: &[Symbol]) {
+        self.underflow.get_or_insert_with(|| (predicate, args.to_vec()));
+    }
+
+    pub(crate) fn look_for_underflow(&mut self, predicate: PredicateId, rows: &Rows) {
+        if rows.confidences().any_underflows()
+            && let Some(row) = (0..rows.len()).find(|&row| rows.enclosure(row).underflows())
+        {
+            self.underflow(predicate, rows.args(row));
+        }
+    }
+
+    pub(crate) fn merge(&mut self, other: &Self) {
+        other.not_exclusive.iter().for_each(|(id, args)| self.not_exclusive(*id, args));
+        other.mixed_comparison.into_iter().for_each(|example| self.mixed_comparison(example));
+        other.underflow.iter().for_each(|(id, args)| self.underflow(*id, args));
     }
 
     pub(crate) fn report(&self, program: &Program) -> Vec<Diagnostic> {
-        let atoms = self.not_exclusive.lock().unwrap_or_else(PoisonError::into_inner);
-        let mut warnings: Vec<Diagnostic> = (1..)
-            .zip(atoms.iter().take(NAMED_ATOMS))
-            .map(|(count, (predicate, args))| {
-                exclusion_warning(
-                    program,
-                    *predicate,
-                    args,
-                    count == NAMED_ATOMS && atoms.len() > count,
-                )
-            })
+        let has_others = self.not_exclusive.len() > NAMED_ATOMS;
+        let named = (1..=NAMED_ATOMS).zip(&self.not_exclusive);
+        let mut warnings: Vec<Diagnostic> = named
+            .map(|(nth, atom)| exclusion_warning(program, atom, has_others && nth == NAMED_ATOMS))
             .collect();
-        let mixed = *self.mixed_comparison.lock().unwrap_or_else(PoisonError::into_inner);
-        warnings.extend(mixed.map(|example| comparison_warning(program, example)));
+        warnings.extend(self.mixed_comparison.map(|example| comparison_warning(program, example)));
+        warnings.extend(self.underflow.iter().map(|atom| underflow_warning(program, atom)));
         warnings
     }
 }
 
-fn exclusion_warning(
-    program: &Program,
-    predicate: PredicateId,
-    args: &[Symbol],
-    and_others: bool,
-) -> Diagnostic {
-    let definition = program.predicate(predicate);
-    let facts = definition.facts.rows();
-    let fact = (0..facts.len())
-        .find(|&row| facts.args(row) == args)
-        .map(|row| definition.facts.place(row));
-    let place = fact.or_else(|| definition.rules.first().map(|&rule| program.rule(rule).place));
-    let others = if and_others { "; the same goes for further atoms" } else { "" };
-    let message = format!(
-        "the lower beliefs in {} add up to more than 1, so its derivations are not mutually exclusive as or=me says{others}",
-        program.show_ground(predicate, args)
-    );
-    let warning = Diagnostic::warning("not-exclusive", message)
-        .with_hint("the sum is capped at 1; or=nc gives the same numbers without the claim");
+/// Points at the first fact that states the atom, or else at the first rule of its predicate.
+fn about(warning: Diagnostic, program: &Program, (id, args): &GroundAtom) -> Diagnostic {
+    let facts = &program.predicate(*id).facts;
+    let fact = facts.iter().find(|fact| fact.args == args).map(|fact| facts.place(fact.row));
+    let place: Option<Place> = fact.or_else(|| Some(program.rules_of(*id).next()?.place));
     place.into_iter().fold(warning, |warning, place| warning.at(program.label(place)))
 }
 
-fn comparison_warning(
-    program: &Program,
-    MixedComparison { rule, left, right }: MixedComparison,
-) -> Diagnostic {
-    let [left, right] = [left, right].map(|symbol| program.show_constant(symbol));
+fn exclusion_warning(program: &Program, atom: &GroundAtom, and_others: bool) -> Diagnostic {
+    let others = if and_others { "; the same goes for further atoms" } else { "" };
+    let message = format!(
+        "the lower beliefs in {} add up to more than 1, so its derivations are not mutually \
+         exclusive as or=me says{others}",
+        program.show_ground(atom.0, &atom.1)
+    );
+    let hint = "the sum is capped at 1; or=nc gives the same numbers without the claim";
+    about(Diagnostic::warning("not-exclusive", message).with_hint(hint), program, atom)
+}
+
+fn underflow_warning(program: &Program, atom: &GroundAtom) -> Diagnostic {
+    let message = format!(
+        "a belief or doubt of {} is above 0 but too small to hold (below {:.1e}); what follows \
+         from it can be too high, and a proof that uses it may not be the best",
+        program.show_ground(atom.0, &atom.1),
+        f64::MIN_POSITIVE
+    );
+    about(Diagnostic::warning("underflow", message), program, atom)
+}
+
+fn comparison_warning(program: &Program, example: MixedComparison) -> Diagnostic {
+    let [left, right] = [example.left, example.right].map(|symbol| program.show_constant(symbol));
     let message = format!(
         "a number is ordered against a non-number ({left} and {right}); such a comparison is false"
     );
-    Diagnostic::warning("mixed-comparison", message).at(program.label(program.rule(rule).place))
+    let place = program.rule(example.rule).place;
+    Diagnostic::warning("mixed-comparison", message).at(program.label(place))
 }

@@ -59,16 +59,17 @@ impl Program {
 
     /// A rule as written, or a fact or data row as a clause: `0.8 :: edge(a, b).`
     pub(crate) fn show_clause(&self, source: Source) -> String {
-        let (predicate, row) = match source {
-            Source::Rule(rule) => return self.rule(rule).text.clone(),
-            Source::Fact { predicate, row } => (predicate, row as usize),
-        };
-        let rows = self.predicate(predicate).facts.rows();
-        format!(
-            "{}{}.",
-            annotation(rows.confidence(row)),
-            self.show_ground(predicate, rows.args(row))
-        )
+        match source {
+            Source::Rule(rule) => self.rule(rule).text.clone(),
+            Source::Fact { predicate, row } => {
+                let fact = self.predicate(predicate).facts.get(row);
+                format!(
+                    "{}{}.",
+                    annotation(fact.confidence),
+                    self.show_ground(predicate, fact.args)
+                )
+            }
+        }
     }
 
     /// `file:line`, with the file as the first program file would name it.

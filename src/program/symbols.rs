@@ -1,12 +1,14 @@
 //! Interns the text of constants.
 
 use std::hash::BuildHasher;
-use std::sync::OnceLock;
+use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
 
-use hashbrown::{DefaultHashBuilder, HashTable};
+use elsa::sync::FrozenVec;
+use hashbrown::{DefaultHashBuilder, HashMap, HashTable};
 
 use super::{Symbol, numeric_value};
 use crate::syntax::nfc;
+use crate::tuning::ITEMS_PER_LATE_ADDITION;
 
 /// The table of numbers may have this many slots for each symbol, and this many besides.
 const SLOTS_PER_SYMBOL: usize = 16;
@@ -26,8 +28,30 @@ pub(crate) struct Symbols {
     by_number: Vec<u32>,
     /// Whether some small number came before `by_number` could reach it.
     has_hashed_numbers: bool,
-    /// The value of each symbol, or NaN. It is worked out when a comparison first needs it.
+    /// The value of each symbol that there was when a comparison first needed one, or NaN.
     values: OnceLock<Vec<f64>>,
+    late: Late,
+}
+
+/// The symbols that were interned through a shared reference. They follow all others.
+#[derive(Debug, Default)]
+struct Late {
+    texts: FrozenVec<Box<str>>,
+    by_text: Mutex<HashMap<Box<str>, Symbol>>,
+}
+
+impl Late {
+    fn lock(&self) -> MutexGuard<'_, HashMap<Box<str>, Symbol>> {
+        self.by_text.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+impl Clone for Late {
+    fn clone(&self) -> Self {
+        // The lock keeps the two halves in step.
+        let by_text = self.lock();
+        Self { texts: self.texts.clone(), by_text: Mutex::new(by_text.clone()) }
+    }
 }
 
 /// Widens a stored hash for a `HashTable`, which reads both ends of one.
@@ -37,21 +61,24 @@ pub(crate) fn spread(hash: u32) -> u64 {
 
 impl Symbols {
     pub(crate) fn len(&self) -> usize {
-        self.ends.len()
+        self.ends.len() + self.late.texts.len()
     }
 
     #[inline]
     pub(crate) fn text(&self, symbol: Symbol) -> &str {
-        let start = symbol.index().checked_sub(1).map_or(0, |before| self.ends[before]);
-        &self.text[start..self.ends[symbol.index()]]
+        let Some(&end) = self.ends.get(symbol.index()) else {
+            let late = self.late.texts.get(symbol.index() - self.ends.len());
+            return late.expect("the symbol is from this table");
+        };
+        &self.text[symbol.index().checked_sub(1).map_or(0, |before| self.ends[before])..end]
     }
 
     /// The [`numeric_value`] of a symbol's text.
     #[inline]
     pub(super) fn value(&self, symbol: Symbol) -> Option<f64> {
         let parse = |at: usize| numeric_value(self.text(Symbol::new(at))).unwrap_or(f64::NAN);
-        let value =
-            self.values.get_or_init(|| (0..self.len()).map(parse).collect())[symbol.index()];
+        let values = self.values.get_or_init(|| (0..self.len()).map(parse).collect());
+        let value = values.get(symbol.index()).copied().unwrap_or_else(|| parse(symbol.index()));
         (!value.is_nan()).then_some(value)
     }
 
@@ -71,7 +98,24 @@ impl Symbols {
 
     /// `text` must be in NFC.
     pub(crate) fn find(&self, text: &str) -> Option<Symbol> {
-        self.find_number(small_number(text)).or_else(|| self.find_text(text))
+        let early = self.find_number(small_number(text)).or_else(|| self.find_text(text));
+        early.or_else(|| self.late.lock().get(text).copied())
+    }
+
+    /// Interns while others read: during evaluation, or when copies of a program share this table.
+    /// It is slower than [`intern`](Self::intern), and so is reading the symbol's text.
+    pub(crate) fn intern_shared(&self, text: &str) -> Symbol {
+        let text = nfc(text);
+        self.find(&text).unwrap_or_else(|| {
+            *self.late.lock().entry((*text).into()).or_insert_with(|| {
+                Symbol::new(self.ends.len() + self.late.texts.push_get_index((*text).into()))
+            })
+        })
+    }
+
+    /// Whether the symbols from [`intern_shared`](Self::intern_shared) are still few.
+    pub(super) fn has_room_to_share(&self) -> bool {
+        self.late.texts.len() < self.ends.len() / ITEMS_PER_LATE_ADDITION
     }
 
     /// Takes text in any normal form.
@@ -82,7 +126,15 @@ impl Symbols {
     }
 
     fn intern_slowly(&mut self, text: &str, number: Option<usize>) -> Symbol {
-        let slot = number.filter(|&number| number < FREE_SLOTS + SLOTS_PER_SYMBOL * self.len());
+        if !self.late.texts.as_mut().is_empty() {
+            // Interned again in their order, they keep their numbers.
+            for late in std::mem::take(&mut self.late).texts.into_vec() {
+                self.intern(&late);
+            }
+            return self.intern(text);
+        }
+        let slot =
+            number.filter(|&number| number < FREE_SLOTS + SLOTS_PER_SYMBOL * self.ends.len());
         let known =
             (slot.is_none() || self.has_hashed_numbers).then(|| self.find_text(text)).flatten();
         if let Some(slot) = slot {
@@ -105,10 +157,9 @@ impl Symbols {
     }
 
     fn push(&mut self, text: &str) -> Symbol {
-        self.values.take();
         self.text.push_str(text);
         self.ends.push(self.text.len());
-        Symbol::new(self.len() - 1)
+        Symbol::new(self.ends.len() - 1)
     }
 
     /// Interns the symbols of `other` in their order, and returns what each has become.
@@ -139,5 +190,19 @@ mod tests {
         assert_eq!([symbols.find("200000"), Some(symbols.intern("200000"))], [Some(early); 2]);
         assert_ne!(symbols.intern("07"), symbols.intern("7"));
         assert_eq!(symbols.intern("e\u{301}"), symbols.intern("\u{e9}"));
+    }
+
+    #[test]
+    fn threads_intern_while_others_read() {
+        let mut symbols = Symbols::default();
+        let early = symbols.intern("7");
+        let all = || (0..500).map(|n| symbols.intern_shared(&n.to_string())).collect::<Vec<_>>();
+        let (first, second) = rayon::join(all, all);
+        assert_eq!((&first, first[7], symbols.len()), (&second, early, 500));
+        assert_eq!((symbols.text(first[42]), symbols.value(first[42])), ("42", Some(42.0)));
+        assert_eq!(
+            [symbols.intern("x").index(), symbols.intern("42").index()],
+            [500, first[42].index()]
+        );
     }
 }

@@ -5,18 +5,17 @@ use std::hash::BuildHasher;
 use hashbrown::{DefaultHashBuilder, HashMap, HashTable};
 use smallvec::SmallVec;
 
-use super::bounds::{Bounds, deciders};
-use super::ground::Ground;
+use super::deciders::deciders;
+use super::tree::{NodeId, ProofTree, Pruning, Step};
 use super::witness::Witnesses;
-use super::{NodeId, ProofTree, Pruning, Step};
-use crate::confidence::{Confidence, Mode};
-use crate::engine::{AtomId, Completed, Derivation};
-use crate::limits::{Budget, Meter};
-use crate::program::{Atom, Literal, Source, spread};
+use crate::confidence::{Bound, Bounds, Confidence, Mode};
+use crate::derivation::{AtomId, Derivation, Graph, Premise};
+use crate::limits::Meter;
+use crate::program::{Atom, Literal, Program, Source, spread};
 
 /// Each shape of tree extends this, in a file of its own.
-pub(super) struct Builder<'c, 'e> {
-    pub(super) ground: Ground<'c, 'e>,
+pub(super) struct Builder<'g, 'e> {
+    pub(super) graph: &'g mut Graph<'e>,
     pub(super) tree: ProofTree,
     pub(super) tolerance: f64,
     pub(super) meter: Meter,
@@ -30,18 +29,30 @@ pub(super) struct Builder<'c, 'e> {
     hasher: DefaultHashBuilder,
 }
 
-impl<'c, 'e> Builder<'c, 'e> {
-    pub(super) fn new(completed: &'c Completed<'e>, tolerance: f64, budget: &Budget) -> Self {
-        let (tree, witnesses, needed, negations, nodes, hasher) = Default::default();
-        let (ground, meter) = (Ground::new(completed, budget.meter()), budget.meter());
-        Self { ground, tree, tolerance, meter, witnesses, needed, negations, nodes, hasher }
+impl<'g, 'e> Builder<'g, 'e> {
+    pub(super) fn new(graph: &'g mut Graph<'e>, tolerance: f64) -> Self {
+        Self {
+            meter: graph.meter(),
+            graph,
+            tree: ProofTree::default(),
+            tolerance,
+            witnesses: Bound::ALL.map(Witnesses::new),
+            needed: HashMap::new(),
+            negations: HashMap::new(),
+            nodes: HashTable::new(),
+            hasher: DefaultHashBuilder::default(),
+        }
+    }
+
+    pub(super) fn program(&self) -> &'e Program {
+        self.graph.program()
     }
 
     pub(super) fn value(&self, node: NodeId) -> Confidence {
         self.tree.node(node).confidence
     }
 
-    fn add(&mut self, step: Step, children: &[NodeId]) -> NodeId {
+    fn add(&mut self, step: Step, confidence: Confidence, children: &[NodeId]) -> NodeId {
         let hash = self.hasher.hash_one((&step, children)) as u32;
         let is_same = |&(other, id): &(u32, NodeId)| {
             other == hash
@@ -52,23 +63,26 @@ impl<'c, 'e> Builder<'c, 'e> {
         if let Some(&(_, id)) = self.nodes.find(spread(hash), is_same) {
             return id;
         }
-        let id = self.tree.add(self.ground.program, step, children);
+        let id = self.tree.add(step, confidence, children);
         self.nodes.insert_unique(spread(hash), (hash, id), |&(hash, _)| spread(hash));
         id
     }
 
-    pub(super) fn false_goal(&mut self, atom: Atom) -> NodeId {
-        self.add(Step::Goal { atom, round: None, pruned: Vec::new() }, &[])
-    }
-
-    pub(super) fn goal(
+    /// The disjunction of `rules`. With none, the goal is false.
+    pub(super) fn disjoin(
         &mut self,
-        atom: AtomId,
+        atom: Atom,
         round: Option<u32>,
         pruned: Vec<Pruning>,
         rules: &[NodeId],
     ) -> NodeId {
-        self.add(Step::Goal { atom: self.ground.atom(atom), round, pruned }, rules)
+        let mode = self.program().predicate(atom.predicate).or_mode;
+        let any = rules.iter().fold(Confidence::FALSE, |any, &rule| any.or(self.value(rule), mode));
+        self.add(Step::Goal { atom, round, pruned }, any, rules)
+    }
+
+    pub(super) fn goal(&mut self, atom: AtomId, round: Option<u32>, rules: &[NodeId]) -> NodeId {
+        self.disjoin(self.graph.atom(atom), round, Vec::new(), rules)
     }
 
     /// Those of `rules` that decide one of the `wanted` bounds of their disjunction.
@@ -78,44 +92,38 @@ impl<'c, 'e> Builder<'c, 'e> {
         decided.filter(|(_, bounds)| !bounds.is_empty()).map(|(&rule, _)| rule).collect()
     }
 
-    /// The node of a derivation, above one goal for each premise. Its negations must be built.
-    pub(super) fn instance(&mut self, derivation: &Derivation, premises: &[NodeId]) -> NodeId {
+    /// The node of a derivation, above one goal for each of its atoms. Its negations must be built.
+    pub(super) fn instance(&mut self, derivation: &Derivation, goals: &[NodeId]) -> NodeId {
         let Derivation { source, ref bindings, .. } = *derivation;
-        let mut children = SmallVec::<[NodeId; 4]>::new();
-        if let Source::Rule(rule) = source {
-            let mut premises = premises.iter();
-            for literal in &self.ground.program.rule(rule).body {
-                children.extend(match *literal {
-                    Literal::Positive(_) => premises.next().copied(),
-                    Literal::Negative(ref atom) => Some(self.negations[&atom.substitute(bindings)]),
-                    Literal::Comparison { left, comparator, right } => {
-                        let sides = left.value(bindings).zip(right.value(bindings));
-                        sides.map(|(left, right)| {
-                            self.add(Step::Comparison { left, comparator, right }, &[])
-                        })
-                    }
-                });
+        let confidence = self.contribution(derivation, goals.iter().map(|&goal| self.value(goal)));
+        let body = match source {
+            Source::Rule(rule) => &self.program().rule(rule).body[..],
+            Source::Fact { .. } => &[],
+        };
+        let (mut goals, mut negations) = (goals.iter().copied(), derivation.negations());
+        let child = |literal: &Literal| match *literal {
+            Literal::Positive(_) => goals.next(),
+            Literal::Negative(_) => Some(self.negations[negations.next()?]),
+            Literal::Comparison { left, comparator, right } => {
+                let (left, right) = (left.value(bindings)?, right.value(bindings)?);
+                Some(self.add(Step::Comparison { left, comparator, right }, Confidence::TRUE, &[]))
             }
-        }
-        self.add(Step::Rule { source, bindings: bindings[..].into() }, &children)
+        };
+        let children: SmallVec<[NodeId; 4]> = body.iter().filter_map(child).collect();
+        self.add(Step::Rule { source, bindings: bindings[..].into() }, confidence, &children)
     }
 
-    /// What [`instance`](Self::instance) would give as its confidence, from that of the premises.
+    /// The confidence of a derivation whose atoms have these. Its negations must be built.
     pub(super) fn contribution(
         &self,
         derivation: &Derivation,
-        premises: impl IntoIterator<Item = Confidence>,
+        atoms: impl IntoIterator<Item = Confidence>,
     ) -> Confidence {
-        let Source::Rule(rule) = derivation.source else { return derivation.confidence };
-        let (rule, mut premises) = (self.ground.program.rule(rule), premises.into_iter());
-        let conjuncts = rule.body.iter().filter_map(|literal| match literal {
-            Literal::Positive(_) => premises.next(),
-            Literal::Negative(atom) => {
-                Some(self.value(self.negations[&atom.substitute(&derivation.bindings)]))
-            }
-            Literal::Comparison { .. } => None,
-        });
-        conjuncts.fold(rule.confidence, |all, conjunct| all.and(conjunct, rule.and_mode))
+        let mut atoms = atoms.into_iter();
+        derivation.conjoin(|premise| match premise {
+            Premise::Atom(_) => atoms.next().unwrap_or(Confidence::FALSE),
+            Premise::Not(atom) => self.value(self.negations[&**atom]),
+        })
     }
 
     /// Negates the disjunction of `goals`, which are the exact trees of the atoms that match.
@@ -126,16 +134,13 @@ impl<'c, 'e> Builder<'c, 'e> {
                 let mut rules: Vec<_> =
                     goals.iter().flat_map(|&goal| self.tree.children(goal)).collect();
                 if trim {
-                    rules = self.deciding(
-                        &rules,
-                        self.ground.program.predicate(atom.predicate).or_mode,
-                        Bounds::ALL,
-                    );
+                    let or_mode = self.program().predicate(atom.predicate).or_mode;
+                    rules = self.deciding(&rules, or_mode, Bounds::ALL);
                 }
-                self.add(Step::Goal { atom: atom.clone(), round: None, pruned: Vec::new() }, &rules)
+                self.disjoin(atom.clone(), None, Vec::new(), &rules)
             }
         };
-        let not = self.add(Step::Not, &[goal]);
+        let not = self.add(Step::Not, self.value(goal).negate(), &[goal]);
         self.negations.insert(atom, not);
     }
 }

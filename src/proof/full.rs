@@ -7,18 +7,14 @@ use std::rc::Rc;
 
 use hashbrown::{HashMap, HashSet};
 
-use super::bounds::Bounds;
 use super::builder::Builder;
-use super::{NodeId, Pruning, Step};
-use crate::engine::{AtomId, Derivation};
-use crate::limits::Stop;
+use super::tree::{Cut, NodeId, Pruning, Step};
+use crate::confidence::Bounds;
+use crate::derivation::{AtomId, Derivation};
+use crate::limits::{Meter, Stop, unless_spent};
 use crate::program::Atom;
 
-/// How many derivations of atoms on cycles are expanded or pruned at most.
-const MOST_DERIVATIONS: usize = 50_000;
-
-/// How many nodes may be searched for ancestors, where the default trees take over.
-const MOST_SEARCHED: usize = 100 * MOST_DERIVATIONS;
+use crate::tuning::allowance;
 
 /// A goal whose derivations are being expanded.
 struct Frame {
@@ -50,57 +46,58 @@ struct Expansion<'b, 'c, 'e> {
     /// The trees that depend on no ancestor.
     shared: HashMap<AtomId, NodeId>,
     negated: HashSet<Atom>,
-    expanded: usize,
-    searched: usize,
+    /// Counts the derivations of atoms on cycles that are expanded or pruned.
+    expanded: Meter,
+    /// Counts the nodes that are searched for ancestors, where the default trees take over.
+    searched: Meter,
 }
 
 impl Builder<'_, '_> {
     pub(super) fn full_trees(&mut self, roots: &[AtomId]) -> Result<Vec<NodeId>, Stop> {
-        if let Some(trees) = Expansion::run(self, roots, usize::MAX)? {
+        if let Some(trees) = unless_spent(Expansion::run(self, roots, usize::MAX))? {
             return Ok(trees);
         }
         let (mut trees, mut reach) = (self.needed_trees(roots)?, 0);
         // The attempt without a bound was too large, so one with a large enough bound is too.
-        while let Some(deeper) = Expansion::run(self, roots, reach + 1 + reach / 2)? {
+        while let Some(deeper) = unless_spent(Expansion::run(self, roots, reach + 1 + reach / 2))? {
             (trees, reach) = (deeper, reach + 1 + reach / 2);
         }
-        self.tree.cut = Some(format!(
-            "the cycles have more than {MOST_DERIVATIONS} simple derivations; all are shown to depth \
-             {reach} within a cycle, and below that only those that the confidence needs"
-        ));
+        self.tree.cut = Some(Cut::Depth(reach));
         Ok(trees)
     }
 }
 
 impl<'b, 'c, 'e> Expansion<'b, 'c, 'e> {
-    /// `None` if the trees are too large.
     fn run(
         builder: &'b mut Builder<'c, 'e>,
         roots: &[AtomId],
         reach: usize,
-    ) -> Result<Option<Vec<NodeId>>, Stop> {
-        let (stack, ancestors, shared, negated) = Default::default();
-        let mut this =
-            Self { builder, reach, stack, ancestors, shared, negated, expanded: 0, searched: 0 };
-        this.stack.extend(roots.iter().rev().map(|&root| Job::Start(root)));
+    ) -> Result<Vec<NodeId>, Stop> {
+        let mut this = Self {
+            expanded: builder.graph.meter().allowing(allowance::FULL_TREE),
+            searched: builder.graph.meter().allowing(100 * allowance::FULL_TREE),
+            builder,
+            reach,
+            stack: roots.iter().rev().map(|&root| Job::Start(root)).collect(),
+            ancestors: HashSet::new(),
+            shared: HashMap::new(),
+            negated: HashSet::new(),
+        };
         while let Some(job) = this.stack.pop() {
-            if this.expanded > MOST_DERIVATIONS || this.searched > MOST_SEARCHED {
-                return Ok(None);
-            }
             this.builder.meter.advance(8)?;
             match job {
                 Job::Start(atom) => this.enter(atom, 0, false)?,
                 Job::Resume(frame) => this.step(frame)?,
             }
         }
-        Ok(Some(roots.iter().map(|root| this.shared[root]).collect()))
+        Ok(roots.iter().map(|root| this.shared[root]).collect())
     }
 
     /// Starts on an atom, or hands its finished tree to the goal that waits for it.
     fn enter(&mut self, atom: AtomId, depth: usize, is_premise: bool) -> Result<(), Stop> {
         if depth == 0
             && !self.shared.contains_key(&atom)
-            && self.builder.ground.limit_cycle(atom)?.is_some()
+            && self.builder.graph.limit_cycle(atom)?.is_some()
         {
             // Pruning would give too low a number here.
             self.shared.insert(atom, self.builder.needed_tree(atom, Bounds::ALL)?);
@@ -109,14 +106,21 @@ impl<'b, 'c, 'e> Expansion<'b, 'c, 'e> {
             self.deliver(tree, is_premise);
             return Ok(());
         }
-        let derivations = self.builder.ground.derivations(atom)?;
-        if self.builder.ground.cycle(atom)?.is_some() {
-            self.expanded += derivations.len();
-            self.ancestors.insert(self.builder.ground.atom(atom));
+        let derivations = self.builder.graph.derivations(atom)?;
+        if self.builder.graph.cycle(atom)?.is_some() {
+            self.expanded.advance(derivations.len())?;
+            self.ancestors.insert(self.builder.graph.atom(atom));
         }
-        let (premises, rules, pruned) = Default::default();
-        let frame =
-            Frame { atom, depth, derivations, next: 0, premises, rules, pruned, is_premise };
+        let frame = Frame {
+            atom,
+            depth,
+            derivations,
+            next: 0,
+            premises: Vec::new(),
+            rules: Vec::new(),
+            pruned: Vec::new(),
+            is_premise,
+        };
         self.stack.push(Job::Resume(frame));
         Ok(())
     }
@@ -130,19 +134,18 @@ impl<'b, 'c, 'e> Expansion<'b, 'c, 'e> {
     fn step(&mut self, mut frame: Frame) -> Result<(), Stop> {
         let (atom, derivations) = (frame.atom, frame.derivations.clone());
         let Some(derivation) = derivations.get(frame.next) else {
-            let tree = self.builder.goal(atom, None, frame.pruned, &frame.rules);
-            self.ancestors.remove(&self.builder.ground.atom(atom));
+            let goal = self.builder.graph.atom(atom);
+            self.ancestors.remove(&goal);
+            let tree = self.builder.disjoin(goal, None, frame.pruned, &frame.rules);
             self.shared.extend((frame.depth == 0).then_some((atom, tree)));
             self.deliver(tree, frame.is_premise);
             return Ok(());
         };
-        let ground = &self.builder.ground;
-        let on_cycle =
-            derivation.premises.iter().filter(|&&premise| ground.share_cycle(atom, premise));
-        let repeated = on_cycle
-            .map(|&premise| ground.atom(premise))
-            .find(|atom| self.ancestors.contains(atom));
-        let negation = ground.negations(derivation).find(|atom| !self.negated.contains(atom));
+        let graph = &self.builder.graph;
+        let on_cycle = derivation.atoms().filter(|&premise| graph.share_cycle(atom, premise));
+        let repeated =
+            on_cycle.map(|premise| graph.atom(premise)).find(|atom| self.ancestors.contains(atom));
+        let negation = derivation.negations().find(|&atom| !self.negated.contains(atom));
         if let Some(ancestor) = repeated {
             frame.pruned.push(Pruning {
                 source: derivation.source,
@@ -151,10 +154,10 @@ impl<'b, 'c, 'e> Expansion<'b, 'c, 'e> {
             });
         } else if let Some(negated) = negation {
             self.stack.push(Job::Resume(frame));
-            self.negate(negated);
+            self.negate(negated.clone());
             return Ok(());
-        } else if let Some(&premise) = derivation.premises.get(frame.premises.len()) {
-            let depth = if ground.share_cycle(atom, premise) { frame.depth + 1 } else { 0 };
+        } else if let Some(premise) = derivation.atoms().nth(frame.premises.len()) {
+            let depth = if graph.share_cycle(atom, premise) { frame.depth + 1 } else { 0 };
             if depth < self.reach {
                 self.stack.push(Job::Resume(frame));
                 return self.enter(premise, depth, true);
@@ -173,7 +176,7 @@ impl<'b, 'c, 'e> Expansion<'b, 'c, 'e> {
 
     /// Builds a negation, or starts on the atoms that it waits for.
     fn negate(&mut self, atom: Atom) {
-        let matching = self.builder.ground.matching(&atom);
+        let matching: Vec<AtomId> = self.builder.graph.matching(&atom).collect();
         let missing: Vec<_> = matching.iter().filter(|id| !self.shared.contains_key(*id)).collect();
         if !missing.is_empty() {
             self.stack.extend(missing.into_iter().rev().map(|&atom| Job::Start(atom)));
@@ -188,26 +191,25 @@ impl<'b, 'c, 'e> Expansion<'b, 'c, 'e> {
     /// derivation of the root is simple, so it is never lost this way.
     fn default_tree(&mut self, atom: AtomId) -> Result<Option<NodeId>, Stop> {
         let mut free = Bounds::NONE;
-        for bound in Bounds::above_false(self.builder.ground.completed.enclosure(atom).lower).iter()
-        {
-            let tree = self.builder.needed_tree(atom, Bounds::from_iter([bound]))?;
-            if !self.repeats_ancestor(tree) {
-                free = free | Bounds::from_iter([bound]);
+        for bound in Bounds::above_false(self.builder.graph.enclosure(atom).lower).iter() {
+            let tree = self.builder.needed_tree(atom, Bounds::only(bound))?;
+            if !self.repeats_ancestor(tree)? {
+                free = free | Bounds::only(bound);
             }
         }
         (!free.is_empty()).then(|| self.builder.needed_tree(atom, free)).transpose()
     }
 
-    fn repeats_ancestor(&mut self, root: NodeId) -> bool {
+    fn repeats_ancestor(&mut self, root: NodeId) -> Result<bool, Stop> {
         let (tree, mut seen, mut pending) = (&self.builder.tree, HashSet::new(), vec![root]);
         while let Some(node) = pending.pop() {
-            self.searched += 1;
+            self.searched.tick()?;
             if matches!(&tree.node(node).step, Step::Goal { atom, .. } if self.ancestors.contains(atom))
             {
-                return true;
+                return Ok(true);
             }
             pending.extend(tree.children(node).filter(|&child| seen.insert(child)));
         }
-        false
+        Ok(false)
     }
 }

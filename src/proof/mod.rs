@@ -1,9 +1,8 @@
-//! Disjunctive proof trees, built from completed tables.
+//! Disjunctive proof trees, built from the derivation graph.
 
-mod bounds;
 mod builder;
+mod deciders;
 mod full;
-mod ground;
 mod needed;
 mod rounds;
 #[cfg(test)]
@@ -12,13 +11,14 @@ mod top;
 mod tree;
 mod witness;
 
-pub(crate) use bounds::Bounds;
 pub(crate) use tree::{NodeId, ProofTree, Pruning, Root, Step};
 
 use self::builder::Builder;
+pub(crate) use crate::confidence::Bounds;
 use crate::confidence::Enclosure;
-use crate::engine::Completed;
-use crate::limits::{Budget, Stop};
+use crate::derivation::Graph;
+use crate::engine::Solver;
+use crate::limits::Stop;
 use crate::program::Atom;
 
 /// Which derivations a tree holds.
@@ -38,19 +38,27 @@ pub(crate) enum Shape {
 /// Builds the tree of each ground atom, as one root for each in the given order, or several under
 /// [`Shape::Top`]. A false atom is a goal with no children.
 ///
-/// `completed` must come from an engine that has solved goals which cover the atoms. A cycle that
-/// feeds itself is unrolled until each root is within `tolerance` of its limit, if size allows.
+/// A cycle that feeds itself is unrolled until each root is within the solver's tolerance of its
+/// limit, if size allows.
 pub(crate) fn build(
-    completed: &Completed<'_>,
+    solver: &mut Solver<'_>,
+    atoms: &[Atom],
+    shape: Shape,
+) -> Result<ProofTree, Stop> {
+    let tolerance = solver.tolerance();
+    from_graph(&mut Graph::new(solver, atoms)?, atoms, shape, tolerance)
+}
+
+/// Like [`build`], from a graph that covers the atoms.
+pub(crate) fn from_graph(
+    graph: &mut Graph<'_>,
     atoms: &[Atom],
     shape: Shape,
     tolerance: f64,
-    budget: &Budget,
 ) -> Result<ProofTree, Stop> {
-    let find = |atom: &Atom| completed.find(atom.predicate, &atom.ground_args()?);
-    let found: Vec<_> = atoms.iter().map(find).collect();
+    let found: Vec<_> = atoms.iter().map(|atom| graph.matching(atom).next()).collect();
     let ids: Vec<_> = found.iter().copied().flatten().collect();
-    let mut builder = Builder::new(completed, tolerance, budget);
+    let mut builder = Builder::new(graph, tolerance);
     let one_each = |nodes: Vec<NodeId>| nodes.into_iter().map(|node| vec![node]).collect();
     let trees: Vec<Vec<NodeId>> = match shape {
         Shape::Needed => one_each(builder.needed_trees(&ids)?),
@@ -62,9 +70,10 @@ pub(crate) fn build(
     };
     let mut trees = trees.into_iter();
     for (atom, id) in atoms.iter().zip(found) {
-        let fixpoint = id.map_or(Enclosure::FALSE, |id| builder.ground.completed.enclosure(id));
-        let nodes =
-            id.and_then(|_| trees.next()).unwrap_or_else(|| vec![builder.false_goal(atom.clone())]);
+        let fixpoint = id.map_or(Enclosure::FALSE, |id| builder.graph.enclosure(id));
+        let nodes = id
+            .and_then(|_| trees.next())
+            .unwrap_or_else(|| vec![builder.disjoin(atom.clone(), None, Vec::new(), &[])]);
         builder.tree.roots.extend(nodes.into_iter().map(|node| Root { node, fixpoint }));
     }
     builder.tree.drop_unreachable();

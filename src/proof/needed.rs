@@ -5,10 +5,11 @@
 //! one bound, which never return to an atom: the tree is simple, even where the best derivation of
 //! `a` for belief uses `b`, and that of `b` for doubt uses `a`.
 
-use super::NodeId;
-use super::bounds::{Bounds, deciders};
 use super::builder::Builder;
-use crate::engine::{AtomId, Derivation};
+use super::deciders::deciders;
+use super::tree::NodeId;
+use crate::confidence::Bounds;
+use crate::derivation::{AtomId, Derivation};
 use crate::limits::Stop;
 use crate::program::Atom;
 
@@ -20,7 +21,7 @@ pub(super) enum Task {
 
 impl Builder<'_, '_> {
     pub(super) fn needed_trees(&mut self, atoms: &[AtomId]) -> Result<Vec<NodeId>, Stop> {
-        self.ground.prepare_contenders(atoms)?;
+        self.graph.prepare_contenders(atoms)?;
         atoms.iter().map(|&atom| self.needed_tree(atom, Bounds::ALL)).collect()
     }
 
@@ -29,10 +30,17 @@ impl Builder<'_, '_> {
         Ok(self.needed[&(atom, bounds)])
     }
 
-    /// Builds the negations of these derivations, each above the default tree of its atom.
-    pub(super) fn build_negations(&mut self, derivations: &[Derivation]) -> Result<(), Stop> {
-        let negated = derivations.iter().flat_map(|derivation| self.ground.negations(derivation));
-        self.run(negated.map(Task::Negation).collect())
+    /// Builds the negations in the derivations of an atom, each above the default tree of its atom.
+    pub(super) fn build_negations(&mut self, atom: AtomId) -> Result<(), Stop> {
+        let derivations = self.graph.derivations(atom)?;
+        self.run(
+            derivations
+                .iter()
+                .flat_map(Derivation::negations)
+                .cloned()
+                .map(Task::Negation)
+                .collect(),
+        )
     }
 
     /// A task is tried twice at most: once to learn what it waits for, and once when that is built.
@@ -66,16 +74,16 @@ impl Builder<'_, '_> {
         bounds: Bounds,
         include: impl Fn(AtomId) -> bool,
     ) -> Vec<Task> {
-        let premises = derivation.premises.iter().filter(|&&premise| include(premise));
-        let tasks = premises.map(|&premise| Task::Goal(premise, bounds));
-        let tasks = tasks.chain(self.ground.negations(derivation).map(Task::Negation));
+        let tasks =
+            derivation.atoms().filter(|&atom| include(atom)).map(|atom| Task::Goal(atom, bounds));
+        let tasks = tasks.chain(derivation.negations().cloned().map(Task::Negation));
         tasks.filter(|task| !self.is_built(task)).collect()
     }
 
     /// A negation is a lower bound only if its atom is no less true than shown, so that is exact
     /// in all four bounds.
     fn try_negation(&mut self, atom: Atom) -> Vec<Task> {
-        let matching = self.ground.matching(&atom);
+        let matching: Vec<AtomId> = self.graph.matching(&atom).collect();
         let built = matching.iter().map(|&id| self.needed.get(&(id, Bounds::ALL)).copied());
         let Some(goals) = built.collect::<Option<Vec<_>>>() else {
             return matching.into_iter().map(|id| Task::Goal(id, Bounds::ALL)).collect();
@@ -86,12 +94,12 @@ impl Builder<'_, '_> {
 
     /// Builds the goal, or returns what must be built first.
     fn try_goal(&mut self, atom: AtomId, bounds: Bounds) -> Result<Vec<Task>, Stop> {
-        if let Some(cycle) = self.ground.limit_cycle(atom)? {
+        if let Some(cycle) = self.graph.limit_cycle(atom)? {
             if !self.is_built(&Task::Goal(atom, Bounds::ALL)) {
                 let mut missing = Vec::new();
                 for &member in &cycle.members {
-                    for derivation in self.ground.derivations(member)?.iter() {
-                        let is_outside = |premise: AtomId| !self.ground.share_cycle(atom, premise);
+                    for derivation in self.graph.derivations(member)?.iter() {
+                        let is_outside = |premise: AtomId| !self.graph.share_cycle(atom, premise);
                         missing.extend(self.missing(derivation, Bounds::ALL, is_outside));
                     }
                 }
@@ -104,7 +112,7 @@ impl Builder<'_, '_> {
             return Ok(Vec::new());
         }
 
-        let contenders = self.ground.contenders(atom)?;
+        let contenders = self.graph.contenders(atom)?;
         let decided = self.choose(atom, &contenders, bounds)?;
         let chosen = || {
             contenders.iter().zip(decided.iter().copied()).filter(|(_, bounds)| !bounds.is_empty())
@@ -115,20 +123,17 @@ impl Builder<'_, '_> {
         if missing.is_empty() {
             let mut rules = Vec::new();
             for (derivation, bounds) in chosen() {
-                let premises: Vec<_> = derivation
-                    .premises
-                    .iter()
-                    .map(|&premise| self.needed[&(premise, bounds)])
-                    .collect();
+                let premises: Vec<_> =
+                    derivation.atoms().map(|premise| self.needed[&(premise, bounds)]).collect();
                 rules.push(self.instance(derivation, &premises));
             }
             // A derivation that was built for one bound can turn out to reach another's too.
             if rules.len() > 1 {
-                rules = self.deciding(&rules, self.ground.or_mode(atom), bounds);
+                rules = self.deciding(&rules, self.graph.or_mode(atom), bounds);
             }
-            let goal = self.goal(atom, None, Vec::new(), &rules);
-            if bounds != Bounds::ALL && !self.ground.program.component_of(atom.predicate).inexact {
-                self.tree.mark_if_partial(goal, self.ground.completed.enclosure(atom).lower);
+            let goal = self.goal(atom, None, &rules);
+            if bounds != Bounds::ALL && !self.program().component_of(atom.predicate).inexact {
+                self.tree.mark_if_partial(goal, self.graph.enclosure(atom).lower);
             }
             self.needed.insert((atom, bounds), goal);
         }
@@ -142,13 +147,13 @@ impl Builder<'_, '_> {
         contenders: &[Derivation],
         bounds: Bounds,
     ) -> Result<Vec<Bounds>, Stop> {
-        let component = self.ground.program.component_of(atom.predicate);
+        let component = self.program().component_of(atom.predicate);
         let values: Vec<_> = contenders.iter().map(|derivation| derivation.confidence).collect();
-        let mut decided = deciders(&values, self.ground.or_mode(atom), bounds);
+        let mut decided = deciders(&values, self.graph.or_mode(atom), bounds);
         // A lone contender is the witness, whatever is chosen beneath it.
         if !component.recursive
             || contenders.len() == 1
-            || component.feeds_itself && self.ground.cycle(atom)?.is_none()
+            || component.feeds_itself && self.graph.cycle(atom)?.is_none()
         {
             return Ok(decided);
         }
@@ -156,8 +161,8 @@ impl Builder<'_, '_> {
             decided.iter_mut().fold(Bounds::NONE, |all, bounds| all | std::mem::take(bounds));
         for bound in wanted.iter() {
             let witnesses = &mut self.witnesses[bound as usize];
-            if let Some(at) = witnesses.find(&mut self.ground, atom, bound, &mut self.meter)? {
-                decided[at] = decided[at] | Bounds::from_iter([bound]);
+            if let Some(at) = witnesses.find(self.graph, atom, &mut self.meter)? {
+                decided[at] = decided[at] | Bounds::only(bound);
             }
         }
         Ok(decided)

@@ -2,24 +2,20 @@
 
 use hashbrown::{HashMap, HashSet};
 
-use super::NodeId;
-use super::bounds::{Bounds, deciders};
 use super::builder::Builder;
-use super::ground::Cycle;
+use super::deciders::deciders;
+use super::tree::{Cut, NodeId};
+use crate::confidence::Bounds;
 use crate::confidence::Confidence;
-use crate::engine::AtomId;
+use crate::derivation::{AtomId, Cycle, Derivation};
 use crate::limits::Stop;
+use crate::tuning::allowance;
 
 /// A gap grows on its way up through sums and cycles, so a cycle is unrolled this much more closely
 /// than the root must be.
 const MARGIN: f64 = 1e-3;
 
-/// Unrolling ends at the larger of these: a number of nodes, and a number for each derivation on
-/// the cycle, up to a ceiling.
-const NODES_PER_CYCLE: usize = 300_000;
-const NODES_PER_DERIVATION: usize = 60;
-const MOST_NODES: usize = 5_000_000;
-
+const MOST_NODES: usize = allowance::ROUNDS as usize;
 /// How many rounds are kept of a cycle that cannot be unrolled far enough. More would add size and
 /// no insight.
 const ROUNDS_OF_SLOW_CYCLE: u32 = 100;
@@ -39,10 +35,10 @@ impl Builder<'_, '_> {
         before: Option<NodeId>,
         premise: impl Fn(&Self, AtomId) -> Option<NodeId>,
     ) -> Result<Option<NodeId>, Stop> {
-        let derivations = self.ground.derivations(atom)?;
+        let derivations = self.graph.derivations(atom)?;
         self.meter.advance(derivations.len())?;
         let nodes = |this: &Self, at: usize| -> Option<Vec<NodeId>> {
-            derivations[at].premises.iter().map(|&atom| premise(this, atom)).collect()
+            derivations[at].atoms().map(|atom| premise(this, atom)).collect()
         };
         let value = |at: usize| {
             let values = nodes(self, at)?.into_iter().map(|node| self.value(node));
@@ -50,7 +46,7 @@ impl Builder<'_, '_> {
         };
         let values: Vec<_> =
             (0..derivations.len()).map(|at| value(at).unwrap_or(Confidence::FALSE)).collect();
-        let mode = self.ground.or_mode(atom);
+        let mode = self.graph.or_mode(atom);
         let decided = deciders(&values, mode, Bounds::ALL);
         let chosen = || (0..values.len()).filter(|&at| !decided[at].is_empty());
         let sum = chosen().fold(Confidence::FALSE, |sum, at| sum.or(values[at], mode));
@@ -60,28 +56,29 @@ impl Builder<'_, '_> {
         let rules: Vec<_> = chosen()
             .filter_map(|at| Some(self.instance(&derivations[at], &nodes(self, at)?)))
             .collect();
-        Ok(Some(self.goal(atom, Some(round), Vec::new(), &rules)))
+        Ok(Some(self.goal(atom, Some(round), &rules)))
     }
 
     /// Gives every member of a cycle its tree. All that the cycle rests on must be built.
     pub(super) fn unroll(&mut self, cycle: &Cycle) -> Result<(), Stop> {
         let mut size = 0;
         for &member in &cycle.members {
-            size += self.ground.derivations(member)?.len();
+            size += self.graph.derivations(member)?.len();
         }
+        let nodes = size as u64 * allowance::UNROLLING_PER_DERIVATION;
         let ceiling =
-            self.tree.len() + (size * NODES_PER_DERIVATION).clamp(NODES_PER_CYCLE, MOST_NODES);
+            self.tree.len() + nodes.clamp(allowance::LEAST_UNROLLING, allowance::ROUNDS) as usize;
         let (mut latest, mut early) = (Latest::new(), None);
         let mut gap = 1.0;
         // A round that changes anything adds a node, so the ceiling is reached.
         for round in 1.. {
             let mut changed = false;
             for &member in &cycle.members {
-                let premise =
-                    |this: &Self, atom: AtomId| match this.ground.share_cycle(member, atom) {
-                        true => latest.get(&atom).copied(),
-                        false => Some(this.needed[&(atom, Bounds::ALL)]),
-                    };
+                let premise = |this: &Self, atom: AtomId| match this.graph.share_cycle(member, atom)
+                {
+                    true => latest.get(&atom).copied(),
+                    false => Some(this.needed[&(atom, Bounds::ALL)]),
+                };
                 if let Some(node) =
                     self.grow(member, round, latest.get(&member).copied(), premise)?
                 {
@@ -107,10 +104,8 @@ impl Builder<'_, '_> {
             self.tree.truncate(len);
         }
         for &member in &cycle.members {
-            let node = latest
-                .get(&member)
-                .copied()
-                .unwrap_or_else(|| self.goal(member, Some(0), Vec::new(), &[]));
+            let node =
+                latest.get(&member).copied().unwrap_or_else(|| self.goal(member, Some(0), &[]));
             self.needed.insert((member, Bounds::ALL), node);
         }
         Ok(())
@@ -119,7 +114,7 @@ impl Builder<'_, '_> {
     fn largest_gap(&self, cycle: &Cycle, latest: &Latest) -> f64 {
         let gap = |&atom: &AtomId| {
             let reached = latest.get(&atom).map_or(Confidence::FALSE, |&node| self.value(node));
-            self.ground.completed.enclosure(atom).lower.excess_over(reached)
+            self.graph.enclosure(atom).lower.excess_over(reached)
         };
         cycle.members.iter().map(gap).fold(0.0, f64::max)
     }
@@ -148,17 +143,12 @@ impl Builder<'_, '_> {
             if due.is_empty() {
                 break;
             } else if self.tree.len() > MOST_NODES && round < rounds {
-                self.tree.cut = Some(format!(
-                    "the tree passed {MOST_NODES} nodes, so it ends at round {round}"
-                ));
+                self.tree.cut = Some(Cut::Round(round));
                 break;
             }
         }
         let tree = |&atom: &AtomId| {
-            latest
-                .get(&atom)
-                .copied()
-                .unwrap_or_else(|| self.goal(atom, Some(rounds), Vec::new(), &[]))
+            latest.get(&atom).copied().unwrap_or_else(|| self.goal(atom, Some(rounds), &[]))
         };
         Ok(roots.iter().map(tree).collect())
     }
@@ -177,9 +167,8 @@ impl Builder<'_, '_> {
                 break;
             }
             for atom in std::mem::take(&mut level) {
-                let derivations = self.ground.derivations(atom)?;
-                self.build_negations(&derivations)?;
-                for &premise in derivations.iter().flat_map(|derivation| &derivation.premises) {
+                self.build_negations(atom)?;
+                for premise in self.graph.derivations(atom)?.iter().flat_map(Derivation::atoms) {
                     users.entry(premise).or_default().push(atom);
                     level.extend(seen.insert(premise).then_some(premise));
                 }

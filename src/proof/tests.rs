@@ -5,9 +5,8 @@ use hashbrown::HashSet;
 use super::*;
 use crate::check::faults;
 use crate::confidence::Confidence;
-use crate::engine::AtomId;
-use crate::program::Source;
-use crate::testing::{Case, Features, RandomProgram, TOLERANCE, seeds};
+use crate::program::GoalAnswers;
+use crate::testing::{Case, Features, RandomProgram, seeds};
 
 fn cases(count: u64, features: Features) -> impl Iterator<Item = (Case, RandomProgram)> {
     seeds(count)
@@ -68,35 +67,52 @@ fn a_tree_of_k_rounds_has_the_value_of_k_rounds() {
     }
 }
 
-/// The confidence of every simple single derivation, by brute force. `None` if they are too many.
+/// The confidence of every simple single derivation, by trying every substitution against the
+/// oracle's model. `None` if they are too many. The program must have no negation.
 fn enumerate(
-    completed: &Completed<'_>,
-    atom: AtomId,
-    ancestors: &mut Vec<AtomId>,
+    case: &Case,
+    model: &[GoalAnswers],
+    atom: &Atom,
+    ancestors: &mut Vec<Atom>,
     work: &mut usize,
 ) -> Option<Vec<Confidence>> {
-    let mut all = Vec::new();
-    if ancestors.contains(&atom) {
-        return Some(all);
+    if ancestors.contains(atom) {
+        return Some(Vec::new());
     }
-    ancestors.push(atom);
-    for derivation in completed
-        .derivations(atom, &mut Budget::default().meter())
-        .unwrap()
-        .into_iter()
-        .filter(|found| !found.confidence.is_false())
-    {
-        let mut values = vec![completed.program().stated_confidence(derivation.source)];
-        if let Source::Rule(rule) = derivation.source {
-            let mode = completed.program().rule(rule).and_mode;
-            for &premise in &derivation.premises {
-                let below = enumerate(completed, premise, ancestors, work)?;
-                *work = work.checked_sub(1 + values.len() * below.len())?;
-                values =
-                    values.iter().flat_map(|a| below.iter().map(|&b| a.and(b, mode))).collect();
+    let facts =
+        case.program.predicate(atom.predicate).facts.iter().filter(|fact| atom.matches(fact.args));
+    let mut all: Vec<_> =
+        facts.map(|fact| fact.confidence).filter(|level| !level.is_false()).collect();
+    let value = |atom: &Atom| {
+        let rows = &model[atom.predicate.index()].rows;
+        rows.confidence((0..rows.len()).find(|&row| atom.matches(rows.args(row))).unwrap())
+    };
+    ancestors.push(atom.clone());
+    for rule in case.program.rules_of(atom.predicate) {
+        for bindings in
+            case.substitutions(rule).filter(|bindings| rule.head.substitute(bindings) == *atom)
+        {
+            let premises: Vec<Atom> =
+                rule.positive_atoms().map(|atom| atom.substitute(&bindings)).collect();
+            if !rule.body.iter().all(|literal| case.holds(literal, &bindings, model))
+                || premises
+                    .iter()
+                    .fold(rule.confidence, |all, next| all.and(value(next), rule.and_mode))
+                    .is_false()
+            {
+                continue;
             }
+            let mut values = vec![rule.confidence];
+            for premise in &premises {
+                let below = enumerate(case, model, premise, ancestors, work)?;
+                *work = work.checked_sub(1 + values.len() * below.len())?;
+                values = values
+                    .iter()
+                    .flat_map(|a| below.iter().map(|&b| a.and(b, rule.and_mode)))
+                    .collect();
+            }
+            all.extend(values);
         }
-        all.extend(values);
     }
     ancestors.pop();
     Some(all)
@@ -130,17 +146,14 @@ fn top_takes_the_short_way_among_ties() {
 fn top_and_full_agree_with_brute_force() {
     let mut compared = 0;
     for (case, text) in cases(500, Features { negation: false, ..Features::ALL }) {
-        let mut engine = case.engine();
-        let (goal, budget) = (&case.goals[0], Budget::default());
-        let rows = engine.solve(goal).rows;
-        let completed = engine.completed(std::slice::from_ref(goal)).unwrap();
-        for atom in (0..rows.len().min(3)).map(|row| Atom::ground(goal.predicate, rows.args(row))) {
-            let id = completed.find(atom.predicate, &atom.ground_args().unwrap()).unwrap();
-            let Some(all) = enumerate(&completed, id, &mut Vec::new(), &mut 5000) else {
+        let (model, predicate) = (case.model(), case.goals[0].predicate);
+        let rows = &model[predicate.index()].rows;
+        for atom in (0..rows.len().min(3)).map(|row| Atom::ground(predicate, rows.args(row))) {
+            let Some(all) = enumerate(&case, &model, &atom, &mut Vec::new(), &mut 2000) else {
                 continue;
             };
             let tree_of = |shape| {
-                build(&completed, std::slice::from_ref(&atom), shape, TOLERANCE, &budget).unwrap()
+                case.solve(|solver| build(solver, std::slice::from_ref(&atom), shape)).unwrap()
             };
             let mut beliefs: Vec<f64> = all.iter().map(|level| level.belief()[0]).collect();
             beliefs.sort_by(|a, b| b.total_cmp(a));

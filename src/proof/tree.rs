@@ -1,10 +1,13 @@
-//! A disjunctive proof tree, stored as a shared acyclic graph that evaluates itself bottom-up.
+//! A disjunctive proof tree, stored as a shared acyclic graph.
+
+use std::fmt;
 
 use petgraph::graph::{DiGraph, NodeIndex};
 
-use super::bounds::{Bounds, deciders};
-use crate::confidence::{Confidence, Enclosure};
+use super::deciders::deciders;
+use crate::confidence::{Bounds, Confidence, Enclosure};
 use crate::program::{Atom, Comparator, Program, Source, Symbol};
+use crate::tuning::allowance;
 
 /// A tree and the engine can conjoin in different orders, and then differ by up to this.
 const ROUNDING: f64 = 1e-12;
@@ -64,30 +67,49 @@ pub(crate) struct Root {
 pub(crate) struct ProofTree {
     graph: DiGraph<Node, ()>,
     pub(crate) roots: Vec<Root>,
-    /// Set when a limit on size kept derivations out: what was left out, as a sentence.
-    pub(crate) cut: Option<String>,
+    pub(crate) cut: Option<Cut>,
+}
+
+/// Which allowance kept derivations out of a tree, and how far the search had come.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Cut {
+    /// A full tree is whole only to this depth within a cycle.
+    Depth(usize),
+    /// Only this many of the best derivations were found.
+    Found(usize),
+    /// The tree ends at this round.
+    Round(u32),
+}
+
+impl fmt::Display for Cut {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Cut::Depth(depth) => write!(
+                f,
+                "the cycles have more than {} simple derivations; all are shown to depth {depth} \
+                 within a cycle, and below that only those that the confidence needs",
+                allowance::FULL_TREE
+            ),
+            Cut::Found(count) => {
+                write!(f, "the search grew too large after the best {count} derivations")
+            }
+            Cut::Round(round) => write!(
+                f,
+                "the tree passed {} nodes, so it ends at round {round}",
+                allowance::ROUNDS
+            ),
+        }
+    }
 }
 
 impl ProofTree {
-    /// Adds a node above `children`, and computes its confidence from theirs.
-    pub(crate) fn add(&mut self, program: &Program, step: Step, children: &[NodeId]) -> NodeId {
-        let conjuncts = children.iter().map(|&child| self.node(child));
-        let values = conjuncts
-            .filter(|node| !matches!(node.step, Step::Comparison { .. }))
-            .map(|node| node.confidence);
-        let confidence = match &step {
-            Step::Goal { atom, .. } => {
-                let mode = program.predicate(atom.predicate).or_mode;
-                values.fold(Confidence::FALSE, |sum, value| sum.or(value, mode))
-            }
-            Step::Rule { source: Source::Rule(id), .. } => {
-                let rule = program.rule(*id);
-                values.fold(rule.confidence, |product, value| product.and(value, rule.and_mode))
-            }
-            Step::Rule { source, .. } => program.stated_confidence(*source),
-            Step::Not => self.node(children[0]).confidence.negate(),
-            Step::Comparison { .. } => Confidence::TRUE,
-        };
+    /// Adds a node above `children`. Its confidence must be the one that follows from theirs.
+    pub(crate) fn add(
+        &mut self,
+        step: Step,
+        confidence: Confidence,
+        children: &[NodeId],
+    ) -> NodeId {
         let id = self.graph.add_node(Node { step, confidence, is_partial: false });
         // petgraph lists the neighbours of a node from the newest edge to the oldest.
         for &child in children.iter().rev() {

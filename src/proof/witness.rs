@@ -1,25 +1,16 @@
-//! Chooses, for one bound, a best derivation of each atom on a cycle so that none depends on
-//! itself.
+//! Chooses, for one bound, a best derivation of each atom on a cycle so that none depends on itself.
 //!
 //! The final confidences say which derivations are best, but with ties or a certain cycle those can
 //! lean on each other. So the search goes backwards through them from the atom, and accepts one
 //! only when all its premises have been accepted. It touches little more than the proof does.
 
 use std::cmp::Reverse;
-use std::collections::BinaryHeap;
 
-use hashbrown::HashMap;
-use smallvec::SmallVec;
-
-use super::bounds::{Bounds, attains, best_of};
-use super::ground::Ground;
-use crate::confidence::Bound;
-use crate::engine::AtomId;
+use super::deciders::{attains, best_of};
+use crate::confidence::{Bound, Bounds};
+use crate::derivation::{AtomId, Graph};
 use crate::limits::{Meter, Stop};
-
-/// A derivation, by its place among its atom's contenders.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-struct Choice(AtomId, u32);
+use crate::search::{BestFirst, Choice};
 
 /// The least is tried first.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
@@ -33,53 +24,40 @@ struct Rank {
     arrival: u32,
 }
 
-enum State {
-    /// With the choices that wait for this atom.
-    Open(SmallVec<[Choice; 2]>),
-    Settled(u32),
-}
-
-#[derive(Default)]
 pub(super) struct Witnesses {
-    states: HashMap<AtomId, State>,
-    queue: BinaryHeap<Reverse<(Rank, Choice)>>,
+    bound: Bound,
+    search: BestFirst<AtomId, Reverse<Rank>>,
     arrivals: u32,
 }
 
 impl Witnesses {
+    pub(super) fn new(bound: Bound) -> Self {
+        Self { bound, search: BestFirst::new([]), arrivals: 0 }
+    }
+
     /// The place of the atom's witness among its contenders. `None` if it has none in this bound.
     pub(super) fn find(
         &mut self,
-        ground: &mut Ground<'_, '_>,
+        graph: &mut Graph<'_>,
         atom: AtomId,
-        bound: Bound,
         meter: &mut Meter,
     ) -> Result<Option<usize>, Stop> {
-        self.open(ground, atom, bound)?;
-        // Each derivation enters the queue once.
-        loop {
-            if let State::Settled(witness) = self.states[&atom] {
-                return Ok(Some(witness as usize));
-            }
-            let Some(Reverse((_, choice))) = self.queue.pop() else { return Ok(None) };
-            let mut ready = vec![choice];
-            while let Some(choice) = ready.pop() {
-                meter.tick()?;
-                ready.extend(self.attempt(ground, choice, bound)?.into_iter().rev());
-            }
+        self.open(graph, atom)?;
+        while (self.search.choice(atom).is_none() || !self.search.is_at_rest())
+            && let Some((choice, _)) = self.search.next_choice()
+        {
+            meter.tick()?;
+            self.attempt(graph, choice)?;
         }
+        Ok(self.search.choice(atom))
     }
 
-    fn open(
-        &mut self,
-        ground: &mut Ground<'_, '_>,
-        atom: AtomId,
-        bound: Bound,
-    ) -> Result<(), Stop> {
-        if self.states.try_insert(atom, State::Open(SmallVec::new())).is_err() {
+    /// Queues the contenders of an atom that the search has not met yet.
+    fn open(&mut self, graph: &mut Graph<'_>, head: AtomId) -> Result<(), Stop> {
+        if !self.search.open(head) {
             return Ok(());
         }
-        let contenders = ground.contenders(atom)?;
+        let (contenders, bound) = (graph.contenders(head)?, self.bound);
         let best = best_of(contenders.iter().map(|derivation| derivation.confidence));
         for (at, value) in (0..).zip(contenders.iter().map(|derivation| derivation.confidence)) {
             if Bounds::above_false(value).contains(bound) {
@@ -93,41 +71,29 @@ impl Witnesses {
                     lost_bounds: 4 - won.len(),
                     arrival: self.arrivals,
                 };
-                self.queue.push(Reverse((rank, Choice(atom, at))));
+                self.search.queue(Choice { head, at }, Reverse(rank));
             }
         }
         Ok(())
     }
 
-    /// Accepts a choice, and returns those that waited for its atom; or makes it wait in turn.
-    fn attempt(
-        &mut self,
-        ground: &mut Ground<'_, '_>,
-        choice: Choice,
-        bound: Bound,
-    ) -> Result<SmallVec<[Choice; 2]>, Stop> {
-        let Choice(atom, at) = choice;
-        if matches!(self.states[&atom], State::Settled(_)) {
-            return Ok(SmallVec::new());
-        }
-        let has_cycles = ground.program.component_of(atom.predicate).feeds_itself;
-        for &premise in &ground.contenders(atom)?[at as usize].premises {
-            // Where the cycles are not worked out, any atom of the component may lead back.
-            let may_lead_back = match has_cycles {
-                true => ground.share_cycle(atom, premise),
-                false => ground.are_peers(atom, premise),
+    /// Accepts a choice, or makes it wait for a premise that may lead back to its head.
+    fn attempt(&mut self, graph: &mut Graph<'_>, choice: Choice<AtomId>) -> Result<(), Stop> {
+        let Choice { head, at } = choice;
+        let knows_cycles = graph.program().component_of(head.predicate).feeds_itself;
+        for premise in graph.contenders(head)?[at as usize].atoms() {
+            let may_lead_back = match knows_cycles {
+                true => graph.share_cycle(head, premise),
+                false => graph.are_peers(head, premise),
             };
             if may_lead_back {
-                self.open(ground, premise, bound)?;
-                if let Some(State::Open(waiting)) = self.states.get_mut(&premise) {
-                    waiting.push(choice);
-                    return Ok(SmallVec::new());
+                self.open(graph, premise)?;
+                if self.search.waits(choice, premise) {
+                    return Ok(());
                 }
             }
         }
-        Ok(match self.states.insert(atom, State::Settled(at)) {
-            Some(State::Open(waiting)) => waiting,
-            _ => SmallVec::new(),
-        })
+        self.search.settle(choice);
+        Ok(())
     }
 }

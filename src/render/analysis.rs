@@ -80,7 +80,7 @@ pub(crate) fn text(out: &mut dyn Write, analysis: &Analysis<'_>, style: Style) -
             _ => String::new(),
         };
         row.cell(Tone::Plain, program.show_predicate(ids[at]))
-            .cell(Tone::Plain, grouped(predicate.facts.rows().len()))
+            .cell(Tone::Plain, grouped(predicate.facts.len()))
             .cell(Tone::Plain, grouped(predicate.rules.len()))
             .cell(Tone::Plain, and_modes(program, ids[at]).join(","))
             .cell(Tone::Plain, predicate.or_mode)
@@ -111,7 +111,7 @@ pub(crate) fn json(
             (program.predicate(id), program.component_of(id), analysis.verdict(id));
         json!({
             "name": &*predicate.name, "arity": predicate.arity, "defined": predicate.is_defined,
-            "facts": predicate.facts.rows().len(), "rules": predicate.rules.len(),
+            "facts": predicate.facts.len(), "rules": predicate.rules.len(),
             "and": and_modes(program, id), "or": predicate.or_mode.name(),
             "component": predicate.component.index() + 1, "recursive": component.recursive,
             "stratum": component.stratum, "guarantee": describe(verdict.guarantee).0,
@@ -160,7 +160,7 @@ pub(crate) fn dot(out: &mut dyn Write, analysis: &Analysis<'_>) -> io::Result<()
         for &id in &component.predicates {
             let predicate = program.predicate(id);
             let name = escape::dot_markup(&escape::shorten(&program.show_predicate(id), 60));
-            let detail = match predicate.facts.rows().len() {
+            let detail = match predicate.facts.len() {
                 _ if !predicate.is_defined => "never defined".to_owned(),
                 0 => format!("or={}", predicate.or_mode),
                 facts => {

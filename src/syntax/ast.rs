@@ -3,8 +3,8 @@
 use std::borrow::Cow;
 use std::ops::Range;
 
+use super::Comparator;
 use crate::confidence::{Confidence, Mode};
-use crate::program::Comparator;
 
 pub(crate) type Span = Range<usize>;
 

@@ -1,12 +1,12 @@
 //! The grammar of facts and rules.
 
+use super::Comparator;
 use super::ast::{Atom, Clause, Literal, Modes, Term, TermKind};
 use super::lexer::Token;
 use super::parser::{Parsed, Parser};
 use super::{MAX_ARITY, MAX_BODY};
 use crate::confidence::{Confidence, Probability};
 use crate::diagnostic::Diagnostic;
-use crate::program::Comparator;
 
 const LESS: Token = Token::Compare(Comparator::Less);
 const GREATER: Token = Token::Compare(Comparator::Greater);

@@ -1,12 +1,12 @@
 //! The grammar of `#default`, `#include` and `#load`, and of the settings after `with`.
 
+use super::Comparator;
 use super::MAX_ARITY;
 use super::ast::{Load, Modes, Setting, Span, Statement, Value};
 use super::lexer::Token;
 use super::parser::{Parsed, Parser};
 use crate::confidence::Mode;
 use crate::diagnostic::{nearest, shorten};
-use crate::program::Comparator;
 
 const DIRECTIVES: [&str; 3] = ["#default", "#include", "#load"];
 

@@ -2,6 +2,7 @@
 
 pub(crate) mod ast;
 mod clause;
+mod comparator;
 mod directive;
 mod goal;
 mod lexer;
@@ -11,6 +12,7 @@ mod raw;
 mod slips;
 mod text;
 
+pub(crate) use comparator::Comparator;
 pub use goal::Goal;
 pub(crate) use goal::GoalTerm;
 pub(crate) use lexer::one_line;

@@ -126,7 +126,7 @@ impl<'t> Parser<'t> {
                 | Token::Directive
                 | Token::Ask
                 | Token::OpenBracket
-                | Token::Compare(crate::program::Comparator::Less)
+                | Token::Compare(super::Comparator::Less)
         );
         let on_new_line = self.source.text()[self.previous.end..self.span.start].contains('\n');
         self.at_boundary = self.token == Token::End || starts_statement && on_new_line;

@@ -2,19 +2,20 @@
 
 use std::collections::BTreeMap;
 
-use crate::answers::GoalAnswers;
 use crate::confidence::Enclosure;
-use crate::engine::Engine;
+use crate::engine::{Engine, Solver};
 use crate::limits::Budget;
 use crate::oracle;
-use crate::program::{Atom, Program};
+use crate::program::{Atom, GoalAnswers, Literal, Program, Rule, Symbol};
 use crate::proof::{self, ProofTree, Shape};
+use crate::tuning::Tuning;
 
 pub(crate) const TOLERANCE: f64 = crate::api::DEFAULT_TOLERANCE;
 
 pub(crate) struct Case {
     pub(crate) program: Program,
     pub(crate) goals: Vec<Atom>,
+    pub(crate) tuning: Tuning,
 }
 
 impl Case {
@@ -26,11 +27,24 @@ impl Case {
 
     pub(crate) fn of(mut program: Program) -> Self {
         let stated = program.goals().to_vec();
-        Self { goals: stated.iter().map(|goal| program.resolve(goal)).collect(), program }
+        Self {
+            goals: stated.iter().map(|goal| program.resolve(goal)).collect(),
+            program,
+            tuning: Tuning::default(),
+        }
     }
 
-    pub(crate) fn engine(&self) -> Engine<'_> {
-        Engine::new(&self.program, TOLERANCE, Budget::default())
+    pub(crate) fn tuned(self, tuning: &Tuning) -> Self {
+        Self { tuning: tuning.clone(), ..self }
+    }
+
+    pub(crate) fn engine(&self) -> Engine {
+        Engine::tuned(self.program.clone(), self.tuning.clone())
+    }
+
+    /// Runs `work` with a solver that has no tables yet.
+    pub(crate) fn solve<T>(&self, work: impl FnOnce(&mut Solver<'_>) -> T) -> T {
+        work(&mut self.engine().solver(TOLERANCE, &Budget::default()))
     }
 
     fn by_name(&self, found: &[GoalAnswers]) -> BTreeMap<String, Enclosure> {
@@ -44,8 +58,11 @@ impl Case {
 
     /// The engine's answers that are not false.
     pub(crate) fn answers(&self) -> BTreeMap<String, Enclosure> {
-        let mut engine = self.engine();
-        self.by_name(&self.goals.iter().map(|goal| engine.solve(goal)).collect::<Vec<_>>())
+        self.by_name(
+            &self.solve(|solver| {
+                self.goals.iter().map(|goal| solver.solve(goal)).collect::<Vec<_>>()
+            }),
+        )
     }
 
     pub(crate) fn oracle(&self, rounds: Option<u32>) -> BTreeMap<String, Enclosure> {
@@ -57,18 +74,54 @@ impl Case {
 
     /// The ground atoms that answer the goals, and their trees.
     pub(crate) fn prove(&self, shape: Shape) -> (Vec<Atom>, ProofTree) {
-        let (mut engine, mut atoms) = (self.engine(), Vec::new());
-        for goal in &self.goals {
-            let rows = engine.solve(goal).rows;
-            atoms.extend((0..rows.len()).map(|row| Atom::ground(goal.predicate, rows.args(row))));
+        self.solve(|solver| {
+            let mut atoms = Vec::new();
+            for goal in &self.goals {
+                let rows = solver.solve(goal).rows;
+                atoms.extend(
+                    (0..rows.len()).map(|row| Atom::ground(goal.predicate, rows.args(row))),
+                );
+            }
+            let tree = proof::build(solver, &atoms, shape).unwrap();
+            (atoms, tree)
+        })
+    }
+
+    /// Every way to give each variable of `rule` one of the program's constants.
+    pub(crate) fn substitutions(&self, rule: &Rule) -> impl Iterator<Item = Vec<Symbol>> {
+        let (base, digits) = (self.program.symbols().len(), rule.variables.len() as u32);
+        (0..base.pow(digits))
+            .map(move |n| (0..digits).map(|at| Symbol::new(n / base.pow(at) % base)).collect())
+    }
+
+    /// Whether a literal is not false under `bindings`, by the oracle's [`model`](Self::model).
+    pub(crate) fn holds(
+        &self,
+        literal: &Literal,
+        bindings: &[Symbol],
+        model: &[GoalAnswers],
+    ) -> bool {
+        let any = |atom: &Atom| {
+            let (rows, pattern) = (&model[atom.predicate.index()].rows, atom.substitute(bindings));
+            let matches =
+                rows.select((0..rows.len()).filter(|&row| pattern.matches(rows.args(row))));
+            matches.disjunction(self.program.predicate(atom.predicate).or_mode)
+        };
+        match literal {
+            Literal::Positive(atom) => !any(atom).upper.is_false(),
+            Literal::Negative(atom) => !any(atom).negate().upper.is_false(),
+            Literal::Comparison { left, comparator, right } => {
+                let [left, right] = [left, right].map(|term| term.value(bindings).unwrap());
+                comparator.test(left, right, self.program.symbols()) == Some(true)
+            }
         }
-        let tree = proof::build(
-            &engine.completed(&atoms).unwrap(),
-            &atoms,
-            shape,
-            TOLERANCE,
-            &Budget::default(),
-        );
-        (atoms, tree.unwrap())
+    }
+
+    /// The oracle's atoms for each predicate in turn.
+    pub(crate) fn model(&self) -> Vec<GoalAnswers> {
+        let program = &self.program;
+        let open = |id| Atom::from_pattern(id, vec![None; program.predicate(id).arity]);
+        let goals: Vec<Atom> = program.predicate_ids().map(open).collect();
+        oracle::fixpoint(program, &goals, None, TOLERANCE, &Budget::default()).answers
     }
 }

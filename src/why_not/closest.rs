@@ -3,9 +3,9 @@
 use std::collections::BTreeMap;
 
 use super::bindings::Bindings;
-use super::join::{Instance, Join};
-use super::lookup::{Allowance, Lookup};
-use crate::limits::Stop;
+use super::lookup::Lookup;
+use super::relax::{Instance, Relaxation};
+use crate::limits::{Allowance, Stop};
 use crate::program::{Atom, Literal, Rule, RuleId, Term};
 
 /// How many instances are kept for each set of failing literals, and for each rule.
@@ -45,7 +45,7 @@ pub(super) fn estimate(lookup: &mut Lookup<'_, '_>, atom: &Atom) -> Result<usize
     let mut fewest =
         if program.predicate(atom.predicate).rules.is_empty() { 1 } else { usize::MAX };
     for (rule, start) in matching_rules(lookup, atom)? {
-        let guess = Join::first_guess(lookup, program.rule(rule), start)?;
+        let guess = Relaxation::first_guess(lookup, program.rule(rule), start)?;
         fewest = guess.map_or(fewest, |guess| guess.failures.min(fewest));
     }
     Ok(fewest)
@@ -62,11 +62,11 @@ pub(super) fn closest(
     let mut groups = BTreeMap::new();
     let for_search = lookup.share(allowance, 2);
     for instance in fewest_failures(lookup, rule, start, guess.failures, for_search)? {
-        groups.entry(instance.verdicts.clone()).or_insert_with(Vec::new).push(instance);
+        groups.entry(instance.statuses.clone()).or_insert_with(Vec::new).push(instance);
     }
     // A search that was cut short can have missed even the guess.
     if groups.values().flatten().next().is_none_or(|found| found.failures == guess.failures) {
-        groups.entry(guess.verdicts.clone()).or_insert_with(|| vec![guess]);
+        groups.entry(guess.statuses.clone()).or_insert_with(|| vec![guess]);
     }
     let total: usize = groups.values().map(Vec::len).sum();
     let mut ranked = Vec::new();
@@ -91,8 +91,8 @@ fn fewest_failures(
 ) -> Result<Vec<Instance>, Stop> {
     let mut found = Vec::new();
     for failures in 0..=at_most {
-        let mut join = Join::new(rule, start.clone(), failures);
-        while let Some(instance) = join.next(lookup, allowance)? {
+        let mut search = Relaxation::new(rule, start.clone(), failures);
+        while let Some(instance) = search.next(lookup, allowance)? {
             // Each instance is kept, so it is charged for its memory too.
             lookup.spend(rule.variables.len() + rule.body.len())?;
             found.push(instance);

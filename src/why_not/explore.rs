@@ -6,8 +6,8 @@ use std::collections::BinaryHeap;
 use hashbrown::{HashMap, HashSet};
 
 use super::closest::{closest, matching_rules};
-use super::join::{Instance, Join, Verdict};
-use super::lookup::{Allowance, Lookup, canonical};
+use super::lookup::{Lookup, canonical};
+use super::relax::{Instance, Relaxation, Status};
 use super::report::{Absence, AbsenceId, Attempt, Check, Findings, Link, Miss, Outcome, Reason};
 use super::trail;
 use crate::confidence::Confidence;
@@ -43,8 +43,13 @@ pub(super) struct Explorer<'l, 'e, 'p> {
 
 impl<'l, 'e, 'p> Explorer<'l, 'e, 'p> {
     pub(super) fn new(lookup: &'l mut Lookup<'e, 'p>, goal: &Atom, variables: &[String]) -> Self {
-        let (absences, ids, passed, queue) = Default::default();
-        let mut explorer = Self { lookup, absences, ids, passed, queue };
+        let mut explorer = Self {
+            lookup,
+            absences: Vec::new(),
+            ids: HashMap::new(),
+            passed: HashSet::new(),
+            queue: BinaryHeap::new(),
+        };
         explorer.meet(goal, variables, Turn { pinned: true, ..Turn::default() });
         explorer
     }
@@ -60,7 +65,8 @@ impl<'l, 'e, 'p> Explorer<'l, 'e, 'p> {
             let has_rules = !self.lookup.program().predicate(atom.predicate).rules.is_empty();
             let reason = if !turn.pinned && self.passed.contains(&canonical(&atom)) {
                 Reason::Passed
-            } else if has_rules && (examined == MAX_EXAMINED || self.lookup.exceeds(Allowance::ALL))
+            } else if has_rules
+                && (examined == MAX_EXAMINED || self.lookup.exceeds(self.lookup.whole))
             {
                 continue;
             } else {
@@ -97,7 +103,7 @@ impl<'l, 'e, 'p> Explorer<'l, 'e, 'p> {
             self.passed.contains(key)
                 || reason.is_some_and(|reason| !matches!(reason, Reason::Unexamined))
         };
-        let allowance = self.lookup.share(Allowance::ALL, 2);
+        let allowance = self.lookup.share(self.lookup.whole, 2);
         let Some(trail) = trail::follow(self.lookup, atom, known, allowance)? else {
             return Ok(None);
         };
@@ -114,7 +120,7 @@ impl<'l, 'e, 'p> Explorer<'l, 'e, 'p> {
 
     fn examine(&mut self, atom: &Atom, turn: Turn) -> Result<Findings, Stop> {
         let program = self.lookup.program();
-        let allowance = self.lookup.share(Allowance::ALL, 2);
+        let allowance = self.lookup.share(self.lookup.whole, 2);
         let rules = matching_rules(self.lookup, atom)?;
         let count = rules.len();
         let mut found = Vec::new();
@@ -126,7 +132,7 @@ impl<'l, 'e, 'p> Explorer<'l, 'e, 'p> {
             // Most rules need little, so one may take many times its equal share.
             let share =
                 self.lookup.share(allowance, (count - done).min(1 + (count - done).isqrt()));
-            if let Some(guess) = Join::first_guess(self.lookup, rule, start.clone())? {
+            if let Some(guess) = Relaxation::first_guess(self.lookup, rule, start.clone())? {
                 found.push((id, closest(self.lookup, rule, &start, guess, share)?));
             }
         }
@@ -154,18 +160,18 @@ impl<'l, 'e, 'p> Explorer<'l, 'e, 'p> {
 
     fn miss(&mut self, rule: &Rule, instance: &Instance, turn: Turn) -> Result<Miss, Stop> {
         let mut checks = Vec::new();
-        for (literal, verdict) in rule.body.iter().zip(&instance.verdicts) {
+        for (literal, status) in rule.body.iter().zip(&instance.statuses) {
             let literal = instance.bindings.literal(literal);
-            let outcome = match (verdict, &literal) {
-                (Verdict::Holds, literal) => {
+            let outcome = match (status, &literal) {
+                (Status::Holds, literal) => {
                     self.confidence(literal)?.map_or(Outcome::Open, Outcome::Holds)
                 }
-                (Verdict::Fails, Literal::Positive(atom)) => {
+                (Status::Fails, Literal::Positive(atom)) => {
                     Outcome::Missing(self.meet(atom, &rule.variables, turn))
                 }
-                (Verdict::Fails, Literal::Negative(_)) => Outcome::Blocked(Default::default()),
-                (Verdict::Fails, Literal::Comparison { .. }) => Outcome::Unmet,
-                (Verdict::Open | Verdict::Pending | Verdict::Excused, _) => Outcome::Open,
+                (Status::Fails, Literal::Negative(_)) => Outcome::Blocked(Default::default()),
+                (Status::Fails, Literal::Comparison { .. }) => Outcome::Unmet,
+                (Status::Open | Status::Pending | Status::Excused, _) => Outcome::Open,
             };
             checks.push(Check { literal, outcome });
         }

@@ -2,54 +2,46 @@
 
 use super::report::{Absence, Blockers, Outcome, Reason, Suggestion, UnknownConstant};
 use crate::confidence::Confidence;
+use crate::derivation::Graph;
 use crate::diagnostic::nearest;
-use crate::engine::Engine;
-use crate::limits::{Meter, Stop};
-use crate::program::{Atom, Literal, Program, Source, Symbol, Term, numeric_value};
+use crate::engine::Solver;
+use crate::limits::Stop;
+use crate::program::{Atom, Fact, Literal, Program, Source, Symbol, Term, numeric_value};
 
 /// How many contributions to a negated atom are cited, and how many atoms are searched for them.
 const MAX_BLOCKERS: usize = 3;
 const MAX_BLOCKING_ATOMS: usize = 50;
 
-pub(super) fn complete(
-    engine: &mut Engine<'_>,
-    absence: &mut Absence,
-    meter: &mut Meter,
-) -> Result<(), Stop> {
+pub(super) fn complete(solver: &mut Solver<'_>, absence: &mut Absence) -> Result<(), Stop> {
     let Reason::Examined(findings) = &mut absence.reason else { return Ok(()) };
     if findings.attempts.is_empty() && findings.stated_false.is_empty() {
-        findings.suggestion = suggestion(engine.program(), &absence.atom);
+        findings.suggestion = suggestion(solver.program(), &absence.atom);
     }
     let misses = findings.attempts.iter_mut().flat_map(|attempt| &mut attempt.misses);
     for check in misses.flat_map(|miss| &mut miss.checks) {
         if let (Outcome::Blocked(found), Literal::Negative(atom)) =
             (&mut check.outcome, &check.literal)
         {
-            *found = blockers(engine, atom, meter)?;
+            *found = blockers(solver, atom)?;
         }
     }
     Ok(())
 }
 
-fn blockers(engine: &mut Engine<'_>, negated: &Atom, meter: &mut Meter) -> Result<Blockers, Stop> {
-    let completed = engine.completed(std::slice::from_ref(negated))?;
-    let mut atoms = completed.matching(negated.predicate, &negated.pattern().collect::<Vec<_>>());
+fn blockers(solver: &mut Solver<'_>, negated: &Atom) -> Result<Blockers, Stop> {
+    let mut graph = Graph::new(solver, std::slice::from_ref(negated))?;
+    let mut atoms: Vec<_> = graph.matching(negated).collect();
     let belief = |level: Confidence| level.belief()[0];
     atoms.sort_by(|&a, &b| {
-        belief(completed.enclosure(b).lower).total_cmp(&belief(completed.enclosure(a).lower))
+        belief(graph.enclosure(b).lower).total_cmp(&belief(graph.enclosure(a).lower))
     });
     let mut found = Vec::new();
     for &id in atoms.iter().take(MAX_BLOCKING_ATOMS) {
-        let atom = Atom::ground(id.predicate, completed.args(id));
-        found.extend(
-            completed
-                .derivations(id, meter)?
-                .into_iter()
-                .map(|derivation| (atom.clone(), derivation)),
-        );
+        let derivations = graph.derivations_once(id)?.into_iter();
+        found.extend(derivations.map(|derivation| (graph.atom(id), derivation)));
     }
     found.sort_by(|(_, a), (_, b)| belief(b.confidence).total_cmp(&belief(a.confidence)));
-    let mode = completed.program().predicate(negated.predicate).or_mode;
+    let mode = graph.program().predicate(negated.predicate).or_mode;
     let (mut sum, mut cited) = (Confidence::FALSE, Vec::new());
     for (atom, derivation) in found.into_iter().take(MAX_BLOCKERS) {
         if sum != Confidence::TRUE {
@@ -67,15 +59,15 @@ fn suggestion(program: &Program, atom: &Atom) -> Option<Suggestion> {
             .similar_predicate(&predicate.name, predicate.arity)
             .map(Suggestion::Predicate);
     }
-    let (rows, pattern) = (predicate.facts.rows(), atom.pattern().collect::<Vec<_>>());
+    let pattern: Vec<_> = atom.pattern().collect();
     let text = |symbol: Symbol| program.symbols().text(symbol);
-    let is_misspelt = |&row: &usize| {
-        let pairs = pattern.iter().zip(rows.args(row));
+    let is_misspelt = |fact: &Fact<'_>| {
+        let pairs = pattern.iter().zip(fact.args);
         let mut differing =
             pairs.filter_map(|(&wanted, &found)| Some((wanted.filter(|&w| w != found)?, found)));
         matches!((differing.next(), differing.next()), (Some((a, b)), None) if is_slip(text(a), text(b)))
     };
-    let row = (0..rows.len()).find(is_misspelt)? as u32;
+    let row = predicate.facts.iter().find(is_misspelt)?.row;
     Some(Suggestion::Fact(Source::Fact { predicate: atom.predicate, row }))
 }
 
@@ -92,25 +84,17 @@ fn is_slip(a: &str, b: &str) -> bool {
 pub(super) fn unknown_constants(program: &Program, goal: &Atom) -> Vec<UnknownConstant> {
     let symbols = program.symbols();
     let mut occurs = vec![false; symbols.len()];
-    for id in program.predicate_ids() {
-        program
-            .predicate(id)
-            .facts
-            .rows()
-            .all_args()
-            .iter()
-            .for_each(|arg| occurs[arg.index()] = true);
-    }
+    let facts = program.predicate_ids().flat_map(|id| program.predicate(id).facts.iter());
+    facts.flat_map(|fact| fact.args).for_each(|arg| occurs[arg.index()] = true);
     for rule in program.rules() {
-        let atoms = rule.body.iter().filter_map(Literal::atom).chain([&rule.head]);
-        for term in atoms.flat_map(|atom| &atom.terms) {
+        for term in rule.body.iter().flat_map(Literal::terms).chain(&rule.head.terms) {
             if let Term::Constant(symbol) = term {
                 occurs[symbol.index()] = true;
             }
         }
     }
     let known =
-        || (0..symbols.len()).filter(|&at| occurs[at]).map(|at| symbols.text(Symbol::new(at)));
+        || (0..occurs.len()).filter(|&at| occurs[at]).map(|at| symbols.text(Symbol::new(at)));
     let mut unknown: Vec<Symbol> =
         goal.pattern().flatten().filter(|arg| !occurs[arg.index()]).collect();
     unknown.dedup();

@@ -5,13 +5,11 @@ use std::sync::Arc;
 use hashbrown::HashMap;
 
 use crate::confidence::Enclosure;
-use crate::engine::Engine;
-use crate::limits::{Budget, Meter, Stop};
+use crate::engine::Solver;
+use crate::limits::{Allowance, Meter, Stop};
 use crate::program::{Atom, PredicateId, Program, Rows, Source, Term, VariableId};
+use crate::tuning::allowance;
 
-/// The work of one explanation, in steps such as trying one row. It is enough to follow a chain of
-/// some hundred thousand atoms. Steps are counted, not timed, so every run cuts at the same place.
-const WORK: usize = 16_000_000;
 const STEPS_PER_CALL: usize = 4;
 const DERIVATIONS_PER_STEP: u64 = 4;
 /// The engine may take a step for each that is left, and as many again for every so many that the
@@ -24,52 +22,49 @@ const FEW_ROWS: usize = 8;
 /// The most atoms that a call with no constant may range over, if rules define its predicate.
 const MAX_BLIND_RANGE: usize = 1_000_000;
 
-/// The count of steps at which a part of the search must end.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Allowance(usize);
-
-impl Allowance {
-    pub(super) const ALL: Self = Self(WORK);
-    /// For work that is linear in the length of one rule.
-    pub(super) const UNLIMITED: Self = Self(usize::MAX);
-}
-
 pub(super) struct Lookup<'e, 'p> {
-    pub(super) engine: &'e mut Engine<'p>,
+    pub(super) solver: &'e mut Solver<'p>,
     meter: Meter,
-    spent: usize,
+    /// For the whole explanation.
+    pub(super) whole: Allowance,
     cut: bool,
     shares: u64,
     /// `None` for a call that was given up.
     sorted: HashMap<Atom, Option<Arc<Rows>>>,
     /// The facts of a predicate that state false, sorted by their arguments.
-    false_facts: HashMap<PredicateId, Vec<usize>>,
+    false_facts: HashMap<PredicateId, Vec<u32>>,
 }
 
 impl<'e, 'p> Lookup<'e, 'p> {
-    pub(super) fn new(engine: &'e mut Engine<'p>, budget: &Budget) -> Self {
-        let (sorted, false_facts) = Default::default();
-        let shares = 1 + engine.statistics().steps / GOAL_STEPS_PER_SHARE;
-        Self { engine, meter: budget.meter(), spent: 0, cut: false, shares, sorted, false_facts }
+    pub(super) fn new(solver: &'e mut Solver<'p>) -> Self {
+        let meter = solver.budget().meter();
+        Self {
+            whole: meter.allow(allowance::WHY_NOT),
+            shares: 1 + solver.statistics().steps / GOAL_STEPS_PER_SHARE,
+            solver,
+            meter,
+            cut: false,
+            sorted: HashMap::new(),
+            false_facts: HashMap::new(),
+        }
     }
 
     pub(super) fn program(&self) -> &'p Program {
-        self.engine.program()
+        self.solver.program()
     }
 
     pub(super) fn spend(&mut self, steps: usize) -> Result<(), Stop> {
-        self.spent += steps;
         self.meter.advance(steps)
     }
 
     /// One of `parts` equal shares of what remains of `whole`.
     pub(super) fn share(&self, whole: Allowance, parts: usize) -> Allowance {
-        Allowance(self.spent + whole.0.saturating_sub(self.spent) / parts)
+        self.meter.share(whole, parts)
     }
 
     /// Callers give up when this is true, so it is remembered.
     pub(super) fn exceeds(&mut self, allowance: Allowance) -> bool {
-        let exceeds = self.spent > allowance.0;
+        let exceeds = self.meter.exceeds(allowance);
         self.cut |= exceeds;
         exceeds
     }
@@ -86,14 +81,14 @@ impl<'e, 'p> Lookup<'e, 'p> {
         if let Some(rows) = self.sorted.get(&call) {
             return Ok(rows.clone());
         }
-        let before = self.engine.statistics().derivations;
-        let left = WORK.saturating_sub(self.spent);
-        let Some(rows) = self.engine.solve_within(&call, self.shares * left as u64)? else {
+        let before = self.solver.statistics().derivations;
+        let left = self.meter.left(self.whole);
+        let Some(rows) = self.solver.solve_within(&call, self.shares * left)? else {
             self.cut = true;
             self.sorted.insert(call, None);
-            return self.spend(left / 2).map(|()| None);
+            return self.spend(left as usize / 2).map(|()| None);
         };
-        let derived = self.engine.statistics().derivations - before;
+        let derived = self.solver.statistics().derivations - before;
         self.spend((derived / DERIVATIONS_PER_STEP) as usize + rows.len())?;
         if rows.len() <= 1 {
             return Ok(Some(rows));
@@ -133,19 +128,19 @@ impl<'e, 'p> Lookup<'e, 'p> {
     /// Up to `most` facts that match `atom` and state false. The engine never reports these.
     pub(super) fn stated_false(&mut self, atom: &Atom, most: usize) -> Result<Vec<Source>, Stop> {
         let predicate = atom.predicate;
-        let rows = self.program().predicate(predicate).facts.rows();
+        let facts = &self.program().predicate(predicate).facts;
+        let args = |&row: &u32| facts.get(row).args;
         let all = self.false_facts.entry(predicate).or_insert_with(|| {
-            let mut all: Vec<_> =
-                (0..rows.len()).filter(|&row| rows.confidence(row).is_false()).collect();
-            all.sort_by_key(|&row| rows.args(row));
+            let stated_false = facts.iter().filter(|fact| fact.confidence.is_false());
+            let mut all: Vec<u32> = stated_false.map(|fact| fact.row).collect();
+            all.sort_by_key(args);
             all
         });
         let prefix: Vec<_> = atom.pattern().map_while(|arg| arg).collect();
-        let from = all.partition_point(|&row| rows.args(row) < &prefix[..]);
-        let to = from + all[from..].partition_point(|&row| rows.args(row).starts_with(&prefix));
-        let matching = all[from..to].iter().filter(|&&row| atom.matches(rows.args(row)));
-        let found =
-            matching.take(most).map(|&row| Source::Fact { predicate, row: row as u32 }).collect();
+        let from = all.partition_point(|row| args(row) < &prefix[..]);
+        let to = from + all[from..].partition_point(|row| args(row).starts_with(&prefix));
+        let matching = all[from..to].iter().filter(|row| atom.matches(args(row)));
+        let found = matching.take(most).map(|&row| Source::Fact { predicate, row }).collect();
         self.spend(1 + to - from)?;
         Ok(found)
     }

@@ -7,8 +7,8 @@ mod bindings;
 mod closest;
 mod explore;
 mod finish;
-mod join;
 mod lookup;
+mod relax;
 mod report;
 mod select;
 #[cfg(test)]
@@ -21,28 +21,23 @@ pub(crate) use self::report::{
     Absence, AbsenceId, Attempt, Blockers, Findings, Link, Miss, Outcome, Reason, Suggestion,
     WhyNot,
 };
-use crate::engine::Engine;
-use crate::limits::Budget;
+use crate::engine::Solver;
+
 use crate::program::Atom;
 
-/// Explains a goal that `engine` has solved in full and found false, or without answers.
+/// Explains a goal that `solver` has solved in full and found false, or without answers.
 /// `variables` names the goal's variables.
-pub(crate) fn explain(
-    engine: &mut Engine<'_>,
-    goal: &Atom,
-    variables: &[String],
-    budget: &Budget,
-) -> WhyNot {
-    let program = engine.program();
-    let mut lookup = Lookup::new(engine, budget);
+pub(crate) fn explain(solver: &mut Solver<'_>, goal: &Atom, variables: &[String]) -> WhyNot {
+    let program = solver.program();
+    let mut lookup = Lookup::new(solver);
     let mut explorer = Explorer::new(&mut lookup, goal, variables);
     let stop = explorer.run().err();
     let mut absences = explorer.absences;
     let shown = select::select(program, &mut absences);
     let cut = lookup.was_cut();
-    let meter = &mut budget.meter();
+
     let finished =
-        shown.iter().try_for_each(|id| finish::complete(engine, &mut absences[id.index()], meter));
+        shown.iter().try_for_each(|id| finish::complete(solver, &mut absences[id.index()]));
     let unknown_constants = finish::unknown_constants(program, goal);
     WhyNot { absences, unknown_constants, cut, stop: stop.or(finished.err()) }
 }

@@ -101,7 +101,7 @@ impl Ranker<'_> {
             .attempts
             .sort_by_cached_key(|attempt| (self.cost(&attempt.misses[0]), attempt.rule));
         let predicate = self.program.predicate(self.absences[id.index()].atom.predicate);
-        let takes_facts = predicate.rules.is_empty() || !predicate.facts.rows().is_empty();
+        let takes_facts = predicate.rules.is_empty() || !predicate.facts.is_empty();
         match findings.attempts.first().map(|attempt| self.cost(&attempt.misses[0])) {
             _ if !findings.stated_false.is_empty() => Cost::of(NO_BELIEF),
             Some(cost) => cost,

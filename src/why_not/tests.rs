@@ -1,5 +1,7 @@
 //! What is said about false goals.
 
+use super::{Outcome, Reason, WhyNot};
+use crate::program::{Term, VariableId};
 use crate::testing::{Case, Features, RandomProgram, seeds};
 use crate::{Options, Program};
 
@@ -95,11 +97,10 @@ fn whatever_is_called_false_is_false() {
     for seed in seeds(500) {
         let mut text = RandomProgram::new(seed, Features::ALL);
         let case = Case::new(&text);
-        let mut engine = case.engine();
-        let false_goals: Vec<_> =
-            case.goals.iter().filter(|goal| engine.solve(goal).rows.is_empty()).collect();
-        for goal in false_goals {
-            let why_not = super::explain(&mut engine, goal, &[], &Default::default());
+        for goal in
+            case.goals.iter().filter(|goal| case.solve(|solver| solver.solve(goal).rows.is_empty()))
+        {
+            let why_not = case.solve(|solver| super::explain(solver, goal, &[]));
             text.goals = why_not
                 .absences
                 .iter()
@@ -113,4 +114,77 @@ fn whatever_is_called_false_is_false() {
         }
     }
     assert!(claims > 1000);
+}
+
+#[test]
+fn a_constant_in_a_comparison_occurs_in_the_program() {
+    let text = assert_says("n(20). ok(X) :- n(X), X > 18.", "ok(18)", &["n(18) is false"]);
+    assert!(!text.contains("nowhere"), "{text}");
+}
+
+#[test]
+fn no_substitution_fails_fewer_literals_than_the_miss_that_is_shown() {
+    let mut with_a_choice = 0;
+    for seed in seeds(600) {
+        let text = RandomProgram::new(seed, Features::EXACT);
+        let case = Case::new(&text);
+        let model = case.model();
+        for goal in
+            case.goals.iter().filter(|goal| case.solve(|solver| solver.solve(goal).rows.is_empty()))
+        {
+            let why_not = case.solve(|solver| super::explain(solver, goal, &[]));
+            let Reason::Examined(findings) = &why_not.absence(WhyNot::GOAL).reason else {
+                panic!("seed {seed}")
+            };
+            for attempt in &findings.attempts {
+                let rule = case.program.rule(attempt.rule);
+                let fits = |bindings: &Vec<_>| {
+                    goal.matches(&rule.head.substitute(bindings).ground_args().unwrap())
+                };
+                // A miss invents no value: each comes from the goal, or from an atom that holds.
+                let (mut fewest, mut fewest_invented, mut most) = (usize::MAX, usize::MAX, 0);
+                for bindings in case.substitutions(rule).filter(fits) {
+                    let holding: Vec<_> = rule
+                        .body
+                        .iter()
+                        .filter(|literal| case.holds(literal, &bindings, &model))
+                        .collect();
+                    let given = rule
+                        .head
+                        .terms
+                        .iter()
+                        .zip(goal.pattern())
+                        .filter_map(|(term, arg)| arg.and(Some(term)));
+                    let found = holding
+                        .iter()
+                        .filter_map(|literal| literal.positive())
+                        .flat_map(|atom| &atom.terms);
+                    let known: Vec<_> = given.chain(found).collect();
+                    let failures = rule.body.len() - holding.len();
+                    if (0..bindings.len())
+                        .all(|at| known.contains(&&Term::Variable(VariableId::new(at))))
+                    {
+                        (fewest, most) = (fewest.min(failures), most.max(failures));
+                    }
+                    fewest_invented = fewest_invented.min(failures);
+                }
+                for miss in &attempt.misses {
+                    let (shown, untested) = (
+                        miss.failures().count(),
+                        miss.checks
+                            .iter()
+                            .filter(|check| matches!(check.outcome, Outcome::Open))
+                            .count(),
+                    );
+                    assert!(
+                        shown <= fewest && fewest_invented <= shown + untested,
+                        "seed {seed}: {}\n{text}",
+                        rule.text
+                    );
+                }
+                with_a_choice += usize::from(fewest < most);
+            }
+        }
+    }
+    assert!(with_a_choice > 50, "{with_a_choice}");
 }

@@ -6,10 +6,10 @@
 use hashbrown::HashSet;
 
 use super::closest::{estimate, matching_rules};
-use super::join::{Join, Verdict};
-use super::lookup::{Allowance, Lookup, canonical};
-use crate::limits::Stop;
-use crate::program::{Atom, Literal, PredicateId, Program, RuleId};
+use super::lookup::{Lookup, canonical};
+use super::relax::{Relaxation, Status};
+use crate::limits::{Allowance, Stop};
+use crate::program::{Atom, PredicateId, Program, RuleId};
 
 /// A trail with fewer steps reads better in full.
 const MIN_STEPS: usize = 3;
@@ -98,10 +98,11 @@ fn sole_needs(
     for (id, start) in matching_rules(lookup, atom)? {
         let rule = program.rule(id);
         for (position, literal) in rule.body.iter().enumerate() {
-            let Literal::Positive(wanted) = literal else { continue };
+            let Some(wanted) = literal.positive() else { continue };
             if leads_on(program, atom.predicate, wanted.predicate) {
-                let mut join = Join::new(rule, start.clone().with(position, Verdict::Excused), 1);
-                while let Some(instance) = join.next(lookup, allowance)? {
+                let mut search =
+                    Relaxation::new(rule, start.clone().with(position, Status::Excused), 1);
+                while let Some(instance) = search.next(lookup, allowance)? {
                     needed.push((id, instance.bindings.atom(wanted)));
                 }
             }

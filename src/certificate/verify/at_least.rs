@@ -118,11 +118,11 @@ impl<'a, 'p: 'a> Replay<'a, '_, 'p> {
     }
 
     fn count_facts(&mut self, atom: &Atom, value: Confidence) -> Result<usize, String> {
-        let rows = self.valuations.program.predicate(atom.predicate).facts.rows();
+        let stated = &self.valuations.program.predicate(atom.predicate).facts;
         let counts: &FactCounts<'_> = self.facts.entry(atom.predicate).or_insert_with(|| {
             let mut counts = HashMap::new();
-            for row in 0..rows.len() {
-                *counts.entry((rows.args(row), rows.confidence(row).bits())).or_default() += 1;
+            for fact in stated.iter() {
+                *counts.entry((fact.args, fact.confidence.bits())).or_default() += 1;
             }
             counts
         });

@@ -102,8 +102,9 @@ impl<'p> Valuations<'p> {
     fn stated(&self, id: PredicateId) -> &Stated {
         self.predicates[id.index()].stated.get_or_init(|| {
             let (predicate, mut stated) = (self.program.predicate(id), Stated::default());
-            let rows = predicate.facts.rows();
-            let mut order: Vec<usize> = (0..rows.len()).collect();
+            let rows = predicate.facts.numbered_rows();
+            let mut order: Vec<usize> =
+                predicate.facts.iter().map(|fact| fact.row as usize).collect();
             order.sort_by_key(|&row| rows.args(row));
             for same in order.chunk_by(|&a, &b| rows.args(a) == rows.args(b)) {
                 let facts = same.iter().map(|&row| rows.confidence(row));

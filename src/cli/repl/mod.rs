@@ -17,7 +17,8 @@ use super::job::Loaded;
 use super::{Status, memory, print};
 use crate::diagnostic::{Diagnostic, Error};
 use crate::limits::{Budget, Cancellation};
-use crate::program::{Draft, ProgramBuilder, Source};
+use crate::load::ProgramBuilder;
+use crate::program::{Program, Source};
 use crate::render::escape;
 
 const HELP: &str = "\
@@ -52,7 +53,7 @@ struct Shell<'a> {
     /// program.
     pending: Vec<Edit>,
     /// The program as the command line gives it, and with the edits.
-    base: Draft,
+    base: Program,
     loaded: Loaded,
     /// The flag that Ctrl-C raises. Each piece of work has a new one.
     interrupt: Arc<Mutex<Cancellation>>,
@@ -62,13 +63,13 @@ pub(super) fn run(args: &Repl, console: &Console) -> Result<Status> {
     let interrupt = Arc::<Mutex<Cancellation>>::default();
     let flag = interrupt.clone();
     ctrlc::set_handler(move || flag.lock().unwrap_or_else(PoisonError::into_inner).cancel())?;
-    let loaded = Loaded { draft: Draft::empty(), program: Draft::empty().finish()? };
+    let loaded = Loaded { program: Program::empty() };
     let mut shell = Shell {
         args,
         console,
         edits: Vec::new(),
         pending: Vec::new(),
-        base: Draft::empty(),
+        base: Program::empty(),
         loaded,
         interrupt,
     };
@@ -107,7 +108,7 @@ impl Shell<'_> {
     }
 
     /// Makes `draft` with `edits` the shell's program. If that fails, nothing changes.
-    fn adopt(&mut self, draft: Draft, edits: &[Edit], budget: &Budget) -> Result<(), Error> {
+    fn adopt(&mut self, draft: Program, edits: &[Edit], budget: &Budget) -> Result<(), Error> {
         let mut builder = ProgramBuilder::new();
         for edit in edits {
             match edit {
@@ -116,21 +117,21 @@ impl Shell<'_> {
                 Edit::Load(path) => builder.file(path),
             };
         }
-        let draft = draft.read(&builder, budget)?;
+
         let is_new = |diagnostic: &Diagnostic| !self.loaded.program.warnings().contains(diagnostic);
-        let program = draft.clone().finish().map_err(|error| match error {
+        let program = draft.extended(&builder, budget).map_err(|error| match error {
             Error::Input(all) => Error::Input(all.into_iter().filter(is_new).collect()),
             stopped => stopped,
         })?;
         for warning in program.warnings().iter().filter(|warning| is_new(warning)) {
             self.console.report(warning);
         }
-        self.loaded = Loaded { draft, program };
+        self.loaded = Loaded { program };
         Ok(())
     }
 
     fn add(&mut self, edits: &[Edit]) -> Result<()> {
-        self.adopt(self.loaded.draft.clone(), edits, &self.budget())?;
+        self.adopt(self.loaded.program.clone(), edits, &self.budget())?;
         self.edits.extend_from_slice(edits);
         Ok(())
     }
@@ -148,7 +149,7 @@ impl Shell<'_> {
         let (mut builder, budget) = (self.args.changes.modes(), self.budget());
         self.args.file.as_ref().map(|file| builder.file(file));
         let what_if = self.args.changes.what_if()?.unwrap_or_default();
-        let base = Draft::empty().read(&builder, &budget)?.read(&what_if, &budget)?;
+        let base = Program::empty().extended(&builder, &budget)?.extended(&what_if, &budget)?;
         self.adopt(base.clone(), &edits, &budget)?;
         (self.base, self.edits) = (base, edits);
         Ok(())
@@ -227,8 +228,10 @@ impl Shell<'_> {
         print(|out| {
             for id in program.predicate_ids().filter(is_wanted) {
                 let predicate = program.predicate(id);
-                let facts = (0..predicate.facts.rows().len() as u32)
-                    .map(|row| Source::Fact { predicate: id, row });
+                let facts = predicate
+                    .facts
+                    .iter()
+                    .map(|fact| Source::Fact { predicate: id, row: fact.row });
                 let mut clauses =
                     predicate.rules.iter().map(|&rule| Source::Rule(rule)).chain(facts);
                 for source in

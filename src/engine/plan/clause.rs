@@ -8,14 +8,11 @@ use std::sync::Arc;
 use hashbrown::HashMap;
 
 use crate::confidence::{Confidence, Mode};
-use crate::engine::index::sorted_order;
-use crate::engine::relation::Relation;
+use crate::engine::relation::{Relation, sorted_order};
 use crate::program::{
     Atom, Literal, PredicateId, Program, Rows, Rule, RuleId, Symbol, Term, VariableId,
 };
-
-/// Fewer rules of one shape than this are faster tried one by one.
-const SMALLEST_FAMILY: usize = 8;
+use crate::tuning::Tuning;
 
 /// Positions are kept in 64 bits, and a relation of parameters needs one more for the rule.
 const MOST_PARAMETERS: usize = 63;
@@ -58,11 +55,11 @@ pub(in crate::engine) fn clauses_of(
     program: &Program,
     predicate: PredicateId,
     facts: &Arc<Relation>,
-    rules: impl Iterator<Item = RuleId>,
+    tuning: &Tuning,
 ) -> Vec<Clause> {
     let mut families: Vec<Vec<RuleId>> = Vec::new();
     let mut by_shape = HashMap::new();
-    for id in rules {
+    for &id in &program.predicate(predicate).rules {
         let mut shape = Clause::from_rule(id, program.rule(id));
         shape.constants_mut().for_each(|term| *term = Term::Constant(Symbol::default()));
         let family =
@@ -71,11 +68,12 @@ pub(in crate::engine) fn clauses_of(
         families[family].push(id);
     }
     let mut clauses = Vec::new();
-    if !facts.rows().is_empty() {
+    if facts.size() > 0 {
         clauses.push(Clause::from_facts(predicate, facts));
     }
     for family in families {
-        match Clause::from_family(program, &family) {
+        let is_large = family.len() >= tuning.smallest_family;
+        match is_large.then(|| Clause::from_family(program, &family)).flatten() {
             Some(clause) => clauses.push(clause),
             None => {
                 clauses.extend(family.iter().map(|&id| Clause::from_rule(id, program.rule(id))))
@@ -94,7 +92,7 @@ impl Clause {
     const NO_CONJUNCTION: Mode = Mode::PositiveCorrelation;
 
     fn from_facts(predicate: PredicateId, facts: &Arc<Relation>) -> Self {
-        let terms: Vec<Term> = (0..facts.rows().arity()).map(variable).collect();
+        let terms: Vec<Term> = (0..facts.sorted_rows().arity()).map(variable).collect();
         Self {
             origin: Origin::Facts,
             variables: terms.len(),
@@ -120,9 +118,6 @@ impl Clause {
     }
 
     fn from_family(program: &Program, family: &[RuleId]) -> Option<Self> {
-        if family.len() < SMALLEST_FAMILY {
-            return None;
-        }
         let constants_of = |&id: &RuleId| -> Vec<Symbol> {
             Self::from_rule(id, program.rule(id))
                 .constants_mut()
@@ -163,11 +158,7 @@ impl Clause {
 
     /// The terms that a join over the body binds.
     pub(super) fn positive_terms(&self) -> impl Iterator<Item = &Term> {
-        let atoms = self
-            .body
-            .iter()
-            .filter(|literal| matches!(literal, Literal::Positive(_)))
-            .filter_map(Literal::atom);
+        let atoms = self.body.iter().filter_map(Literal::positive);
         atoms
             .flat_map(|atom| &atom.terms)
             .chain(self.parameters.iter().flat_map(|(_, terms)| terms))

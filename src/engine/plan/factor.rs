@@ -8,10 +8,10 @@
 //! which is associative, and `or=pc`, over which it distributes.
 
 use super::clause::Clause;
-use super::{Plan, Target};
+use super::compile::Planner;
+use super::instruction::Plan;
 use crate::confidence::Mode;
-use crate::engine::call::Call;
-use crate::engine::catalog::Catalog;
+use crate::engine::call::{Call, Positions};
 use crate::program::{Atom, Literal, Term};
 
 /// The plans for a call that is reached.
@@ -24,10 +24,14 @@ pub(in crate::engine) struct Factored {
 
 impl Factored {
     /// `None` unless the call leaves just the pivots free, and those do nothing but pass through.
-    pub(in crate::engine) fn new(catalog: &Catalog<'_>, call: &Call) -> Option<Self> {
-        let (program, id) = (catalog.program, call.predicate);
-        let (predicate, component, pivots) =
-            (program.predicate(id), program.component_of(id), catalog.profile.pivots(id));
+    pub(in crate::engine) fn new(
+        planner: Planner<'_>,
+        clauses: &[Clause],
+        pivots: Positions,
+        call: &Call,
+    ) -> Option<Self> {
+        let (program, id) = (planner.program, call.predicate);
+        let (predicate, component) = (program.predicate(id), program.component_of(id));
         let mode = program.rule(*predicate.rules.first()?).and_mode;
         let fits = !pivots.is_empty()
             && !call.bound.is_empty()
@@ -40,16 +44,16 @@ impl Factored {
         if !fits {
             return None;
         }
-        let target = |callee| -> Target { catalog.target(id, callee) };
+
         let mut factored = Self { onward: Vec::new(), exits: Vec::new() };
-        for clause in catalog.clauses(id) {
+        for clause in clauses {
             let is_recursive =
                 |literal: &Literal| literal.atom().is_some_and(|atom| atom.predicate == id);
             let (recursive, body): (Vec<_>, Vec<_>) =
                 clause.body.iter().cloned().partition(is_recursive);
             let rest = Clause { body, and_mode: mode, ..clause.clone() };
             match &recursive[..] {
-                [] => factored.exits.push(Plan::new(program, &rest, call.bound, &target)),
+                [] => factored.exits.push(planner.plan(&rest, call.bound)),
                 [Literal::Positive(Atom { terms, .. })] => {
                     let key: Vec<Term> =
                         call.bound.iter().map(|position| terms[position]).collect();
@@ -67,9 +71,7 @@ impl Factored {
                     if !pivots.iter().all(passes) || !key.iter().all(is_bound) {
                         return None;
                     }
-                    factored
-                        .onward
-                        .push(Plan::new(program, &rest, call.bound, &target).concluding(&key));
+                    factored.onward.push(planner.plan_concluding(&rest, call.bound, &key));
                 }
                 _ => return None,
             }

@@ -2,18 +2,22 @@
 
 use std::sync::Arc;
 
-use super::{Clause, Target};
+use super::clause::Clause;
 use crate::engine::call::Positions;
 use crate::engine::relation::Relation;
 use crate::program::{Atom, Literal, PredicateId, Term};
 
-/// An atom that shares no variable with those before it makes a cross product, and goes next only
-/// if it is this many times smaller than every other choice.
-const CROSS_PRODUCT_PENALTY: f64 = 1e6;
+use crate::tuning::{CROSS_PRODUCT_PENALTY, OPEN_CALL_PENALTY};
 
-/// A call with no argument bound computes its whole predicate, so stored rows should go first and
-/// bind some unless there are this many times more of them.
-const OPEN_CALL_PENALTY: f64 = 16.0;
+/// Where the atoms of a predicate are to be found.
+pub(in crate::engine) enum Target {
+    Stored(Arc<Relation>),
+    /// In tables, which together hold about `size` atoms.
+    Tabled {
+        recursive: bool,
+        size: f64,
+    },
+}
 
 #[derive(Clone, Copy)]
 pub(super) enum Item<'a> {
@@ -59,7 +63,7 @@ pub(super) fn literals<'a>(
                     reads_own_table,
                 });
             }
-            _ => tests.push(at),
+            Literal::Negative(_) | Literal::Comparison { .. } => tests.push(at),
         }
     }
     // Comparisons are cheaper than negations, which can need a table.

@@ -37,7 +37,7 @@ impl Profile {
             let atoms = program.rule(rule).body.iter().filter_map(|literal| literal.atom());
             atoms.map(|atom| self.size(atom.predicate)).fold(1.0, f64::max)
         });
-        predicate.facts.rows().len() as f64 + rules.sum::<f64>()
+        predicate.facts.len() as f64 + rules.sum::<f64>()
     }
 
     /// A rough count of the predicate's atoms, good enough to order a join.

@@ -7,22 +7,15 @@
 
 use super::queue::Queue;
 use super::table::{AnswerId, TableId};
-use crate::confidence::{Bound, Confidence};
+use crate::confidence::{Bound, Bounds, Confidence};
+use crate::tuning::OVERLAPPING_READS;
 
-pub(super) const LARGEST_BATCH: usize = 32;
-const WAITING_PER_POP: usize = 256;
-
-/// What consumers have seen of one answer: a bit for each bound that has improved since, and
-/// whether they have seen it at all.
-#[derive(Clone, Copy, Default)]
-struct Mark(u8);
-
-impl Mark {
-    const SEEN: u8 = 1 << 4;
-
-    fn improved(self) -> u8 {
-        self.0 & !Self::SEEN
-    }
+/// What consumers have seen of one answer.
+#[derive(Clone, Copy)]
+struct Mark {
+    is_seen: bool,
+    /// The bounds that have improved since they last saw it.
+    improved: Bounds,
 }
 
 pub(super) struct Agenda {
@@ -34,6 +27,7 @@ pub(super) struct Agenda {
     /// Answers that improved in other bounds only.
     deferred: Vec<(TableId, AnswerId)>,
     marks: Vec<Vec<Mark>>,
+    waiting_per_answer: usize,
 }
 
 /// An answer to show to its consumers.
@@ -45,22 +39,22 @@ pub(super) struct Due {
 }
 
 impl Agenda {
-    pub(super) fn new() -> Self {
+    pub(super) fn new(waiting_per_answer: usize) -> Self {
         Self {
             bound: Bound::BeliefLow,
             queue: Queue::default(),
             deferred: Vec::new(),
             marks: Vec::new(),
+            waiting_per_answer: waiting_per_answer.max(1),
         }
-    }
-
-    pub(super) fn add_table(&mut self) {
-        self.marks.push(Vec::new());
     }
 
     #[inline]
     pub(super) fn add_answer(&mut self, table: TableId, answer: AnswerId, value: Confidence) {
-        self.marks[table.index()].push(Mark(1 << self.bound as u8));
+        if table.index() >= self.marks.len() {
+            self.marks.resize_with(table.index() + 1, Vec::new);
+        }
+        self.marks[table.index()].push(Mark { is_seen: false, improved: Bounds::only(self.bound) });
         self.schedule(table, answer, value);
     }
 
@@ -73,13 +67,11 @@ impl Agenda {
         old: Confidence,
         new: Confidence,
     ) {
-        let improved = Bound::ALL
-            .into_iter()
-            .fold(0, |set, b| set | u8::from(old.get(b) != new.get(b)) << b as u8);
+        let improved = Bounds::such_that(|bound| old.get(bound) != new.get(bound));
         let mark = &mut self.marks[table.index()][answer.index()];
-        let was_waiting = mark.improved() != 0;
-        mark.0 |= improved;
-        if improved >> self.bound as u8 & 1 == 1 {
+        let was_waiting = !mark.improved.is_empty();
+        mark.improved = mark.improved | improved;
+        if improved.contains(self.bound) {
             self.schedule(table, answer, new);
         } else if !was_waiting {
             self.deferred.push((table, answer));
@@ -107,7 +99,7 @@ impl Agenda {
     ) {
         batch.clear();
         while batch.is_empty() && (self.queue.len() > 0 || self.start_pass(&value).is_some()) {
-            for _ in 0..(self.queue.len() / WAITING_PER_POP).clamp(1, LARGEST_BATCH) {
+            for _ in 0..(self.queue.len() / self.waiting_per_answer).clamp(1, OVERLAPPING_READS) {
                 let id = self.queue.pop().map(|entry| !(entry as u64));
                 let ids = id.map(|id| {
                     (TableId::new((id >> 32) as usize), AnswerId::new(id as u32 as usize))
@@ -116,9 +108,11 @@ impl Agenda {
             }
             batch.retain_mut(|due| {
                 let mark = &mut self.marks[due.table.index()][due.answer.index()];
-                let is_due = mark.improved() >> self.bound as u8 & 1 == 1;
-                due.is_new =
-                    is_due && std::mem::replace(mark, Mark(Mark::SEEN)).0 & Mark::SEEN == 0;
+                let is_due = mark.improved.contains(self.bound);
+                if is_due {
+                    due.is_new = !mark.is_seen;
+                    *mark = Mark { is_seen: true, improved: Bounds::NONE };
+                }
                 is_due
             });
         }
@@ -128,18 +122,17 @@ impl Agenda {
     #[cold]
     fn start_pass(&mut self, value: &dyn Fn(TableId, AnswerId) -> Confidence) -> Option<()> {
         let waiting = std::mem::take(&mut self.deferred);
-        let improved = |marks: &[Vec<Mark>], (table, answer): (TableId, AnswerId)| -> u8 {
-            marks[table.index()][answer.index()].improved()
+        let improved = |marks: &[Vec<Mark>], (table, answer): (TableId, AnswerId)| {
+            marks[table.index()][answer.index()].improved
         };
-        let any = waiting.iter().fold(0, |set, &id| set | improved(&self.marks, id));
-        self.bound = *Bound::ALL.get(any.trailing_zeros() as usize)?;
+        let any = waiting.iter().fold(Bounds::NONE, |any, &id| any | improved(&self.marks, id));
+        self.bound = any.iter().next()?;
         for (table, answer) in waiting {
-            match improved(&self.marks, (table, answer)) {
-                0 => {}
-                set if set >> self.bound as u8 & 1 == 1 => {
-                    self.schedule(table, answer, value(table, answer))
-                }
-                _ => self.deferred.push((table, answer)),
+            let improved = improved(&self.marks, (table, answer));
+            if improved.contains(self.bound) {
+                self.schedule(table, answer, value(table, answer));
+            } else if !improved.is_empty() {
+                self.deferred.push((table, answer));
             }
         }
         Some(())

@@ -3,6 +3,7 @@
 use crate::confidence::{Confidence, Mode};
 use crate::engine::call::Call;
 use crate::program::{Symbol, index_type};
+use crate::tuning::Tuning;
 
 index_type! {
     /// A table of a group.
@@ -13,9 +14,23 @@ index_type! {
     AnswerId
 }
 
-/// A table with one free argument finds its answers by direct indexing once it has one for every
-/// so many symbols.
-const DENSE_SHARE: usize = 64;
+/// When a table with one free argument starts to find its answers by direct indexing.
+#[derive(Clone, Copy)]
+pub(super) struct Density {
+    fewest_answers: usize,
+    /// How many constants there are. More can be interned while the table grows.
+    symbols: usize,
+}
+
+impl Density {
+    pub(super) fn new(symbols: usize, tuning: &Tuning) -> Self {
+        let share = tuning.constants_per_dense_answer;
+        Self {
+            fewest_answers: if share == 0 { usize::MAX } else { symbols.div_ceil(share) },
+            symbols,
+        }
+    }
+}
 
 const ABSENT: u32 = u32::MAX;
 
@@ -134,7 +149,7 @@ impl Table {
     #[inline(always)]
     pub(super) fn touch(&self, free: &[Symbol]) -> u32 {
         if !self.dense.is_empty() {
-            return self.dense[free[0].index()];
+            return self.dense.get(free[0].index()).copied().unwrap_or(ABSENT);
         }
         self.hashed
             .get(hash(fingerprint(free)) as usize & self.mask())
@@ -156,13 +171,21 @@ impl Table {
         self.hashed[slot] = entry;
     }
 
-    /// Adds an answer, which must be new. `symbols` counts the program's.
+    #[inline]
+    fn place_dense(&mut self, symbol: usize, answer: u32) {
+        if symbol >= self.dense.len() {
+            self.dense.resize(symbol + 1, ABSENT);
+        }
+        self.dense[symbol] = answer;
+    }
+
+    /// Adds an answer, which must be new.
     #[inline]
     pub(super) fn insert(
         &mut self,
         free: &[Symbol],
         value: Confidence,
-        symbols: usize,
+        density: Density,
     ) -> AnswerId {
         let answer = AnswerId::new(self.values.len());
         let (mut given, mut found) = (self.call.key.iter(), free.iter());
@@ -176,14 +199,14 @@ impl Table {
         self.values.push(value);
         let entries =
             |hashed: Vec<Entry>| hashed.into_iter().filter(|entry| entry.answer != ABSENT);
-        if self.dense.is_empty() && free.len() == 1 && self.values.len() * DENSE_SHARE >= symbols {
-            self.dense = vec![ABSENT; symbols];
+        if self.dense.is_empty() && free.len() == 1 && self.values.len() >= density.fewest_answers {
+            self.dense = vec![ABSENT; density.symbols.max(1)];
             for entry in entries(std::mem::take(&mut self.hashed)) {
-                self.dense[entry.fingerprint[0] as usize] = entry.answer;
+                self.place_dense(entry.fingerprint[0] as usize, entry.answer);
             }
         }
         if !self.dense.is_empty() {
-            self.dense[free[0].index()] = answer.index() as u32;
+            self.place_dense(free[0].index(), answer.index() as u32);
             return answer;
         }
         if 4 * self.values.len() > 3 * self.hashed.len() {

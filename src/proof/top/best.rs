@@ -1,16 +1,16 @@
-//! The lower belief of each atom's best single derivation, by Knuth's algorithm.
+//! The lower belief of each atom's best single derivation.
 
 use std::cmp::Reverse;
-use std::collections::BinaryHeap;
 use std::rc::Rc;
 
 use hashbrown::{HashMap, HashSet};
 use smallvec::SmallVec;
 
 use crate::confidence::Confidence;
-use crate::engine::{AtomId, Derivation};
+use crate::derivation::{AtomId, Derivation, Reach};
 use crate::limits::Stop;
 use crate::proof::builder::Builder;
+use crate::search::{BestFirst, Choice, Components, Visit};
 
 /// The best derivation of each atom of one cycle, or of one atom on none.
 pub(super) struct Best(HashMap<AtomId, Settled>);
@@ -28,9 +28,9 @@ pub(super) fn conjoin(
     derivation: &Derivation,
     belief: impl Fn(AtomId) -> Option<f64>,
 ) -> Option<f64> {
-    let level = |&premise: &AtomId| Some(Confidence::from_bounds([belief(premise)?; 4]));
+    let level = |premise: AtomId| Some(Confidence::from_bounds([belief(premise)?; 4]));
     let premises: SmallVec<[Confidence; 4]> =
-        derivation.premises.iter().map(level).collect::<Option<_>>()?;
+        derivation.atoms().map(level).collect::<Option<_>>()?;
     Some(builder.contribution(derivation, premises).belief()[0])
 }
 
@@ -43,15 +43,15 @@ impl Best {
         self.0.get(&atom).map_or(usize::MAX, |settled| settled.order)
     }
 
-    /// Whether the best derivation of one of `atoms` uses one of `ancestors`, of which none is
-    /// earlier in the order than `horizon`.
+    /// Whether the best derivation of a premise of `derivation` uses one of `ancestors`, of which
+    /// none is earlier in the order than `horizon`.
     pub(super) fn uses(
         &self,
-        atoms: &[AtomId],
+        derivation: &Derivation,
         ancestors: &HashSet<AtomId>,
         horizon: usize,
     ) -> bool {
-        let (mut pending, mut seen) = (atoms.to_vec(), HashSet::new());
+        let (mut pending, mut seen) = (Vec::from_iter(derivation.atoms()), HashSet::new());
         while let Some(atom) = pending.pop() {
             if ancestors.contains(&atom) {
                 return true;
@@ -70,48 +70,36 @@ impl Best {
         excluded: &HashSet<AtomId>,
         below: &HashMap<AtomId, Rc<Best>>,
     ) -> Result<Self, Stop> {
-        let members = builder.ground.cycle(atom)?.map_or(vec![atom], |cycle| cycle.members.clone());
-        let mut derivations = Vec::new();
-        for &member in members.iter().filter(|member| !excluded.contains(*member)) {
-            derivations.push((member, builder.ground.derivations(member)?));
+        let members = builder.graph.cycle(atom)?.map_or(vec![atom], |cycle| cycle.members.clone());
+        let mut choices = Vec::new();
+        for &head in members.iter().filter(|member| !excluded.contains(*member)) {
+            let count = builder.graph.derivations(head)?.len() as u32;
+            choices.extend((0..count).map(|at| Choice { head, at }));
         }
-        let mut ready: Vec<_> = derivations
-            .iter()
-            .flat_map(|(head, all)| all.iter().map(|derivation| (*head, derivation)))
-            .collect();
         let members: HashSet<AtomId> = members.into_iter().collect();
-        let (mut best, mut heap) = (Best(HashMap::new()), BinaryHeap::new());
-        let mut waiting: HashMap<AtomId, Vec<_>> = HashMap::new();
-        // Each atom is settled once, and each derivation waits once for each of its premises.
-        loop {
-            builder.meter.advance(ready.len())?;
-            for (head, derivation) in
-                ready.into_iter().filter(|(head, _)| !best.0.contains_key(head))
-            {
-                let is_open = |premise: &&AtomId| {
-                    members.contains(*premise) && !best.0.contains_key(*premise)
-                };
-                if let Some(&premise) = derivation.premises.iter().find(is_open) {
-                    waiting.entry(premise).or_default().push((head, derivation));
-                    continue;
-                }
-                let belief = |premise: AtomId| {
-                    best.belief(premise).or_else(|| below[&premise].belief(premise))
-                };
-                let belief = conjoin(builder, derivation, belief);
-                heap.extend(belief.map(|belief| {
-                    (belief.to_bits(), Reverse(best.0.len()), head, &derivation.premises)
-                }));
-            }
-            let Some((belief, _, head, premises)) = heap.pop() else { return Ok(best) };
+        let (mut search, mut best) = (BestFirst::new(choices), Best(HashMap::new()));
+        while let Some((choice, rank)) = search.next_choice() {
+            builder.meter.tick()?;
+            let derivation = &builder.graph.derivations(choice.head)?[choice.at as usize];
             let order = best.0.len();
-            best.0.entry(head).or_insert_with(|| Settled {
-                belief: f64::from_bits(belief),
-                order,
-                premises: premises[..].into(),
-            });
-            ready = waiting.remove(&head).unwrap_or_default();
+            if let Some((belief, _)) = rank {
+                let premises = derivation.atoms().collect();
+                best.0.insert(
+                    choice.head,
+                    Settled { belief: f64::from_bits(belief), order, premises },
+                );
+                search.settle(choice);
+            } else if !derivation
+                .atoms()
+                .any(|atom| members.contains(&atom) && search.waits(choice, atom))
+            {
+                let belief = |atom: AtomId| best.belief(atom).or_else(|| below[&atom].belief(atom));
+                if let Some(belief) = conjoin(builder, derivation, belief) {
+                    search.queue(choice, (belief.to_bits(), Reverse(order)));
+                }
+            }
         }
+        Ok(best)
     }
 }
 
@@ -120,25 +108,12 @@ pub(super) fn beneath(
     builder: &mut Builder<'_, '_>,
     root: AtomId,
 ) -> Result<HashMap<AtomId, Rc<Best>>, Stop> {
-    let mut all: HashMap<AtomId, Rc<Best>> = HashMap::new();
-    let mut stack = vec![(root, false)];
-    while let Some((atom, is_ready)) = stack.pop() {
-        if all.contains_key(&atom) {
-            continue;
-        }
-        let members = builder.ground.cycle(atom)?.map_or(vec![atom], |cycle| cycle.members.clone());
-        if is_ready {
-            let best = Rc::new(Best::find(builder, atom, &HashSet::new(), &all)?);
+    let (mut all, mut search) = (HashMap::new(), Components::new([root]));
+    while let Some(visit) = builder.graph.visit(&mut search, Reach::Positive)? {
+        if let Visit::Component { members, .. } = visit {
+            members.iter().try_for_each(|&member| builder.build_negations(member))?;
+            let best = Rc::new(Best::find(builder, members[0], &HashSet::new(), &all)?);
             all.extend(members.into_iter().map(|member| (member, best.clone())));
-            continue;
-        }
-        stack.push((atom, true));
-        for member in members {
-            let derivations = builder.ground.derivations(member)?;
-            builder.build_negations(&derivations)?;
-            let premises = derivations.iter().flat_map(|derivation| &derivation.premises);
-            let outside = premises.filter(|&&premise| !builder.ground.share_cycle(atom, premise));
-            stack.extend(outside.map(|&premise| (premise, false)));
         }
     }
     Ok(all)

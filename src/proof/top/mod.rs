@@ -13,14 +13,13 @@ use std::rc::Rc;
 use hashbrown::{HashMap, HashSet};
 
 use self::best::Best;
-use super::NodeId;
 use super::builder::Builder;
-use crate::engine::{AtomId, Derivation};
-use crate::limits::Stop;
+use super::tree::{Cut, NodeId};
+use crate::derivation::{AtomId, Derivation};
+use crate::limits::{Meter, Stop, unless_spent};
 use crate::program::index_type;
 
-/// The search gives up at this many streams beyond one for each atom.
-const MOST_STREAMS: usize = 2_000_000;
+use crate::tuning::allowance;
 
 index_type! {
     /// A stream of one search.
@@ -69,47 +68,66 @@ struct Search<'b, 'c, 'e> {
     unconstrained: HashMap<AtomId, Rc<Best>>,
     streams: Vec<Stream>,
     by_path: HashMap<(Option<StreamId>, AtomId), StreamId>,
+    /// Counts the streams.
+    meter: Meter,
 }
 
 impl Builder<'_, '_> {
     pub(super) fn best_trees(&mut self, atom: AtomId, count: usize) -> Result<Vec<NodeId>, Stop> {
         let unconstrained = best::beneath(self, atom)?;
-        let mut search =
-            Search { builder: self, unconstrained, streams: Vec::new(), by_path: HashMap::new() };
+        let meter = self.graph.meter().allowing(allowance::BEST_TREES + unconstrained.len() as u64);
+        let mut search = Search {
+            builder: self,
+            unconstrained,
+            streams: Vec::new(),
+            by_path: HashMap::new(),
+            meter,
+        };
         let root = search.stream(None, atom)?;
-        let mut requests = vec![(root, count.saturating_sub(1))];
-        // Each turn builds a candidate, accepts one, or asks a stream further from the root.
-        while let Some(&(id, rank)) = requests.last() {
-            let stream = &search.streams[id.index()];
-            if stream.found.len() > rank || stream.is_exhausted() {
-                requests.pop();
-            } else if search.streams.len() > MOST_STREAMS + search.unconstrained.len() {
-                let found = search.streams[root.index()].found.len();
-                search.builder.tree.cut =
-                    Some(format!("the search grew too large after the best {found} derivations"));
-                break;
-            } else {
-                search.builder.meter.advance(8)?;
-                requests.extend(search.step(id)?);
-            }
-        }
-        Ok(search.streams.swap_remove(root.index()).found)
+        let is_cut = unless_spent(search.run(root, count))?.is_none();
+        let found = search.streams.swap_remove(root.index()).found;
+        self.tree.cut = self.tree.cut.or(is_cut.then_some(Cut::Found(found.len())));
+        Ok(found)
     }
 }
 
 impl Search<'_, '_, '_> {
+    /// Each turn builds a candidate, accepts one, or asks a stream further from the root.
+    fn run(&mut self, root: StreamId, count: usize) -> Result<(), Stop> {
+        let mut requests = vec![(root, count.saturating_sub(1))];
+        while let Some(&(id, rank)) = requests.last() {
+            let stream = &self.streams[id.index()];
+            if stream.found.len() > rank || stream.is_exhausted() {
+                requests.pop();
+            } else {
+                self.builder.meter.advance(8)?;
+                requests.extend(self.step(id)?);
+            }
+        }
+        Ok(())
+    }
+
     fn stream(&mut self, parent: Option<StreamId>, atom: AtomId) -> Result<StreamId, Stop> {
-        let parent = parent
-            .filter(|id| self.builder.ground.share_cycle(self.streams[id.index()].atom, atom));
+        let parent =
+            parent.filter(|id| self.builder.graph.share_cycle(self.streams[id.index()].atom, atom));
         if let Some(&id) = self.by_path.get(&(parent, atom)) {
             return Ok(id);
         }
         let above = parent.map(|id| &self.streams[id.index()]);
         let best = above.map_or(&self.unconstrained[&atom], |above| &above.best).clone();
         let horizon = best.order(atom).min(above.map_or(usize::MAX, |above| above.horizon));
-        let derivations = self.builder.ground.derivations(atom)?;
-        let (heap, pending, found) = Default::default();
-        let mut stream = Stream { atom, parent, derivations, best, horizon, heap, pending, found };
+        let derivations = self.builder.graph.derivations(atom)?;
+        self.meter.tick()?;
+        let mut stream = Stream {
+            atom,
+            parent,
+            derivations,
+            best,
+            horizon,
+            heap: BinaryHeap::new(),
+            pending: Vec::new(),
+            found: Vec::new(),
+        };
         stream.heap =
             (0..stream.derivations.len()).filter_map(|at| self.estimate(&stream, at)).collect();
         let id = StreamId::new(self.streams.len());
@@ -121,17 +139,16 @@ impl Search<'_, '_, '_> {
     /// The first candidate of a derivation, unless a premise is ruled out.
     fn estimate(&self, stream: &Stream, at: usize) -> Option<Candidate> {
         let derivation = &stream.derivations[at];
-        let belief = |premise: AtomId| match self.builder.ground.share_cycle(stream.atom, premise) {
+        let belief = |premise: AtomId| match self.builder.graph.share_cycle(stream.atom, premise) {
             true => stream.best.belief(premise),
             false => self.unconstrained[&premise].belief(premise),
         };
         let belief = best::conjoin(self.builder, derivation, belief)?.to_bits();
-        let ranks = vec![0; derivation.premises.len()];
+        let ranks = vec![0; derivation.atoms().count()];
         let on_cycle = derivation
-            .premises
-            .iter()
-            .filter(|&&premise| self.builder.ground.share_cycle(stream.atom, premise));
-        let settled = Reverse(on_cycle.map(|&premise| stream.best.order(premise)).max());
+            .atoms()
+            .filter(|&premise| self.builder.graph.share_cycle(stream.atom, premise));
+        let settled = Reverse(on_cycle.map(|premise| stream.best.order(premise)).max());
         Some(Candidate { belief, is_built: false, settled, derivation: Reverse(at), ranks })
     }
 
@@ -145,21 +162,21 @@ impl Search<'_, '_, '_> {
         };
         let derivation = &derivations[candidate.derivation.0];
         let (atom, best, horizon) = (stream.atom, stream.best.clone(), stream.horizon);
-        let may_repeat = |&premise: &AtomId| {
-            self.builder.ground.share_cycle(atom, premise) && best.order(premise) >= horizon
+        let may_repeat = |premise: AtomId| {
+            self.builder.graph.share_cycle(atom, premise) && best.order(premise) >= horizon
         };
-        if !is_pending && !candidate.is_built && derivation.premises.iter().any(may_repeat) {
+        if !is_pending && !candidate.is_built && derivation.atoms().any(may_repeat) {
             let path = std::iter::successors(Some(id), |id| self.streams[id.index()].parent);
             let ancestors: HashSet<AtomId> = path.map(|id| self.streams[id.index()].atom).collect();
-            if derivation.premises.iter().any(|premise| ancestors.contains(premise)) {
+            if derivation.atoms().any(|premise| ancestors.contains(&premise)) {
                 return Ok(None);
-            } else if best.uses(&derivation.premises, &ancestors, horizon) {
+            } else if best.uses(derivation, &ancestors, horizon) {
                 self.streams[id.index()].heap.push(candidate);
                 return self.rule_out(id, &ancestors).map(|()| None);
             }
         }
         let mut trees = Vec::new();
-        for (&premise, &rank) in derivation.premises.iter().zip(&candidate.ranks) {
+        for (premise, &rank) in derivation.atoms().zip(&candidate.ranks) {
             let below = self.stream(Some(id), premise)?;
             match self.streams[below.index()].found.get(rank) {
                 Some(&tree) => trees.push(tree),
@@ -180,7 +197,7 @@ impl Search<'_, '_, '_> {
             return Ok(None);
         }
         let rule = self.builder.instance(derivation, &trees);
-        stream.found.push(self.builder.goal(atom, None, Vec::new(), &[rule]));
+        stream.found.push(self.builder.goal(atom, None, &[rule]));
         // Raising no rank left of the last raised one reaches each combination once.
         for at in candidate.ranks.iter().rposition(|&rank| rank > 0).unwrap_or(0)..trees.len() {
             let mut ranks = candidate.ranks.clone();

@@ -185,7 +185,7 @@ pub(super) fn write(
     json::list(out, "nodes", tree.len(), |at| node(NodeId::new(tree.len() - 1 - at)))?;
     out.write_all(b",\n")?;
     json::list(out, "fixpoint", tree.roots.len(), |at| fixpoint(&tree.roots[at]))?;
-    json::field(out, "cut", tree.cut.as_ref())?;
+    json::field(out, "cut", tree.cut.map(|cut| cut.to_string()))?;
     json::field(out, "left_out", Some(explanation.left_out).filter(|&count| count > 0))?;
     json::field(out, "stopped", explanation.stop.as_ref().map(ToString::to_string))?;
     if let Some(why_not) = &explanation.why_not {

@@ -1,0 +1,226 @@
+//! The join of resolution, from a call to its answers.
+//!
+//! A literal never waits on the call stack: the join is parked or subscribes to a growing table, and
+//! the group's loop does the rest.
+
+use std::hint::black_box;
+
+use super::group::{Group, Method};
+use super::subgoals::Strand;
+use super::table::{AnswerId, TableId};
+use crate::confidence::{Confidence, Enclosure};
+use crate::engine::call::{Call, Key};
+use crate::engine::equations::Unknown;
+use crate::engine::forest::Forest;
+use crate::engine::join::{Cursor, Join};
+use crate::engine::plan::{Callee, Instruction, Pattern, Plan};
+use crate::engine::relation::Matches;
+use crate::limits::{Meter, Stop};
+use crate::program::{Symbol, Symbols};
+use crate::tuning::ROWS_PER_TABLE;
+
+/// The part of the running join that a [`Strand`] saves.
+#[derive(Default)]
+pub(super) struct State {
+    pub(super) owner: TableId,
+    pub(super) frame: Vec<Symbol>,
+    pub(super) premises: Vec<Unknown>,
+}
+
+impl State {
+    fn save<'c>(&self, at: Cursor<'c>, value: Confidence) -> Strand<'c> {
+        let (frame, premises) = (self.frame[..].into(), self.premises[..].into());
+        Strand { at, owner: self.owner, value, frame, premises }
+    }
+
+    #[inline(always)]
+    pub(super) fn restore<'c>(&mut self, strand: &Strand<'c>) -> Cursor<'c> {
+        self.owner = strand.owner;
+        // A frame is too short to be worth a call to `memcpy`.
+        self.frame.clear();
+        strand.frame.iter().for_each(|&symbol| self.frame.push(symbol));
+        self.premises.clear();
+        if !strand.premises.is_empty() {
+            self.premises.extend_from_slice(&strand.premises);
+        }
+        strand.at
+    }
+}
+
+pub(super) struct Forward<'g, 'c> {
+    pub(super) group: &'g mut Group<'c>,
+    forest: &'g Forest,
+    pub(super) state: State,
+}
+
+impl<'g, 'c> Forward<'g, 'c> {
+    pub(super) fn new(group: &'g mut Group<'c>, forest: &'g Forest) -> Self {
+        Self { group, forest, state: State::default() }
+    }
+
+    /// Suspends the join at a call that no completed table covers.
+    #[inline(never)]
+    fn wait(
+        &mut self,
+        at: Cursor<'c>,
+        call: Call,
+        recursive: bool,
+        value: Confidence,
+    ) -> Result<(), Stop> {
+        let (strand, Group { context, method, tables, parked, meter }) =
+            (self.state.save(at, value), &mut *self.group);
+        meter.advance(ROWS_PER_TABLE)?;
+        if !recursive {
+            parked.push((strand, call));
+            return Ok(());
+        }
+        // The join becomes a consumer of a growing table, and meets the answers published so far.
+        let subgoals = method.subgoals();
+        let table = subgoals.table_for(&call, context.catalog, tables);
+        let channel = subgoals.subscribe(table, &tables[table], &call, strand);
+        let published = &subgoals.channel(channel).answers;
+        meter.advance(published.len() + 1)?;
+        if tables.has_outgrown_cache() {
+            black_box(
+                published.iter().map(|&answer| tables[table].touch_answer(answer)).sum::<f64>(),
+            );
+        }
+        for position in 0..published.len() {
+            let answer = self.group.method.subgoals().channel(channel).answers[position];
+            self.consume(at, value, table, answer)?;
+        }
+        Ok(())
+    }
+
+    /// Goes on past a recursive literal, with one answer of a growing table.
+    #[inline(always)]
+    pub(super) fn consume(
+        &mut self,
+        at: Cursor<'c>,
+        value: Confidence,
+        table: TableId,
+        answer: AnswerId,
+    ) -> Result<(), Stop> {
+        let (producer, pattern) =
+            (&self.group.tables[table], at.instruction().and_then(Instruction::pattern));
+        if !pattern
+            .is_some_and(|pattern| pattern.unify(producer.args(answer), &mut self.state.frame))
+        {
+            Ok(())
+        } else if let Method::Equations { unknowns, .. } = &self.group.method {
+            self.depend_on(at, value, unknowns[table.index()][answer.index()])
+        } else {
+            self.advance(at.next(), value.and(producer.values[answer.index()], at.plan.and_mode))
+        }
+    }
+
+    /// Goes on past a literal whose confidence the equations will supply.
+    fn depend_on(
+        &mut self,
+        at: Cursor<'c>,
+        value: Confidence,
+        premise: Unknown,
+    ) -> Result<(), Stop> {
+        self.state.premises.push(premise);
+        self.advance(at.next(), value)?;
+        self.state.premises.pop();
+        Ok(())
+    }
+}
+
+impl<'g, 'c: 'g> Join<'c, 'g> for Forward<'g, 'c> {
+    #[inline(always)]
+    fn frame(&mut self) -> &mut [Symbol] {
+        &mut self.state.frame
+    }
+
+    #[inline(always)]
+    fn meter(&mut self) -> &mut Meter {
+        &mut self.group.meter
+    }
+
+    fn symbols(&self) -> &'c Symbols {
+        self.group.context.catalog.program.symbols()
+    }
+
+    fn ignores_negation(&self) -> bool {
+        self.group.context.ignores_negation
+    }
+
+    #[inline(always)]
+    fn call(
+        &mut self,
+        at: Cursor<'c>,
+        Callee { predicate, recursive }: Callee,
+        pattern: &Pattern,
+        value: Confidence,
+    ) -> Result<Option<Matches<'g>>, Stop> {
+        let call = pattern.call(predicate, &self.state.frame);
+        match self.forest.select(&call) {
+            None => self.wait(at, call, recursive, value).map(|()| None),
+            matches => Ok(matches),
+        }
+    }
+
+    fn assume(
+        &mut self,
+        at: Cursor<'c>,
+        value: Confidence,
+        literal: Enclosure,
+    ) -> Result<(), Stop> {
+        let Method::Equations { equations, .. } = &mut self.group.method else {
+            unreachable!("all that rests on a limit is evaluated as equations")
+        };
+        let given = equations.add_given(literal);
+        self.depend_on(at, value, given)
+    }
+
+    /// The instance is false. The join still goes on, to see whether the rest of the body holds.
+    #[cold]
+    fn undefined(&mut self, at: Cursor<'c>) -> Result<(), Stop> {
+        self.advance(at.next(), Confidence::FALSE)
+    }
+
+    /// Most derivations end in a literal that does nothing but supply the one free argument.
+    #[inline(always)]
+    fn take_all(&mut self, at: Cursor<'c>, matches: &Matches<'_>, value: Confidence) -> bool {
+        let Some(column) = at.plan.last_column else { return false };
+        let is_taken = at.next().instruction().is_none()
+            && !matches!(self.group.method, Method::Equations { .. })
+            && !(at.plan.has_comparison && value.is_false());
+        if is_taken {
+            self.group.tables.conclude_each(
+                self.state.owner,
+                matches,
+                column,
+                value,
+                at.plan.and_mode,
+            );
+        }
+        is_taken
+    }
+
+    #[inline(always)]
+    fn conclude(&mut self, plan: &'c Plan, value: Confidence) {
+        let (Group { tables, method, context, .. }, State { owner, frame, premises }) =
+            (&mut *self.group, &self.state);
+        if plan.has_comparison && value.is_false() {
+            let mixed = plan.mixed_comparison(frame, context.catalog.program.symbols());
+            mixed.into_iter().for_each(|example| tables.notices.mixed_comparison(example));
+        }
+        let free = plan.free.iter().map(|slot| frame[slot.index()]);
+        let Method::Equations { equations, unknowns, .. } = method else {
+            return tables.conclude(*owner, free, value);
+        };
+        tables.derivations += 1;
+        if !value.is_false() {
+            let answer = tables.find_or_add(*owner, &free.collect::<Key>());
+            unknowns.resize_with(unknowns.len().max(owner.index() + 1), Vec::new);
+            let unknowns = &mut unknowns[owner.index()];
+            if answer.index() == unknowns.len() {
+                unknowns.push(equations.add_unknown(tables[*owner].or_mode));
+            }
+            equations.add_term(unknowns[answer.index()], value, plan.and_mode, premises);
+        }
+    }
+}

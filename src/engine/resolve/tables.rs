@@ -1,0 +1,218 @@
+//! The growing tables of one group, which take the conclusions of joins a batch at a time.
+//!
+//! Whether a conclusion improves its answer is a branch that waits for memory and is hard to
+//! predict, so one by one they would each wait in turn. In a batch, loops without that branch fetch
+//! all the answers first, and their cache misses overlap.
+
+use std::hint::black_box;
+
+use super::agenda::{Agenda, Due};
+use super::table::{AnswerId, Density, Table, TableId};
+use crate::confidence::{Confidence, Mode};
+use crate::engine::call::Call;
+use crate::engine::catalog::Catalog;
+use crate::engine::relation::Matches;
+use crate::program::{Notices, Symbol, breaks_exclusion};
+use crate::tuning::CONCLUSIONS_PER_BATCH;
+
+pub(super) struct Tables {
+    all: Vec<Table>,
+    /// How many tables have had their clauses started.
+    started: usize,
+    agenda: Agenda,
+    batch: Conclusions,
+    /// How many more answers fit in the cache. It is negative once they do not.
+    room: isize,
+    density: Density,
+    pub(super) derivations: u64,
+    pub(super) notices: Notices,
+}
+
+#[derive(Default)]
+struct Conclusions {
+    heads: Vec<TableId>,
+    values: Vec<Confidence>,
+    /// The free arguments of all heads, one head after another.
+    free: Vec<Symbol>,
+    found: Vec<Option<AnswerId>>,
+}
+
+impl std::ops::Index<TableId> for Tables {
+    type Output = Table;
+
+    #[inline(always)]
+    fn index(&self, id: TableId) -> &Table {
+        &self.all[id.index()]
+    }
+}
+
+impl Tables {
+    pub(super) fn new(catalog: &Catalog) -> Self {
+        let tuning = &catalog.tuning;
+        Self {
+            all: Vec::with_capacity(1),
+            started: 0,
+            agenda: Agenda::new(tuning.waiting_per_answer),
+            batch: Conclusions::default(),
+            room: tuning.cached_answers as isize,
+            density: Density::new(catalog.program.symbols().len(), tuning),
+            derivations: 0,
+            notices: Notices::default(),
+        }
+    }
+
+    fn push(&mut self, table: Table) -> TableId {
+        self.all.push(table);
+        TableId::new(self.all.len() - 1)
+    }
+
+    pub(super) fn add(&mut self, catalog: &Catalog, call: Call, is_consumed: bool) -> TableId {
+        let predicate = catalog.program.predicate(call.predicate);
+        self.push(Table::new(call, predicate.arity, predicate.or_mode, is_consumed))
+    }
+
+    /// Adds the table of a factored call, and that of the calls which it reaches, itself at first.
+    /// Neither is started from its clauses.
+    pub(super) fn add_factored(&mut self, catalog: &Catalog, call: &Call) -> (TableId, TableId) {
+        let answers = self.add(catalog, call.clone(), false);
+        let open = Call::new(call.predicate, []);
+        let reached = self.push(Table::new(open, call.key.len(), Mode::PositiveCorrelation, true));
+        self.started = self.all.len();
+        self.conclude(reached, call.key.iter().copied(), Confidence::TRUE);
+        (answers, reached)
+    }
+
+    #[inline]
+    pub(super) fn next_unstarted(&mut self) -> Option<(TableId, Call)> {
+        let call = self.all.get(self.started)?.call.clone();
+        self.started += 1;
+        Some((TableId::new(self.started - 1), call))
+    }
+
+    pub(super) fn take(&mut self) -> impl Iterator<Item = Table> + use<> {
+        std::mem::take(&mut self.all).into_iter()
+    }
+
+    #[inline(always)]
+    pub(super) fn has_outgrown_cache(&self) -> bool {
+        self.room < 0
+    }
+
+    /// Replaces `batch` by the next answers to pass on.
+    #[inline]
+    pub(super) fn pop_due(&mut self, batch: &mut Vec<Due>) {
+        self.agenda.pop(batch, |table, answer| self.all[table.index()].values[answer.index()]);
+    }
+
+    /// The answer with these free arguments. A new one is false, and is passed on once.
+    #[inline(never)]
+    pub(super) fn find_or_add(&mut self, id: TableId, free: &[Symbol]) -> AnswerId {
+        let table = &mut self.all[id.index()];
+        table.find(free).unwrap_or_else(|| {
+            let answer = table.insert(free, Confidence::FALSE, self.density);
+            if table.is_consumed {
+                self.agenda.add_answer(id, answer, Confidence::FALSE);
+            }
+            answer
+        })
+    }
+
+    #[inline(always)]
+    pub(super) fn conclude(
+        &mut self,
+        table: TableId,
+        free: impl Iterator<Item = Symbol>,
+        value: Confidence,
+    ) {
+        free.for_each(|symbol| self.batch.free.push(symbol));
+        self.batch.heads.push(table);
+        self.batch.values.push(value);
+        if self.batch.values.len() >= CONCLUSIONS_PER_BATCH {
+            self.take_conclusions();
+        }
+    }
+
+    /// Concludes one answer for each row, whose `column` is the one free argument.
+    pub(super) fn conclude_each(
+        &mut self,
+        id: TableId,
+        matches: &Matches<'_>,
+        column: usize,
+        value: Confidence,
+        and_mode: Mode,
+    ) {
+        let (args, arity) = (matches.rows.all_args(), matches.rows.arity());
+        let is_cached = !self.has_outgrown_cache();
+        matches.rows.confidences().conjoin_each(
+            value,
+            and_mode,
+            matches.iter(),
+            #[inline(always)]
+            |row, value| {
+                let (free, table) = (args[row * arity + column], &mut self.all[id.index()]);
+                // In the cache there is nothing to wait for, so the commonest cases skip the batch.
+                let answer = is_cached.then(|| table.find_dense(free)).flatten();
+                match (answer.map(|answer| &mut table.values[answer.index()]), table.or_mode) {
+                    (Some(old), Mode::PositiveCorrelation) if !value.improves_on(*old) => {}
+                    (Some(old), Mode::Independence) => *old = old.or(value, Mode::Independence),
+                    _ => return self.conclude(id, std::iter::once(free), value),
+                }
+                self.derivations += 1;
+            },
+        );
+    }
+
+    #[inline(never)]
+    pub(super) fn take_conclusions(&mut self) {
+        let has_outgrown_cache = self.has_outgrown_cache();
+        let Self { batch: Conclusions { heads, values, free, found }, all: tables, agenda, .. } =
+            self;
+        self.derivations += heads.len() as u64;
+        found.clear();
+        if has_outgrown_cache {
+            let keys = || {
+                let mut rest = &free[..];
+                let tables = heads.iter().map(|table| &tables[table.index()]);
+                tables
+                    .map(move |table| (table, rest.split_off(..table.width()).unwrap_or_default()))
+            };
+            black_box(keys().fold(0, |any, (table, free)| any ^ table.touch(free)));
+            found.extend(keys().map(|(table, free)| table.find(free)));
+            let value = |(table, answer): (&TableId, &Option<AnswerId>)| {
+                let value = tables[table.index()].values.get(answer.map_or(0, AnswerId::index));
+                value.map_or(0.0, |value| value.belief()[0] + value.doubt()[1])
+            };
+            black_box(heads.iter().zip(&*found).map(value).sum::<f64>());
+        }
+        let mut rest = &free[..];
+        for (at, (&id, &value)) in heads.iter().zip(&*values).enumerate() {
+            let table = &mut tables[id.index()];
+            let free = rest.split_off(..table.width()).unwrap_or_default();
+            let Some(answer) = found.get(at).copied().flatten().or_else(|| table.find(free)) else {
+                if !value.is_false() {
+                    let answer = table.insert(free, value, self.density);
+                    self.room -= 1;
+                    if table.is_consumed {
+                        agenda.add_answer(id, answer, value);
+                    }
+                }
+                continue;
+            };
+            let old = table.values[answer.index()];
+            if !table.is_consumed {
+                if breaks_exclusion(table.or_mode, old, value) {
+                    self.notices.not_exclusive(table.call.predicate, table.args(answer));
+                }
+                table.values[answer.index()] = old.or(value, table.or_mode);
+            } else if value.improves_on(old) {
+                // A recursion whose conclusions come here is under `or=pc`.
+                let new = old.or(value, Mode::PositiveCorrelation);
+                table.values[answer.index()] = new;
+                agenda.improve(id, answer, old, new);
+            }
+        }
+        heads.clear();
+        values.clear();
+        free.clear();
+    }
+}

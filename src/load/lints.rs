@@ -1,0 +1,121 @@
+//! Warnings about a whole program that has a meaning, but probably not the intended one.
+
+use std::hash::BuildHasher;
+
+use hashbrown::{DefaultHashBuilder, HashMap, HashTable};
+
+use crate::confidence::{Confidence, Mode};
+use crate::diagnostic::{Diagnostic, Diagnostics, Severity, shorten};
+use crate::program::{Fact, Place, PredicateId, Program};
+
+/// Up to this many new facts are compared with the old ones directly, which saves hashing those.
+const FEW_NEW_FACTS: usize = 8;
+
+pub(super) fn of_program(program: &Program, lints: &mut Diagnostics) {
+    for id in program.predicate_ids() {
+        let predicate = program.predicate(id);
+        if let Some(site) = predicate.first_use.as_ref().filter(|_| !predicate.is_defined) {
+            let warning = || program.undefined(&predicate.name, predicate.arity).at(site.label());
+            lints.add("undefined-predicate", warning);
+        }
+        of_facts(program, id, 0, lints);
+        if predicate.or_mode != Mode::PositiveCorrelation {
+            duplicate_rules(program, id, lints);
+        }
+    }
+    for rule in program.rules().filter(|rule| rule.and_mode == Mode::MutualExclusion) {
+        lints.add("and-me", || {
+            Diagnostic::warning("and-me", "under and=me this rule always gives belief 0")
+                .at(program.label(rule.place))
+                .with_hint("and=me says that the conjuncts never hold together; was or=me meant?")
+        });
+    }
+    let statements = program.statements();
+    if let Some(query) = statements.first_query.as_ref().filter(|_| !statements.states_a_mode) {
+        let message = "this looks like a ProbLog program, but these answers are not ProbLog's \
+                       possible-worlds probabilities: here the strongest derivation wins";
+        let hint = "`#default and=ign, or=ign.` gives bounds that contain that probability";
+        let note = Diagnostic::new(Severity::Note, "problog", message);
+        lints.push(note.with_hint(hint).at(query.label()));
+    }
+}
+
+/// Looks at the facts of one predicate from row `first` on.
+pub(super) fn of_facts(program: &Program, id: PredicateId, first: u32, lints: &mut Diagnostics) {
+    let predicate = program.predicate(id);
+    if predicate.or_mode != Mode::PositiveCorrelation {
+        duplicate_facts(program, id, first, lints);
+    }
+    if &*predicate.name == "evidence" && predicate.first_use.is_none() {
+        evidence(program, id, lints);
+    }
+}
+
+fn duplicate(program: &Program, id: PredicateId, what: &str, places: [Place; 2]) -> Diagnostic {
+    let (what, mode) = (shorten(what), program.predicate(id).or_mode);
+    let [first, again] = places.map(|place| program.label(place));
+    Diagnostic::warning(
+        "duplicate",
+        format!("{what} is a duplicate, and or={mode} counts it twice"),
+    )
+    .at(again)
+    .at(first.with_note("first stated here"))
+    .with_hint("remove one, unless they are two pieces of evidence")
+}
+
+fn duplicate_facts(program: &Program, id: PredicateId, first: u32, lints: &mut Diagnostics) {
+    let facts = &program.predicate(id).facts;
+    // True and false are the same however often they are counted.
+    let counts =
+        |fact: &Fact<'_>| fact.confidence != Confidence::TRUE && !fact.confidence.is_false();
+    let new: Vec<_> = facts.iter_from(first).filter(counts).take(FEW_NEW_FACTS + 1).collect();
+    if new.is_empty() {
+        return;
+    }
+    let may_repeat =
+        |fact: &Fact<'_>| new.len() > FEW_NEW_FACTS || new.iter().any(|new| new.args == fact.args);
+    let candidates = facts.iter().filter(may_repeat).filter(counts);
+
+    let hasher = DefaultHashBuilder::default();
+    let key = |row: u32| (facts.get(row).args, facts.get(row).confidence.bits());
+    let hash = |&row: &u32| hasher.hash_one(key(row));
+    let mut seen = HashTable::with_capacity(facts.iter_from(first).filter(counts).count());
+    for Fact { row, args, .. } in candidates {
+        let entry = seen.entry(hash(&row), |&other| key(other) == key(row), hash);
+        let earliest = *entry.or_insert(row).get();
+        if earliest != row && row >= first {
+            lints.add("duplicate", || {
+                let atom = program.show_ground(id, args).to_string();
+                duplicate(program, id, &atom, [earliest, row].map(|row| facts.place(row)))
+            });
+        }
+    }
+}
+
+fn duplicate_rules(program: &Program, id: PredicateId, lints: &mut Diagnostics) {
+    let mut seen = HashMap::new();
+    for rule in program.rules_of(id) {
+        let key = (&rule.head, &rule.body, rule.and_mode, rule.confidence.bits());
+        if let Err(earliest) = seen.try_insert(key, rule.place) {
+            let places = [*earliest.entry.get(), rule.place];
+            lints.add("duplicate", || duplicate(program, id, "this rule", places));
+        }
+    }
+}
+
+/// `evidence(a, true).` parses as a fact. If nothing reads it and `a` is a predicate, it is
+/// ProbLog's conditioning, and ignoring it would give answers to another question.
+fn evidence(program: &Program, id: PredicateId, lints: &mut Diagnostics) {
+    let facts = &program.predicate(id).facts;
+    let conditions = |fact: &Fact<'_>| {
+        let args: Vec<_> = fact.args.iter().map(|&arg| program.symbols().text(arg)).collect();
+        matches!(args[..], [atom] | [atom, "true" | "false"] if program.find_predicate(atom, 0).is_some())
+    };
+    if let Some(fact) = facts.iter().find(conditions) {
+        let message = "dubito does not have ProbLog's `evidence` (conditioning)";
+        let hint = "no change of facts gives a conditional probability; without this statement \
+                    the answers are unconditional";
+        let error = Diagnostic::error("unsupported", message).with_hint(hint);
+        lints.push(error.at(program.label(facts.place(fact.row))));
+    }
+}

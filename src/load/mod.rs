@@ -1,0 +1,15 @@
+//! Reads program text, data files and Rust values into a checked program.
+//!
+//! A `builder` lists the inputs. A `draft` takes them in, with `lower` for each clause and `modes` for
+//! the modes that they state. `lints` then looks at the whole.
+
+mod builder;
+mod draft;
+mod input;
+mod lints;
+mod lower;
+mod modes;
+#[cfg(test)]
+mod tests;
+
+pub use builder::ProgramBuilder;

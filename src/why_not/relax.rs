@@ -1,0 +1,213 @@
+//! Searches for the fewest literals of one rule's body that must be let fail for the rest to hold.
+//!
+//! It has no index and no plan: it puts each literal to the engine as a goal.
+
+use std::cmp::Reverse;
+use std::sync::Arc;
+
+use smallvec::{SmallVec, smallvec};
+
+use super::bindings::Bindings;
+use super::lookup::Lookup;
+use crate::limits::{Allowance, Stop};
+use crate::program::{Literal, Rows, Rule, Term};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Status {
+    Pending,
+    Holds,
+    /// Not tested, because a failing literal leaves its variables unbound, or for its cost.
+    Open,
+    Fails,
+    /// Taken to fail, so that the other literals choose its variables. It must prove false in the
+    /// end.
+    Excused,
+}
+
+/// A rule under some bindings, with the status on each body literal.
+#[derive(Clone, Debug)]
+pub(super) struct Instance {
+    pub(super) bindings: Bindings,
+    pub(super) statuses: SmallVec<[Status; 16]>,
+    pub(super) failures: usize,
+    /// The product of the lower beliefs of the positive literals that hold.
+    pub(super) strength: f64,
+}
+
+impl Instance {
+    pub(super) fn new(rule: &Rule, bindings: Bindings) -> Self {
+        let statuses = smallvec![Status::Pending; rule.body.len()];
+        Self { bindings, statuses, failures: 0, strength: 1.0 }
+    }
+
+    pub(super) fn with(mut self, position: usize, status: Status) -> Self {
+        self.statuses[position] = status;
+        self.failures += usize::from(matches!(status, Status::Fails | Status::Excused));
+        self
+    }
+
+    /// The literals that fail, as the rule has them.
+    pub(super) fn failing<'r>(&self, rule: &'r Rule) -> impl Iterator<Item = &'r Literal> {
+        let literals = rule.body.iter().zip(&self.statuses);
+        literals.filter(|&(_, &status)| status == Status::Fails).map(|(literal, _)| literal)
+    }
+}
+
+/// The matches of a positive literal that are still to be tried.
+struct Branch {
+    instance: Instance,
+    position: usize,
+    rows: Arc<Rows>,
+    next: usize,
+}
+
+/// Enumerates, depth first, the instances in which at most `max_failures` literals fail.
+///
+/// Literals are taken most bound first, whatever their written order. A literal is reported as
+/// failing only if it has no match under the final bindings.
+pub(super) struct Relaxation<'p> {
+    rule: &'p Rule,
+    max_failures: usize,
+    /// Whether a literal with matches is also tried as a failure.
+    excuses: bool,
+    current: Option<Instance>,
+    branches: Vec<Branch>,
+}
+
+impl<'p> Relaxation<'p> {
+    pub(super) fn new(rule: &'p Rule, start: Instance, max_failures: usize) -> Self {
+        Self { rule, max_failures, excuses: true, current: Some(start), branches: Vec::new() }
+    }
+
+    /// The instance that takes the first match of each literal. It costs one call a literal.
+    pub(super) fn first_guess(
+        lookup: &mut Lookup<'_, '_>,
+        rule: &'p Rule,
+        start: Instance,
+    ) -> Result<Option<Instance>, Stop> {
+        let mut search = Self { excuses: false, ..Self::new(rule, start, usize::MAX) };
+        search.next(lookup, Allowance::UNLIMITED)
+    }
+
+    /// Ends because each turn settles a literal or uses up a row.
+    pub(super) fn next(
+        &mut self,
+        lookup: &mut Lookup<'_, '_>,
+        allowance: Allowance,
+    ) -> Result<Option<Instance>, Stop> {
+        while let Some(instance) = self.current.take().or_else(|| self.backtrack()) {
+            lookup.spend(1 + self.rule.body.len() / 4)?;
+            if lookup.exceeds(allowance) {
+                break;
+            }
+            if instance.failures > self.max_failures {
+                continue;
+            }
+            if let Some(position) = self.choose(lookup, &instance) {
+                self.current = self.settle(lookup, instance, position)?;
+            } else if let Some(instance) = self.confirm(lookup, instance)? {
+                return Ok(Some(instance));
+            }
+        }
+        Ok(None)
+    }
+
+    fn backtrack(&mut self) -> Option<Instance> {
+        let branch = self.branches.last_mut()?;
+        let atom = self.rule.body[branch.position].atom()?;
+        let instance = Instance {
+            bindings: branch.instance.bindings.extended(atom, branch.rows.args(branch.next)),
+            statuses: branch.instance.statuses.clone(),
+            failures: branch.instance.failures,
+            strength: branch.instance.strength * branch.rows.confidence(branch.next).belief()[0],
+        };
+        let instance = instance.with(branch.position, Status::Holds);
+        branch.next += 1;
+        if branch.next == branch.rows.len() {
+            self.branches.pop();
+        }
+        Some(instance)
+    }
+
+    /// Tests come first, then the atoms that bind variables, then tests that nothing could bind.
+    fn choose(&self, lookup: &Lookup<'_, '_>, instance: &Instance) -> Option<usize> {
+        let is_free = |&term: &Term| instance.bindings.is_free(term);
+        let urgency = |&position: &usize| {
+            let (free, atom) = match &self.rule.body[position] {
+                Literal::Comparison { left, right, .. } => (is_free(left) || is_free(right), None),
+                Literal::Negative(atom) => (atom.terms.iter().any(is_free), None),
+                Literal::Positive(atom) => (atom.terms.iter().any(is_free), Some(atom)),
+            };
+            let binding_order = atom.map(|atom| {
+                let predicate = lookup.program().predicate(atom.predicate);
+                let bound = atom.terms.iter().filter(|term| !is_free(term)).count();
+                (Reverse(bound), !predicate.rules.is_empty(), predicate.facts.len())
+            });
+            (free, free && atom.is_none(), binding_order)
+        };
+        let positions = 0..self.rule.body.len();
+        positions.filter(|&at| instance.statuses[at] == Status::Pending).min_by_key(urgency)
+    }
+
+    /// Decides one literal. Its matches, if it has any, are left as a branch.
+    fn settle(
+        &mut self,
+        lookup: &mut Lookup<'_, '_>,
+        instance: Instance,
+        position: usize,
+    ) -> Result<Option<Instance>, Stop> {
+        let decided = |holds| if holds { Status::Holds } else { Status::Fails };
+        let is_variable = |term: &Term| matches!(term, Term::Variable(_));
+        let status = match instance.bindings.literal(&self.rule.body[position]) {
+            Literal::Comparison {
+                left: Term::Constant(a),
+                comparator,
+                right: Term::Constant(b),
+            } => decided(comparator.test(a, b, lookup.program().symbols()) == Some(true)),
+            Literal::Comparison { .. } => Status::Open,
+            Literal::Negative(atom) if atom.terms.iter().any(is_variable) => Status::Open,
+            Literal::Negative(atom) => lookup
+                .negation(&atom)?
+                .map_or(Status::Open, |value| decided(!value.upper.is_false())),
+            Literal::Positive(atom) if instance.failures > 0 && lookup.is_vast(&atom) => {
+                Status::Open
+            }
+            Literal::Positive(atom) => {
+                let Some(rows) = lookup.matches(&atom)? else {
+                    return Ok(Some(instance.with(position, Status::Open)));
+                };
+                if !rows.is_empty() {
+                    let excusable = self.excuses
+                        && instance.failures < self.max_failures
+                        && atom.terms.iter().any(is_variable);
+                    let excused =
+                        excusable.then(|| instance.clone().with(position, Status::Excused));
+                    self.branches.push(Branch { instance, position, rows, next: 0 });
+                    return Ok(excused);
+                }
+                Status::Fails
+            }
+        };
+        Ok(Some(instance.with(position, status)))
+    }
+
+    /// Keeps a complete instance if each excused literal really fails. One with no failure is a
+    /// derivation only if every literal was tested.
+    fn confirm(
+        &self,
+        lookup: &mut Lookup<'_, '_>,
+        mut instance: Instance,
+    ) -> Result<Option<Instance>, Stop> {
+        for (literal, status) in self.rule.body.iter().zip(&mut instance.statuses) {
+            if let (Status::Excused, Some(atom)) = (*status, literal.atom()) {
+                let atom = instance.bindings.atom(atom);
+                if lookup.is_vast(&atom) || !lookup.is_absent(&atom)? {
+                    return Ok(None);
+                }
+                *status = Status::Fails;
+            }
+        }
+        Ok((instance.failures > 0 || !instance.statuses.contains(&Status::Open))
+            .then_some(instance))
+    }
+}
