@@ -3,9 +3,9 @@
 use std::fmt;
 
 use crate::diagnostic::{Diagnostic, Label, nearest, shorten};
-use crate::syntax::nfc;
+use crate::syntax::{Quoted, nfc};
 
-/// How many of a table's columns a message lists.
+/// How many names a message lists.
 const LISTED: usize = 40;
 
 #[derive(Clone, Debug, PartialEq)]
@@ -66,27 +66,19 @@ impl Wanted {
                 let (column, first, second) = (&self.column, first + 1, second + 1);
                 let message =
                     format!("{table} has {column} twice, as columns {first} and {second}");
-                Err(Diagnostic::error("ambiguous-column", message)
-                    .at(self.label.clone())
-                    .with_hint("give the column by its number, with `header=true`"))
+                Err(Diagnostic::error("ambiguous-column", message).at(self.label.clone()))
             }
             [] => Err(self.unknown(headings, table)),
         }
     }
 
-    fn unknown(&self, headings: &[impl AsRef<str>], table: &str) -> Diagnostic {
+    pub(super) fn unknown(&self, headings: &[impl AsRef<str>], table: &str) -> Diagnostic {
         let names = || headings.iter().map(AsRef::as_ref);
-        let mut listed: Vec<_> =
-            names().take(LISTED).map(|name| format!("`{}`", shorten(name))).collect();
-        listed.extend(
-            (headings.len() > LISTED).then(|| format!("and {} more", headings.len() - LISTED)),
-        );
-        let message =
-            format!("{table} has no {}; its columns are {}", self.column, listed.join(", "));
+        let message = format!("{table} has no {}; its columns are {}", self.column, list(headings));
         let error = Diagnostic::error("unknown-column", message).at(self.label.clone());
         match &self.column {
             Column::Named(name) if let Some(meant) = nearest(name, names()) => {
-                error.with_hint(format!("did you mean `{}`?", shorten(meant)))
+                error.with_hint(format!("did you mean `{}`?", as_written(meant)))
             }
             _ => error,
         }
@@ -102,4 +94,24 @@ pub(super) fn locate_all(
     let found: Vec<_> = wanted.iter().map(|wanted| wanted.locate(headings, table)).collect();
     let errors: Vec<_> = found.iter().filter_map(|found| found.clone().err()).collect();
     if errors.is_empty() { Ok(found.into_iter().flatten().collect()) } else { Err(errors) }
+}
+
+/// Names of columns or tables, for a message.
+pub(super) fn list(names: &[impl AsRef<str>]) -> String {
+    let quoted = |name: &str| format!("`{}`", shorten(name));
+    let listed: Vec<_> = names.iter().take(LISTED).map(|name| quoted(name.as_ref())).collect();
+    match names.len() {
+        0 => "none".to_owned(),
+        ..=LISTED => listed.join(", "),
+        count => format!("{}, and {} more", listed.join(", "), count - LISTED),
+    }
+}
+
+/// A heading as a directive must write it. Without quotes, digits would be a column's number.
+fn as_written(heading: &str) -> String {
+    let heading = shorten(heading);
+    match heading.starts_with(char::is_alphabetic) {
+        true => Quoted(&heading).to_string(),
+        false => format!("{heading:?}"),
+    }
 }

@@ -3,17 +3,19 @@
 use std::borrow::Cow;
 use std::fmt;
 
-use serde::de::{Deserialize, Deserializer, MapAccess, SeqAccess, Visitor};
+use serde::de::{Deserialize, Deserializer, IgnoredAny, MapAccess, SeqAccess, Visitor};
 use serde_json::value::RawValue;
 
-use super::Request;
+use super::cell::Cell;
 use super::columns::{Column, Wanted, matches};
-use super::options::{Empty, Options};
+use super::options::Options;
+use super::request::Request;
 use super::sink::Sink;
-use crate::diagnostic::{Diagnostic, Diagnostics, Error, Label, shorten};
-use crate::program::{Facts, Symbols};
+use super::size::{self, MOST_COLUMNS};
+use crate::diagnostic::{Diagnostic, Error, Label, shorten};
 
-/// The members of an object in their order, repeats included, or the items of an array.
+/// The members of an object in their order, repeats included, or the items of an array. Of a
+/// row with too many, it keeps just one more than the limit.
 #[derive(Default)]
 struct Row<'t> {
     keys: Vec<String>,
@@ -35,15 +37,19 @@ impl<'t> Visitor<'t> for Row<'t> {
 
     fn visit_map<A: MapAccess<'t>>(mut self, mut members: A) -> Result<Self, A::Error> {
         while let Some((key, value)) = members.next_entry()? {
-            self.keys.push(key);
-            self.values.push(value);
+            if !self.is_too_wide() {
+                self.keys.push(key);
+                self.values.push(value);
+            }
         }
         Ok(self)
     }
 
     fn visit_seq<A: SeqAccess<'t>>(mut self, mut items: A) -> Result<Self, A::Error> {
         while let Some(value) = items.next_element()? {
-            self.values.push(value);
+            if !self.is_too_wide() {
+                self.values.push(value);
+            }
         }
         Ok(self)
     }
@@ -52,26 +58,25 @@ impl<'t> Visitor<'t> for Row<'t> {
 /// Whether the first line of the text is a JSON object.
 pub(super) fn starts(text: &str) -> bool {
     let first = text.trim_start().lines().next().unwrap_or("");
-    first.starts_with('{') && serde_json::from_str::<Row<'_>>(first).is_ok()
+    first.starts_with('{') && serde_json::from_str::<IgnoredAny>(first).is_ok()
 }
 
-pub(super) fn read(
-    request: &Request<'_>,
-    options: &Options,
+pub(super) fn read<'a>(
+    request: &'a Request<'a>,
+    options: &'a Options,
     text: &str,
-    symbols: &mut Symbols,
-    warnings: &mut Diagnostics,
-) -> Result<Facts, Error> {
+) -> Result<Sink<'a>, Error> {
     let mut sink = Sink::new(request, options);
     let mut meter = request.budget.meter();
-    let mut is_first = true;
+    let mut is_found = vec![false; options.wanted.len()];
+    let mut first_row = None;
     for (line, content) in (1..).zip(text.lines()).skip(options.skip.unwrap_or(0)) {
         meter.advance(16)?;
         let content = content.trim_start_matches('\u{feff}');
-        if content.trim().is_empty() {
+        if content.trim().is_empty() || options.comment_marker(content.trim_start()).is_some() {
             continue;
         }
-        if let Err((error, span)) = add_row(&mut sink, options, line, content) {
+        if let Err((error, span)) = add_row(&mut sink, options, line, content, &mut is_found) {
             let column =
                 content[..content.floor_char_boundary(span.start)].chars().count() as u32 + 1;
             // What is wrong with the first line's shape is wrong with every line's.
@@ -79,23 +84,35 @@ pub(super) fn read(
                 !matches!(error.code, "bad-cell" | "empty-cell" | "inconsistent-confidence");
             let label = Label::new(request.name(), line, column).with_excerpt(content, span);
             sink.reject(Diagnostic { labels: Vec::new(), ..error }, label);
-            if sink.has_given_up() || is_first && is_shape {
+            if sink.has_given_up() || first_row.is_none() && is_shape {
                 break;
             }
         }
-        is_first = false;
+        first_row.get_or_insert((line, content));
     }
-    sink.finish(symbols, warnings)
+    // A key may be absent from some lines, but one that is absent from all is a mistake.
+    if let Some((line, content)) = first_row.filter(|_| !sink.has_errors()) {
+        for (wanted, _) in options.wanted.iter().zip(is_found).filter(|(_, is_found)| !is_found) {
+            let keys = serde_json::from_str::<Row<'_>>(content).unwrap_or_default().keys;
+            let error = wanted.unknown(&keys, "the first line");
+            let message = format!("no line of {} has that key: {}", request.name(), error.message);
+            let label = request.label(line).with_excerpt(content, 0..content.len());
+            sink.reject(Diagnostic { message, ..error }, label);
+        }
+    }
+    Ok(sink)
 }
 
 /// An error, and the bytes of the line that it is about.
 type Failure = (Diagnostic, std::ops::Range<usize>);
 
+/// Sets `is_found` for each wanted column that the line has.
 fn add_row(
     sink: &mut Sink<'_>,
     options: &Options,
     line: u32,
     content: &str,
+    is_found: &mut [bool],
 ) -> Result<(), Failure> {
     let row: Row<'_> = serde_json::from_str(content).map_err(|cause| {
         let at = cause.column().saturating_sub(1);
@@ -104,24 +121,36 @@ fn add_row(
         let error = Diagnostic::error("bad-json", format!("this line is not a JSON row: {cause}"));
         (error.with_hint("JSON Lines has one whole object, or one array, on each line"), at..at + 1)
     })?;
+    if row.is_too_wide() {
+        return Err((size::too_wide(), 0..1));
+    }
     let span = |value: Option<&RawValue>| {
         let text = value.map_or(content, RawValue::get);
         let start = text.as_ptr().addr() - content.as_ptr().addr();
         start..start + text.len()
     };
     let mut cells = Vec::with_capacity(options.wanted.len());
-    for wanted in &options.wanted {
+    for (wanted, is_found) in options.wanted.iter().zip(is_found) {
         let value = row.find(wanted, options).map_err(|error| (error, span(None)))?;
+        *is_found |= value.is_some();
         let text = value.map_or(Some("".into()), scalar).ok_or_else(|| {
             let message = format!("the value in {} is not text or a number", wanted.column);
             (Diagnostic::error("bad-cell", message), span(value))
         })?;
         cells.push((text, value));
     }
-    sink.row(line, |at| &cells[at].0).map_err(|fault| (fault.error, span(cells[fault.cell].1)))
+    let cell = |at: usize| {
+        let (text, value) = &cells[at];
+        Cell { text, is_number: value.is_some_and(|value| !value.get().starts_with('"')) }
+    };
+    sink.row(line, cell).map_err(|fault| (fault.error, span(cells[fault.cell].1)))
 }
 
 impl<'t> Row<'t> {
+    fn is_too_wide(&self) -> bool {
+        self.values.len() > MOST_COLUMNS
+    }
+
     /// `None` for a missing key, where the options allow an empty cell.
     fn find(&self, wanted: &Wanted, options: &Options) -> Result<Option<&'t RawValue>, Diagnostic> {
         let is_array = self.keys.len() < self.values.len();
@@ -141,9 +170,7 @@ impl<'t> Row<'t> {
                 let mut exact = (0..self.keys.len()).filter(|&at| self.keys[at] == *name);
                 match (exact.next(), exact.next()) {
                     (Some(at), None) => Ok(Some(self.values[at])),
-                    _ if options.empty != Empty::Error && matches(name, &self.keys).is_empty() => {
-                        Ok(None)
-                    }
+                    _ if options.allows_empty() && matches(name, &self.keys).is_empty() => Ok(None),
                     _ => wanted.locate(&self.keys, "this line").map(|at| Some(self.values[at])),
                 }
             }

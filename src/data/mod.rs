@@ -1,53 +1,38 @@
 //! Reads the rows of a data file as facts.
 //!
-//! `decode` makes text of a file. `delimited`, `jsonl` and `sqlite` find the cells that the
-//! `options` ask for, and `sink` makes a fact of each row of them.
+//! `bytes` reads a file and `decode` makes text of it. `delimited`, `jsonl` and `sqlite` find the
+//! cells that the `options` ask for, and `sink` makes a fact of each row of them. No module here
+//! imports from its parent.
 
+mod bytes;
+mod cell;
 mod columns;
 mod decode;
 mod delimited;
 mod jsonl;
+mod oddities;
 mod options;
+mod request;
+mod score;
+mod separator;
+mod signature;
 mod sink;
+mod size;
 mod sqlite;
+mod suspects;
 #[cfg(test)]
 mod tests;
+mod thousands;
 
 use std::path::Path;
 
+use self::bytes::Lines;
 use self::options::{Format, Options};
-use crate::diagnostic::{Diagnostic, Diagnostics, Error, Label};
+pub(crate) use self::request::Request;
+use self::sink::Sink;
+use crate::diagnostic::{Diagnostic, Diagnostics, Error};
 use crate::limits::Budget;
-use crate::program::{Facts, FileId, Symbols};
-use crate::syntax::{SourceText, ast};
-
-/// A `#load` directive, and the file that it names.
-pub(crate) struct Request<'a> {
-    pub(crate) directive: &'a ast::Load,
-    /// The program file that has the directive.
-    pub(crate) source: &'a SourceText,
-    pub(crate) path: &'a Path,
-    pub(crate) file: FileId,
-    pub(crate) budget: &'a Budget,
-}
-
-impl Request<'_> {
-    fn name(&self) -> String {
-        self.path.display().to_string()
-    }
-
-    /// The start of a line of the data file.
-    fn label(&self, line: u32) -> Label {
-        Label::new(self.name(), line, 1)
-    }
-
-    /// The file's extension, in lower case, beneath any `.gz`.
-    fn extension(&self) -> String {
-        let name = self.name().to_lowercase();
-        let name = Path::new(name.strip_suffix(".gz").unwrap_or(&name));
-        name.extension().unwrap_or_default().to_string_lossy().into_owned()
-    }
-}
+use crate::program::{Facts, Symbols};
 
 /// Checks the directive's options and reads every row of its file. An error with no place is
 /// about the directive.
@@ -57,19 +42,7 @@ pub(crate) fn load(
     warnings: &mut Diagnostics,
 ) -> Result<Facts, Error> {
     let options = Options::of(request)?;
-    let facts = if options.table.is_some() || sqlite::is_database(request.path) {
-        sqlite::read(request, &options, symbols, warnings)?
-    } else {
-        let bytes = decode::read(request.path, request.budget)?;
-        let text = decode::text(bytes, &request.name(), options.encoding, warnings)?;
-        let is_json =
-            matches!(&*request.extension(), "jsonl" | "ndjson" | "json") || jsonl::starts(&text);
-        match options.format {
-            Some(Format::JsonLines) => jsonl::read(request, &options, &text, symbols, warnings)?,
-            None if is_json => jsonl::read(request, &options, &text, symbols, warnings)?,
-            _ => delimited::read(request, &options, &text, symbols, warnings)?,
-        }
-    };
+    let facts = read_rows(request, &options, warnings)?.finish(symbols, warnings)?;
     if facts.rows().is_empty() {
         let label = request.source.label(request.directive.path_span.clone());
         warnings.push(
@@ -85,5 +58,36 @@ pub(crate) fn read_text(
     warnings: &mut Diagnostics,
     budget: &Budget,
 ) -> Result<String, Error> {
-    Ok(decode::text(decode::read(path, budget)?, &path.display().to_string(), None, warnings)?)
+    Ok(decode::text(bytes::read(path, Lines::Unlimited, budget)?, path, None, warnings)?)
+}
+
+fn read_rows<'a>(
+    request: &'a Request<'a>,
+    options: &'a Options,
+    warnings: &mut Diagnostics,
+) -> Result<Sink<'a>, Error> {
+    if sqlite::is_database(request.path) {
+        options.report_ignored(request, Format::Sqlite, warnings);
+        return sqlite::read(request, options);
+    }
+    let bytes = bytes::read(request.path, Lines::Limited, request.budget)?;
+    let text = decode::text(bytes, request.path, options.encoding, warnings)?;
+    if options.format.is_none() {
+        signature::refuse_stand_in(&text, &request.name())?;
+    }
+    if options.table.is_some() {
+        let cause = "`table=` needs a SQLite database, and this is none";
+        return Err(bytes::unreadable(request.path, cause).into());
+    }
+    let lines = memchr::memchr_iter(b'\n', text.as_bytes()).count();
+    size::expect_rows(request.path, lines, options.row_bytes())?;
+    let is_json =
+        || matches!(&*request.extension(), "jsonl" | "ndjson" | "json") || jsonl::starts(&text);
+    if options.format.map_or_else(is_json, |format| format == Format::JsonLines) {
+        options.report_ignored(request, Format::JsonLines, warnings);
+        jsonl::read(request, options, &text)
+    } else {
+        options.report_ignored(request, Format::Delimited, warnings);
+        delimited::read(request, options, &text, warnings)
+    }
 }

@@ -2,40 +2,49 @@
 
 use encoding_rs::Encoding;
 
-use super::Request;
 use super::columns::{Column, Wanted};
-use super::delimited::Separator;
-use crate::diagnostic::{Diagnostic, Error, Label, nearest, shorten};
+use super::request::Request;
+use super::separator::Separator;
+use crate::diagnostic::{Diagnostic, Diagnostics, Error, Label, nearest, shorten};
 use crate::syntax::ast::{Setting, Value};
 
-const NAMES: [&str; 15] = [
-    "probability",
-    "belief",
-    "doubt",
-    "scale",
-    "decimal",
-    "or",
-    "header",
-    "delimiter",
-    "quotes",
-    "skip",
-    "ragged",
-    "empty",
-    "encoding",
-    "format",
-    "table",
+const ANY: &[Format] = &[Format::Delimited, Format::JsonLines, Format::Sqlite];
+const TEXT: &[Format] = &[Format::Delimited, Format::JsonLines];
+const DELIMITED: &[Format] = &[Format::Delimited];
+
+/// Each option, and the formats that heed it.
+const OPTIONS: [(&str, &[Format]); 19] = [
+    ("probability", ANY),
+    ("belief", ANY),
+    ("doubt", ANY),
+    ("scale", ANY),
+    ("decimal", ANY),
+    ("or", ANY),
+    ("empty", ANY),
+    ("missing", ANY),
+    ("integers", ANY),
+    ("header", DELIMITED),
+    ("rownames", DELIMITED),
+    ("delimiter", DELIMITED),
+    ("quotes", DELIMITED),
+    ("ragged", DELIMITED),
+    ("comment", TEXT),
+    ("skip", TEXT),
+    ("encoding", TEXT),
+    ("format", TEXT),
+    ("table", &[Format::Sqlite]),
 ];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Format {
     Delimited,
     JsonLines,
+    Sqlite,
 }
 
 /// What becomes of a row with an empty cell in a column that is read.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Empty {
-    #[default]
     Error,
     Skip,
     /// An empty argument is the constant `""`.
@@ -45,6 +54,7 @@ pub(super) enum Empty {
 /// The two ends of an interval, as indexes into [`Options::wanted`].
 pub(super) type Interval = [usize; 2];
 
+/// An option that is not stated is `None`, and the file decides.
 #[derive(Debug, Default)]
 pub(super) struct Options {
     /// The column of each argument, then those of the confidence.
@@ -57,10 +67,14 @@ pub(super) struct Options {
     pub(super) decimal_comma: Option<bool>,
     pub(super) header: Option<bool>,
     pub(super) separator: Option<Separator>,
-    pub(super) plain_quotes: bool,
+    pub(super) quotes: Option<bool>,
+    pub(super) row_names: Option<bool>,
+    pub(super) comment: Option<Vec<String>>,
+    pub(super) missing: Option<Vec<String>>,
+    pub(super) integers: Option<bool>,
     pub(super) skip: Option<usize>,
     pub(super) ragged: bool,
-    pub(super) empty: Empty,
+    pub(super) empty: Option<Empty>,
     pub(super) encoding: Option<&'static Encoding>,
     pub(super) format: Option<Format>,
     pub(super) table: Option<(String, Label)>,
@@ -90,9 +104,77 @@ impl Options {
         if errors.is_empty() { Ok(options) } else { Err(Error::Input(errors)) }
     }
 
-    /// Whether some column is given by name, so that the file must have a header.
-    pub(super) fn names_columns(&self) -> bool {
-        self.wanted.iter().any(|wanted| matches!(wanted.column, Column::Named(_)))
+    /// The wanted columns that are given by name.
+    pub(super) fn names(&self) -> impl Iterator<Item = &str> {
+        self.wanted.iter().filter_map(|wanted| match &wanted.column {
+            Column::Named(name) => Some(name.as_str()),
+            Column::Numbered(_) => None,
+        })
+    }
+
+    pub(super) fn has_header(&self) -> bool {
+        self.header == Some(true) || self.needs_header()
+    }
+
+    fn needs_header(&self) -> bool {
+        self.names().next().is_some() || self.row_names == Some(true)
+    }
+
+    pub(super) fn has_scores(&self) -> bool {
+        self.wanted.len() > self.arity
+    }
+
+    /// Whether a row may lack a wanted cell.
+    pub(super) fn allows_empty(&self) -> bool {
+        matches!(self.empty, Some(Empty::Skip | Empty::Keep))
+    }
+
+    #[inline]
+    pub(super) fn is_missing(&self, text: &str) -> bool {
+        self.missing.as_ref().is_some_and(|markers| markers.iter().any(|marker| marker == text))
+    }
+
+    /// The setting of `missing=` that has `more` markers besides the stated ones.
+    pub(super) fn missing_with<'s>(&'s self, more: impl IntoIterator<Item = &'s str>) -> String {
+        setting("missing", self.missing.iter().flatten().map(String::as_str).chain(more))
+    }
+
+    /// The stated comment marker with which `line` starts.
+    pub(super) fn comment_marker(&self, line: &str) -> Option<&str> {
+        self.comment.iter().flatten().map(String::as_str).find(|marker| line.starts_with(marker))
+    }
+
+    /// About how much memory a fact takes: its symbols, and two floats for each interval's end.
+    pub(super) fn row_bytes(&self) -> usize {
+        4 * self.arity + 16 * (self.wanted.len() - self.arity).min(2)
+    }
+
+    /// Warns of each stated option that has no effect on a file of this format.
+    pub(super) fn report_ignored(
+        &self,
+        request: &Request<'_>,
+        format: Format,
+        warnings: &mut Diagnostics,
+    ) {
+        let kind = match format {
+            Format::Delimited => "delimited text",
+            Format::JsonLines => "JSON Lines",
+            Format::Sqlite => "a SQLite database",
+        };
+        for Setting { name, span, .. } in &request.directive.options {
+            let is_heeded =
+                OPTIONS.iter().any(|(known, formats)| known == name && formats.contains(&format));
+            let reason = if !is_heeded {
+                format!("{} is {kind}", request.name())
+            } else if name == "decimal" && !self.has_scores() && self.integers != Some(true) {
+                "no scores are read".to_owned()
+            } else {
+                continue;
+            };
+            let message = format!("`{name}=` has no effect, since {reason}");
+            let label = request.source.label(span.clone());
+            warnings.push(Diagnostic::warning("ignored-option", message).at(label));
+        }
     }
 
     fn conflict(&self) -> Option<&'static str> {
@@ -100,12 +182,11 @@ impl Options {
             Some(
                 "`probability=` sets both belief and doubt, so it cannot go with `belief=` or `doubt=`",
             )
-        } else if self.header == Some(false) && self.names_columns() {
+        } else if self.header == Some(false) && self.needs_header() {
             Some(
-                "columns that are given by name need a header, but `header=false` says there is none",
+                "named columns and `rownames=true` need a header, but `header=false` says there is none",
             )
-        } else if self.scale.is_some() && self.probability.or(self.belief).or(self.doubt).is_none()
-        {
+        } else if self.scale.is_some() && !self.has_scores() {
             Some("`scale=` needs `probability=`, `belief=` or `doubt=` to apply to")
         } else {
             None
@@ -137,10 +218,11 @@ impl Options {
         Setting { name, value, .. }: &Setting,
         label: &Label,
     ) -> Result<(), Diagnostic> {
-        if !NAMES.contains(&name.as_str()) {
-            let hint = match nearest(name, NAMES) {
+        let names = OPTIONS.map(|(name, _)| name);
+        if !names.contains(&name.as_str()) {
+            let hint = match nearest(name, names) {
                 Some(meant) => format!("did you mean `{meant}=`?"),
-                None => format!("the options are {}", NAMES.join(", ")),
+                None => format!("the options are {}", names.join(", ")),
             };
             let message = format!("`#load` has no option `{}`", shorten(name));
             return Err(Diagnostic::error("load-option", message).with_hint(hint));
@@ -170,7 +252,13 @@ impl Options {
             ("decimal", "." | "point") => self.decimal_comma = Some(false),
             ("decimal", _) => return Err("\",\" or \".\""),
             ("header", _) => self.header = Some(flag()?),
-            ("quotes", _) => self.plain_quotes = !flag()?,
+            ("quotes", _) => self.quotes = Some(flag()?),
+            ("rownames", _) => self.row_names = Some(flag()?),
+            ("integers", _) => self.integers = Some(flag()?),
+            ("comment", "none" | "false") => self.comment = Some(Vec::new()),
+            ("comment", "true") => return Err("what starts a comment, such as \"#\", or none"),
+            ("comment", _) => self.comment = Some(markers(value)),
+            ("missing", _) => self.missing = Some(markers(value)),
             ("ragged", _) => self.ragged = flag()?,
             ("delimiter", _) => {
                 let expected =
@@ -178,9 +266,9 @@ impl Options {
                 self.separator = Some(Separator::named(text).ok_or(expected)?);
             }
             ("skip", _) => self.skip = Some(text.parse().map_err(|_| "a number of lines")?),
-            ("empty", "error") => self.empty = Empty::Error,
-            ("empty", "skip") => self.empty = Empty::Skip,
-            ("empty", "keep") => self.empty = Empty::Keep,
+            ("empty", "error") => self.empty = Some(Empty::Error),
+            ("empty", "skip") => self.empty = Some(Empty::Skip),
+            ("empty", "keep") => self.empty = Some(Empty::Keep),
             ("empty", _) => return Err("error, skip or keep"),
             ("encoding", _) => {
                 let label = word.replace("latin-1", "latin1");
@@ -196,4 +284,19 @@ impl Options {
         }
         Ok(())
     }
+}
+
+/// The markers in `"NA|NULL"` or `[NA, NULL]`. The empty text has none.
+fn markers(value: &Value) -> Vec<String> {
+    match value {
+        Value::Text(text) | Value::Number(text) => {
+            text.split('|').filter(|marker| !marker.is_empty()).map(str::to_owned).collect()
+        }
+        Value::Pair(first, second) => [markers(first), markers(second)].concat(),
+    }
+}
+
+/// An option with these markers, as a directive would state it.
+pub(super) fn setting<'s>(name: &str, markers: impl Iterator<Item = &'s str>) -> String {
+    format!("{name}={:?}", shorten(&markers.collect::<Vec<_>>().join("|")))
 }

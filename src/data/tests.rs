@@ -309,14 +309,22 @@ fn sqlite_tables_and_views_are_read_and_a_name_is_never_sql() {
 
 #[test]
 fn damaged_files_give_rows_or_a_placed_error() {
+    let marks = [",", ";", "\t", " ", "\"", "\"\"", "\n", "\r", "#", " # ", "%", "{", "\u{feff}"];
     let words =
-        [",", ";", "\t", " ", "\"", "\"\"", "\n", "\r", "#", "sep=", "é", "%", "{", "\u{feff}"];
+        [&marks[..], &["sep=", "é", "\u{a0}", "NA", "2.0", "1.000", "%%MatrixMarket"]].concat();
+    let directives = [
+        BY_NAME,
+        BY_NUMBER,
+        "e(1)",
+        "e(2) with header=true",
+        "e(1, 2) with comment='#|é', missing=NA, integers=true",
+        "e(from) with rownames=true, probability=p, scale=1000",
+        "e(1, 3) with ragged=true, empty=keep",
+    ];
     for seed in seeds(1500) {
         let mut rng = Rng::new(seed);
-        let (clean, directive) = (
-            rng.pick(&[CLEAN, "a b\n", "{\"from\": 1}\n", "#"]),
-            rng.pick(&[BY_NAME, BY_NUMBER, "e(1)", "e(2) with header=true"]),
-        );
+        let (clean, directive) =
+            (rng.pick(&[CLEAN, "a b\n", "{\"from\": 1}\n", "#"]), rng.pick(&directives));
         if let Err(Error::Input(errors)) =
             load("d.txt", rng.mutate(clean.as_bytes(), &words), directive)
         {

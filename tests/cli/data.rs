@@ -1,1 +1,486 @@
-//! Data files as people have them, through the binary.
+//! Data files as people have them, through the binary. Each hint is followed to the right facts.
+
+use std::io::Write;
+
+use rusqlite::Connection;
+
+use crate::support::{Folder, Run};
+
+/// A data file, and a directive for it that is written without its `from`.
+struct Load {
+    folder: Folder,
+    name: &'static str,
+    directive: String,
+    run: Run,
+}
+
+impl Load {
+    fn of(name: &'static str, bytes: impl AsRef<[u8]>, directive: &str) -> Self {
+        let folder = Folder::with(&[]);
+        std::fs::write(folder.path(name), bytes).unwrap();
+        Self::in_folder(folder, name, directive.to_owned())
+    }
+
+    fn text(text: &str, directive: &str) -> Self {
+        Self::of("d.txt", text, directive)
+    }
+
+    fn database(sql: &str, directive: &str) -> Self {
+        let folder = Folder::with(&[]);
+        Connection::open(folder.path("d.db")).unwrap().execute_batch(sql).unwrap();
+        Self::in_folder(folder, "d.db", directive.to_owned())
+    }
+
+    fn in_folder(folder: Folder, name: &'static str, directive: String) -> Self {
+        let (atom, options) = directive.split_at(directive.find(')').unwrap() + 1);
+        let goal = &"A, B, C"[..3 * atom.matches(',').count() + 1];
+        let program = format!("#load {atom} from \"{name}\"{options}. ?- e({goal}).");
+        std::fs::write(folder.path("p.pdl"), program).unwrap();
+        let run = folder.run("query p.pdl --format json");
+        Self { folder, name, directive, run }
+    }
+
+    fn with(self, setting: &str) -> Self {
+        let joint = if self.directive.contains(" with ") { "," } else { " with" };
+        Self::in_folder(self.folder, self.name, format!("{}{joint} {setting}", self.directive))
+    }
+
+    /// Adds the setting that the first hint names at this position.
+    #[track_caller]
+    fn following(self, position: usize) -> Self {
+        let hint = self.run.stderr.lines().find(|line| line.starts_with("help:")).unwrap_or("");
+        let mut settings = hint.split('`').skip(1).step_by(2).filter(|code| code.contains('='));
+        let setting = settings.nth(position).unwrap_or_else(|| panic!("{:?}", self.run)).to_owned();
+        self.with(&setting)
+    }
+
+    #[track_caller]
+    fn following_hint(self) -> Self {
+        self.following(0)
+    }
+
+    #[track_caller]
+    fn warns(self, text: &str) -> Self {
+        Self { run: self.run.exits(0).reports("warning").reports(text), ..self }
+    }
+
+    #[track_caller]
+    fn fails(self, text: &str) -> Self {
+        Self { run: self.run.exits(2).reports(text), ..self }
+    }
+
+    /// `facts` lists each fact's arguments, and its belief unless that is 1, in sorted order.
+    #[track_caller]
+    fn has(self, facts: &str) -> Self {
+        let run = self.run.exits(0);
+        let show = |answer: &serde_json::Value| {
+            let args = answer["args"].as_array().unwrap().iter().map(|arg| arg.as_str().unwrap());
+            let belief = answer["belief"][0].as_f64().unwrap();
+            let belief = (belief != 1.0).then(|| belief.to_string());
+            args.chain(belief.as_deref()).collect::<Vec<_>>().join(" ")
+        };
+        let mut found: Vec<_> =
+            run.json()["answers"].as_array().unwrap().iter().map(show).collect();
+        found.sort();
+        assert_eq!(found.join("; "), facts, "{}\n{}", self.directive, run.stderr);
+        Self { run, ..self }
+    }
+
+    /// As [`Load::has`], and with no warning.
+    #[track_caller]
+    fn gives(self, facts: &str) -> Self {
+        assert!(!self.run.stderr.contains("warning"), "{}\n{}", self.directive, self.run.stderr);
+        self.has(facts)
+    }
+}
+
+const PLAIN: &str = "e(1, 2)";
+const SCORED: &str = "e(1, 2) with probability=3";
+const NAMED: &str = "e(from, to) with probability=p";
+
+#[test]
+fn a_header_can_be_a_comment() {
+    let directive = "e(1, 2) with header=true";
+    for above in [
+        "# from\tto\n",
+        "#from\tto\n",
+        "% u\tv\n",
+        "# A graph\n# Nodes: 3\n# FromNodeId\tToNodeId\n",
+        "# u\tv\n# ----\t----\n",
+        "# a\tremark\nu\tv\n",
+        "#a\tremark\nu\tv\n",
+    ] {
+        let text = format!("{above}1\t2\n2\t3");
+        let load = Load::text(&text, directive).has("1 2; 2 3");
+        load.with("comment=\"#|%\"").gives("1 2; 2 3");
+    }
+    Load::text("# from\tto\n1\t2\n2\t3", directive).gives("1 2; 2 3");
+    Load::text("# from to\na b\nc d", directive).gives("a b; c d");
+    Load::text("# u,v\na,b\nb,c", directive).gives("a b; b c");
+    Load::text("# by me, today\nfrom,to\na,b", directive).gives("a b");
+    Load::text("# from to\n1\t2\n2\t3", directive).warns("d.txt:2:1");
+    Load::text("# from to\n1\t2\n2\t3", "e(1, 2) with header=false").gives("1 2; 2 3");
+    Load::text("# made today\nbait prey\na b", directive).warns("a row").following(2).gives("a b");
+}
+
+#[test]
+fn a_row_that_holds_a_wanted_name_is_not_the_header() {
+    for (text, genes) in [
+        ("#gene\ttype\nTP53\tprotein\nXIST\tgene\nEGFR\tprotein", "EGFR; TP53; XIST"),
+        ("# gene\ttype\nXIST\tgene\nEGFR\tprotein", "EGFR; XIST"),
+        ("%gene,type\nTP53,protein\nGene,gene", "Gene; TP53"),
+        ("# the gene\ngene type\nTP53 protein", "TP53"),
+    ] {
+        Load::text(text, "e(gene)").gives(genes);
+    }
+    Load::text("symbol,type\nTP53,protein\nXIST,gene\nEGFR,protein", "e(gene)")
+        .warns("its columns, `symbol`, `type`");
+    Load::text("made,today\nfrom,to\na,b", "e(from, to)")
+        .warns("line 2")
+        .following_hint()
+        .gives("a b");
+}
+
+#[test]
+fn what_may_be_a_comment_is_said_and_the_option_settles_it() {
+    for marker in ["#", "%", "//", "# ", " #", "-- ", "; "] {
+        for text in ["a,b,0.5\n@b,c,0.9", "@b,c,0.9\na,b,0.5", "a,b,0.5\n@from,to,p\n@1,2,3,4\n@x"]
+        {
+            let load = Load::text(&text.replace('@', marker), SCORED).warns("comment");
+            Load::text(&text.replace('@', marker), SCORED)
+                .with(&format!("comment={:?}", marker.trim()))
+                .gives("a b 0.5");
+            assert!(load.run.stderr.contains(&format!("`comment={:?}`", marker.trim())));
+        }
+    }
+    let joined = "# from\tto\n1\t2\n# Nodes: 2\n# from\tto\n2\t3\n";
+    Load::text(joined, PLAIN).warns("d.txt:4:1").following_hint().gives("1 2; 2 3");
+    Load::text(&joined.replace('\t', " "), PLAIN)
+        .warns("comment")
+        .following_hint()
+        .gives("1 2; 2 3");
+    Load::text("# note\na,b\n%c,d\n", PLAIN).warns("`%`").following_hint().gives("a b");
+    Load::text("% sym unweighted\n% 2 3\n1 2\n2 3", PLAIN)
+        .has("1 2; 2 3")
+        .following_hint()
+        .gives("1 2; 2 3");
+    Load::text("a,b\n# say, \"x\nc,d\n", PLAIN)
+        .fails("never closed")
+        .following_hint()
+        .gives("a b; c d");
+    Load::text("a,b\n#c,d", PLAIN).has("#c d; a b").following(1).gives("#c d; a b");
+    Load::of("d.jsonl", "// x\n[1, 2]", "e(1, 2) with comment=\"//\"").gives("1 2");
+}
+
+#[test]
+fn a_value_can_start_with_a_marker() {
+    let signs = "#\thash\t0.9\n$\tdollar\t0.5";
+    for text in [signs, &signs.replace('\t', " ")] {
+        Load::text(text, SCORED).warns("d.txt:1:1").following(1).gives("# hash 0.9; $ dollar 0.5");
+    }
+    Load::text("#,hash\n$,dollar", PLAIN).warns("d.txt:1:1").following(1).gives("# hash; $ dollar");
+    Load::text("%,percent\n$,dollar", PLAIN).has("$ dollar; % percent");
+    Load::text("#f00,red\n#0f0,green", PLAIN).gives("#0f0 green; #f00 red");
+    Load::of("d.csv", "a,b\n\"#c\",d\nC#,Apt #4", PLAIN).gives("#c d; C# Apt #4; a b");
+    Load::of("d.csv", "\"#c\",d\nC#,Apt #4", "e(1, 2) with comment=\"#\"").gives("#c d; C# Apt #4");
+    Load::text("# my edges\na b c", "e(1, 2, 3)").gives("a b c");
+}
+
+#[test]
+fn a_comment_can_end_a_row() {
+    Load::of("d.csv", "a,b\nc,d # new", PLAIN)
+        .warns("d.csv:2:1")
+        .following_hint()
+        .gives("a b; c d");
+    for text in ["a,b,0.5\nc,d,1 # new, or so", "a,b,0.5\nc,d,1 # new", "a b 0.5\nc d 1 # new"] {
+        Load::text(text, SCORED).fails("d.txt:2:").following_hint().gives("a b 0.5; c d");
+    }
+}
+
+#[test]
+fn whole_floats_are_said_and_can_be_read_as_integers() {
+    let directive = "e(src, dst)";
+    for load in [
+        Load::text("src,dst\n1,2.0\n2,3.0", directive),
+        Load::text("src;dst\n1;2,0\n2;3,00", directive),
+        Load::text("src dst\n1.000e+00 2.000e+00\n2.000e+00 3.000e+00", directive),
+        Load::text("{\"src\": 1, \"dst\": 2.0}\n{\"src\": 2, \"dst\": 3.0}", directive),
+        Load::database(
+            "CREATE TABLE t(src, dst REAL); INSERT INTO t VALUES (1, 2), (2, 3)",
+            directive,
+        ),
+    ] {
+        load.warns("is not the same constant as").following_hint().gives("1 2; 2 3");
+    }
+    Load::text("1,2.0", PLAIN).following(1).gives("1 2.0");
+    Load::text(
+        "-0.0\n-7.0\n1e+05\n007\n2.5\n1.2.0\n2310009E13\n12345678901234567891.0",
+        "e(1) with integers=true",
+    )
+    .gives("-7; 0; 007; 1.2.0; 100000; 12345678901234567891; 2.5; 2310009E13");
+    Load::text("4,4.0\n5,4.5", PLAIN).gives("4 4.0; 5 4.5");
+    Load::text("a,2.0\nb,beta", PLAIN).gives("a 2.0; b beta");
+}
+
+#[test]
+fn missing_values_are_said_and_can_be_left_out() {
+    for marker in ["NA", "N/A", "NULL", "NaN", "\\N", "None", "#N/A", "<NA>", "-", "?"] {
+        let text = format!("from,to\na,{marker}\n{marker},c\nc,d");
+        let load =
+            Load::text(&text, "e(from, to)").warns("d.txt:2:1").following_hint().gives("c d");
+        load.with("empty=keep").gives(" c; a ; c d");
+        let text = format!("a,b,{marker}\nc,d,0.5");
+        Load::text(&text, SCORED).fails("d.txt:1:5").following_hint().gives("c d 0.5");
+    }
+    Load::text("a,NA\nNULL,c\nc,d", PLAIN).following_hint().gives("c d");
+    let mixed = "a,b,-\nNA,c,1\nc,d,1";
+    Load::text(mixed, SCORED).following_hint().run.reports("`missing=\"-|NA\"`");
+    Load::text(mixed, SCORED).with("missing=\"-|NA\"").gives("c d");
+    Load::text("a,b,-999\nc,d,1", SCORED).with("missing=-999").gives("c d");
+    Load::text("a,NA", "e(1, 2) with missing=NA, empty=error").fails("column 2 is missing");
+    Load::text("Namibia,NA", PLAIN).following(1).gives("Namibia NA");
+    Load::text("Na,+\nNan,-", PLAIN).gives("Na +; Nan -");
+    Load::text("{\"a\": \"NA\"}\n{\"a\": 1}", "e(a)").following_hint().gives("1");
+    Load::database("CREATE TABLE t(a); INSERT INTO t VALUES ('NA'), (1)", "e(a)")
+        .following_hint()
+        .gives("1");
+}
+
+#[test]
+fn quotes_that_swallow_rows_are_said() {
+    for separator in ["\t", ",", ";", " "] {
+        let text = "\"_x\na_b\n\"_y".replace('_', separator);
+        Load::text(&text, PLAIN).warns("d.txt:1:1").following_hint().gives("\" x; \" y; a b");
+    }
+    Load::text("a\tb\n\"\tx\nc\t\"\nd\te", PLAIN)
+        .fails("d.txt:2:1")
+        .following_hint()
+        .gives("\" x; a b; c \"; d e");
+    Load::text("a\tb\n\"\tx", PLAIN).fails("never closed").following_hint().gives("\" x; a b");
+    Load::text("1,\"x\ny,z\"", PLAIN).following(1).gives("1 x\ny,z");
+    Load::text("1,\"1 Main St\nAmes, IA\"\n\"a\nb\",c", PLAIN)
+        .gives("1 1 Main St\nAmes, IA; a\nb c");
+}
+
+#[test]
+fn a_column_that_no_row_has_is_an_error() {
+    let lines = "{\"src\":\"a\",\"dst\":\"b\"}\n{\"src\":\"c\",\"via\":\"d\"}";
+    for empty in ["keep", "skip"] {
+        Load::text(lines, &format!("e(src, dest) with empty={empty}"))
+            .fails("no line of d.txt has");
+        Load::text("a,b\nc,d,e", &format!("e(1, 4) with ragged=true, empty={empty}"))
+            .fails("column 4");
+    }
+    Load::text(lines, "e(src, via) with empty=keep").gives("a ; c d");
+    Load::text("a,b\nc,d\nc,d,e", "e(1, 3) with ragged=true, empty=keep").gives("a ; c ; c e");
+}
+
+#[test]
+fn thousands_are_not_taken_for_decimals() {
+    let directive = "e(1) with probability=2, scale=1000";
+    for (text, facts) in [
+        ("a;1.000\nb;950,5", "a; b 0.9505"),
+        ("b\t950,500\na\t1.000", "a; b 0.9505"),
+        ("a,1.000\nb,950", "a; b 0.95"),
+    ] {
+        Load::text(text, directive).fails("ambiguous").following_hint().gives(facts);
+    }
+    Load::text("a;1,000\nb;950.5", directive).fails("ambiguous").following(1).gives("a; b 0.9505");
+    Load::text("a;1,500\nb;950.5", directive).fails("ambiguous").following_hint().fails("above");
+    Load::text("a;1.000", directive).warns("ambiguous").following(1).gives("a 0.001");
+    Load::text("a;1.000\nb;950.500", directive).gives("a 0.001; b 0.9505");
+    let typed = "{\"a\": 1, \"p\": 1.125}";
+    Load::text(typed, "e(a) with probability=p, scale=10000")
+        .gives("1 0.0001125")
+        .with("decimal=\",\"")
+        .gives("1 0.0001125");
+}
+
+#[test]
+fn what_stands_in_for_a_table_is_named() {
+    for (text, kind) in [
+        (
+            "version https://git-lfs.github.com/spec/v1\noid sha256:4d7a\nsize 12345\n",
+            "Git LFS pointer",
+        ),
+        ("../../.git/annex/objects/Xk/SHA256E-s5--4d7a.csv", "git-annex pointer"),
+        ("outs:\r\n- md5: 4d7a\r\n  path: d.csv\r\n", "DVC pointer"),
+        ("\n\n<!DOCTYPE html>\n<html lang=\"en\">", "HTML page"),
+        ("<html>\n<head><title>502 Bad Gateway</title></head>", "HTML page"),
+        ("<?xml version=\"1.0\"?>\n<Error><Code>AccessDenied</Code></Error>", "XML document"),
+        ("404: Not Found", "server's error"),
+        ("[\n  {\"a\": 1},\n  {\"a\": 2}\n]", "JSON document"),
+        ("%PDF-1.7\n", "PDF document"),
+    ] {
+        Load::of("d.csv", text, "e(1)").fails(kind).with("table=t").fails(kind);
+    }
+    Load::of("d.csv", "<html>,<head>\n<html>,<body>", PLAIN).gives("<html> <body>; <html> <head>");
+    Load::of("d.csv", "404,Not Found", PLAIN).gives("404 Not Found");
+    Load::of("d.csv", "Forbidden", "e(1) with format=csv").gives("Forbidden");
+}
+
+#[test]
+fn rounding_residue_is_zero_or_one() {
+    Load::text("a,b,1.0000000000000002\nc,d,-1e-17\ne,f,100.00000000000001%", SCORED)
+        .gives("a b; e f");
+    Load::text("a,b,1000.0000000000001", SCORED).with("scale=1000").gives("a b");
+    Load::text("a,b,1.0000001", SCORED).fails("above 1");
+    Load::text("a,b,-0.0000001", SCORED).fails("below 0");
+}
+
+#[test]
+fn an_option_that_the_format_ignores_is_said() {
+    for setting in ["header=true", "delimiter=tab", "quotes=false", "ragged=true", "decimal=\",\""]
+    {
+        Load::text("{\"a\": 1}", "e(a)").with(setting).warns("has no effect").has("1");
+    }
+    for setting in ["skip=1", "encoding=latin1", "format=csv", "comment=\"#\"", "header=true"] {
+        let load = Load::database("CREATE TABLE t(a); INSERT INTO t VALUES (1)", "e(a)");
+        load.with(setting).warns("d.db is a SQLite database").has("1");
+    }
+}
+
+#[test]
+fn row_names_and_a_matrix_s_size_are_not_facts() {
+    for text in [
+        "from\tto\tp\n1\ta\tb\t0.5",
+        "\"from\" \"to\" \"p\"\n\"7\" \"a\" \"b\" 0.5\n\"9\" \"c\" \"d\" 0",
+        "from,to,p\nx,a,b,0.5\ny,c,d,0",
+    ] {
+        for directive in [NAMED, "e(1, 2) with probability=3, header=true"] {
+            Load::text(text, directive).fails("as R writes").following_hint().gives("a b 0.5");
+        }
+    }
+    Load::text("from\tto\n1\ta\tb", "e(from, to) with ragged=true")
+        .warns("R")
+        .following_hint()
+        .gives("a b");
+    Load::text("from\tto\n1\ta\tb\n2\tb\tc", "e(2)").warns("header").following_hint().gives("a; b");
+    Load::text("\"\",from,to\n1,a,b", "e(from, to) with rownames=true").gives("a b");
+
+    let matrix = "%%MatrixMarket matrix coordinate real general\n% a remark\n3 3 1\n1 2 0.5\n";
+    for setting in ["skip=2", "skip=3", "header=true", "comment=\"%\""] {
+        Load::text(matrix, SCORED).gives("1 2 0.5").with(setting).gives("1 2 0.5");
+    }
+    Load::text(&matrix.replace("general", "symmetric"), PLAIN).gives("1 2").run.reports("one way");
+    Load::text("%%MatrixMarket matrix array real general\n2 1\n0.5\n1", "e(1)").fails("dense");
+}
+
+#[test]
+fn the_other_hints_lead_to_the_right_facts() {
+    for (text, directive, facts) in [
+        ("from,to,p\na,b,0.5", SCORED, "a b 0.5"),
+        ("source,target\na,b", PLAIN, "a b"),
+        ("Roads\na,b\nc,d", PLAIN, "a b; c d"),
+        ("sep=:\nRoads\na:b\nc:d", PLAIN, "a b; c d"),
+        ("a,b,50", "e(1, 2) with probability=3", "a b 0.5"),
+        ("a,b\nc,", PLAIN, "a b"),
+        ("a,b\nc,d\ne", PLAIN, "a b; c d"),
+        ("a,b\nc,d\ne,f,x", PLAIN, "a b; c d; e f"),
+        ("from,to,p\na,b,0.5,x\nc,d,1,y", NAMED, "a b 0.5; c d"),
+        ("a,b;c\nd,e;f", PLAIN, "a b;c; d e;f"),
+    ] {
+        let load = Load::text(text, directive);
+        let position = usize::from(load.run.stderr.contains("`scale=`"));
+        load.following(position).has(facts);
+    }
+    for text in ["from,to,p\na,b,0,8", "from,to,p\na,b,1\nc,Ames, IA,1"] {
+        assert!(!Load::text(text, NAMED).fails("needs quotes").run.stderr.contains("ragged="));
+    }
+    Load::text("first name,age\nAnn,7", "e(firstname)").fails("did you mean `\"first name\"`?");
+    Load::text("a,a\nx,y", "e(a)").fails("by its number, with `header=true`");
+    Load::text("a,a\nx,y", "e(2) with header=true").gives("y");
+}
+
+#[test]
+fn a_view_can_use_the_math_functions() {
+    for (expression, value) in [
+        ("round(1 / (1 + exp(-2)), 4)", "0.8808"),
+        ("ln(1) + log(100) + log10(10) + log2(8) + log(2, 16)", "10.0"),
+        ("pow(2, 3) + power('3', 2) + sqrt(16) + mod(7, 4)", "24.0"),
+        ("floor(7) || ceil(1.2) || trunc(-1.7)", "72.0-1.0"),
+        ("round(degrees(atan2(1, 1)) + cos(pi()) + tanh(0))", "44.0"),
+        ("coalesce(ln(0), sqrt(-1), exp(NULL), exp('x'), pow(NULL, 0), log(1, 5), 'no')", "no"),
+    ] {
+        Load::database(&format!("CREATE VIEW v AS SELECT {expression}"), "e(1)").has(value);
+    }
+}
+
+#[cfg(unix)]
+#[test]
+fn a_wal_database_opens_in_a_read_only_folder() {
+    use std::os::unix::fs::{MetadataExt, PermissionsExt};
+    use std::os::unix::process::CommandExt;
+
+    let live = Folder::with(&[]);
+    let writer = Connection::open(live.path("d.db")).unwrap();
+    let setup = "PRAGMA journal_mode=WAL; CREATE TABLE t(a); INSERT INTO t VALUES (1);
+                 PRAGMA wal_checkpoint(TRUNCATE); INSERT INTO t VALUES (2);";
+    writer.execute_batch(setup).unwrap();
+    for (suffixes, count) in [(&[""][..], 1), (&["", "-wal"], 2), (&["", "-wal", "-shm"], 2)] {
+        let folder = Folder::of("#load e(a) from \"a ?%.db\". ?- e(A).");
+        for suffix in suffixes {
+            let copy = folder.path(&format!("a ?%.db{suffix}"));
+            std::fs::copy(live.path(&format!("d.db{suffix}")), copy).unwrap();
+        }
+        // Root may write anywhere, so another user runs the binary, from where that user can.
+        std::fs::copy(crate::support::BINARY, folder.path("dubito")).unwrap();
+        let mut command = std::process::Command::new("sh");
+        command
+            .args(["-c", "./dubito query p.pdl --summary --format json"])
+            .current_dir(folder.path(""));
+        if std::fs::metadata(folder.path("")).unwrap().uid() == 0 {
+            command.uid(65534).gid(65534);
+        }
+        let set_mode =
+            |mode| std::fs::set_permissions(folder.path(""), PermissionsExt::from_mode(mode));
+        set_mode(0o555).unwrap();
+        let output = command.output().unwrap();
+        set_mode(0o755).unwrap();
+        assert_eq!(Run::new("query", output).exits(0).json()["count"], count, "{suffixes:?}");
+    }
+}
+
+const MIB: usize = 1 << 20;
+
+/// Gzip data that unpacks to `start` and then to so many MiB of `pattern`.
+fn gzip(start: &str, pattern: &str, mebibytes: usize) -> Vec<u8> {
+    let pack = |text: &str| {
+        let mut encoder = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::best());
+        encoder.write_all(text.as_bytes()).unwrap();
+        encoder.finish().unwrap()
+    };
+    [pack(start), pack(&pattern.repeat(MIB / pattern.len())).repeat(mebibytes)].concat()
+}
+
+#[test]
+fn a_line_a_cell_and_a_row_have_limits() {
+    Load::of("d.gz", gzip("a,b\r\nc,d\r\n", ",", 8192), PLAIN)
+        .fails("limit of 64 MiB")
+        .fails("d.gz:3:1");
+    Load::of("d.gz", gzip("a,b\nc,", "x", 17), PLAIN).fails("limit of 16 MiB").fails("d.gz:2:3");
+    Load::of("d.gz", gzip("a,b\nc,", "x", 17), "e(1)").gives("a; c");
+    for (start, pattern, directive) in [("", ",", PLAIN), ("", "a;", NAMED), ("a,b\n", "a,", PLAIN)]
+    {
+        Load::of("d.gz", gzip(start, pattern, 3), directive).fails("limit of 1000000 columns");
+    }
+    let array = format!("[{}1]", "1,".repeat(MIB));
+    Load::of("d.jsonl", array, PLAIN).fails("limit of 1000000 columns");
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_file_that_is_too_large_for_memory_is_named() {
+    let folder = Folder::of("#load e(1, 2) from \"big.gz\" with probability=3. ?- e(a, b).");
+    let capped = |mebibytes: usize| {
+        std::fs::write(folder.path("big.gz"), gzip("", "a,b,0.5\n", mebibytes)).unwrap();
+        let script = "ulimit -v 600000; exec \"$0\" query p.pdl --threads 2";
+        let mut command = std::process::Command::new("sh");
+        command.args(["-c", script, crate::support::BINARY]).current_dir(folder.path(""));
+        Run::new(script, command.output().unwrap())
+    };
+    capped(100).exits(2).reports("big.gz is too large");
+    // The system can refuse memory before the command's own limit is reached.
+    let run = capped(8192);
+    assert!(matches!(run.status, Some(2 | 3)) && run.stderr.contains("memory"), "{run:?}");
+}

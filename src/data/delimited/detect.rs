@@ -1,32 +1,23 @@
 //! Chooses the separator of a file, from what is stated or from how well each fits its first rows.
 
-use super::records::{Records, Separator};
-use super::sample::{Sample, names};
-use crate::data::Request;
+use super::sample::Sample;
+use super::split::Records;
 use crate::data::columns::Column;
 use crate::data::options::Options;
+use crate::data::request::Request;
+use crate::data::separator::Separator;
 use crate::diagnostic::{Diagnostic, Diagnostics, Severity};
 
-/// The first records of the file under its separator.
+/// The first records of the file under its separator, which may be `known` already.
 pub(super) fn sample<'t>(
     request: &Request<'_>,
     options: &Options,
-    text: &'t str,
+    start: Records<'t>,
+    known: Option<Separator>,
     notes: &mut Diagnostics,
 ) -> Result<Sample<'t>, Diagnostic> {
-    let quotes = !options.plain_quotes;
-    let mut reader =
-        Records { text, at: 0, line: 1, separator: Separator::None, quotes, kept_quotes: false };
-    while !reader.is_done() && reader.line as usize <= options.skip.unwrap_or(0) {
-        reader.skip_line();
-    }
-    let excel = reader.peek_line().trim_matches('"').strip_prefix("sep=");
-    let excel = excel.and_then(|rest| Separator::named(rest.get(..1)?));
-    if excel.is_some() {
-        reader.skip_line();
-    }
-    let under = |separator: Separator| Sample::new(Records { separator, ..reader }, options);
-    if let Some(separator) = options.separator.or(excel) {
+    let under = |separator: Separator| Sample::new(Records { separator, ..start }, options);
+    if let Some(separator) = known {
         return Ok(under(separator));
     }
 
@@ -34,7 +25,7 @@ pub(super) fn sample<'t>(
     let is_one_column = options.wanted.iter().all(|wanted| wanted.column == Column::Numbered(0));
     let fallback = under(if extension == "tsv" { Separator::TAB } else { Separator::COMMA });
     // A list of names has spaces too.
-    let is_list = fallback.header.is_some_and(|(_, found)| found == names(options).len())
+    let is_list = fallback.header.is_some_and(|header| header.names == options.names().count())
         || is_one_column && matches!(&*extension, "csv" | "tsv");
     let is_candidate = |table: &Sample<'_>| {
         table.is_table()

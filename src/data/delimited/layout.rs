@@ -1,56 +1,20 @@
 //! Works out how a file is laid out: its header, its columns, and where its rows start.
 
-use super::detect;
-use super::records::{Records, Separator, filled_width};
-use super::sample::{Record, Sample, is_number};
-use crate::data::Request;
-use crate::data::columns::{Column, Wanted, locate_all};
+use super::record::Record;
+use super::sample::Sample;
+use super::split::{Flaw, Records, filled_width};
+use super::{detect, header, preamble, row_names};
+use crate::data::cell::is_digits;
+use crate::data::columns::{Column, Wanted, list, locate_all};
+use crate::data::oddities::{Oddities, Oddity};
 use crate::data::options::Options;
+use crate::data::request::Request;
+use crate::data::separator::Separator;
 use crate::diagnostic::{Diagnostic, Diagnostics, Error, Severity};
 
-/// A first row made of these words alone is probably a header.
-const HEADINGS: [&str; 40] = [
-    "source",
-    "target",
-    "src",
-    "dst",
-    "from",
-    "to",
-    "head",
-    "tail",
-    "relation",
-    "subject",
-    "object",
-    "predicate",
-    "id",
-    "name",
-    "node",
-    "protein",
-    "gene",
-    "user",
-    "item",
-    "parent",
-    "child",
-    "key",
-    "value",
-    "weight",
-    "score",
-    "probability",
-    "prob",
-    "confidence",
-    "label",
-    "type",
-    "origin",
-    "destination",
-    "start",
-    "end",
-    "col",
-    "column",
-    "person",
-    "city",
-    "country",
-    "rating",
-];
+pub(super) const QUOTE_DECIMALS: &str =
+    "a decimal comma in a comma-separated file needs quotes: \"0,8\"";
+const BY_NUMBER: &str = "give the column by its number, with `header=true`";
 
 pub(super) struct Layout<'t> {
     /// Stands before the first row.
@@ -68,50 +32,38 @@ impl<'t> Layout<'t> {
         request: &Request<'_>,
         options: &Options,
         text: &'t str,
+        oddities: &mut Oddities<'_>,
         notes: &mut Diagnostics,
     ) -> Result<Option<Self>, Error> {
-        let sample = detect::sample(request, options, text, notes)?;
-        let has_header = options.header.unwrap_or(options.names_columns());
-        let Some(first) =
-            sample.header.map(|(at, _)| at).or_else(|| first_record(&sample, options))
-        else {
-            return Ok(None);
+        let (start, separator) = preamble::pass(request, options, text, notes)?;
+        let sample = detect::sample(request, options, start, separator, notes)?;
+        refuse_oversized(request, &sample)?;
+        let first = match (sample.header, header::first_record(&sample, options)) {
+            (Some(named), _) => named.at,
+            (None, Some(first)) if options.has_header() => {
+                header::among_comments(request, options, &sample, first, notes)
+            }
+            (None, first) => first.unwrap_or(sample.records.len()),
         };
-        let (above, record) = (&sample.records[..first], &sample.records[first]);
-        if let Some(title) = above.iter().find(|record| !record.has_hash()) {
-            let severity = if has_header { Severity::Note } else { Severity::Warning };
-            let message =
-                format!("what stands above line {} is left out as a title", record.before.line);
-            let hint = format!("`skip={}` says so, without this message", record.before.line - 1);
-            notes.push(
-                Diagnostic::new(severity, "title", message)
-                    .at(title.label(request))
-                    .with_hint(hint),
-            );
+        count_comments(&sample, first, options, oddities);
+        let Some(record) = sample.records.get(first) else { return Ok(None) };
+        if let Some(note) = title_note(request, options, &sample, first) {
+            notes.push(note);
         }
-        let layout = match has_header {
-            true => Self::below_header(request, options, record)?,
+        let layout = match options.has_header() {
+            true => Self::below_header(request, options, &sample, first, notes)?,
             false => Self::without_header(request, options, &sample, record)?,
         };
-        if options.header.is_none() && !has_header && looks_like_header(&sample, record, options) {
-            notes.push(
-                Diagnostic::warning(
-                    "undeclared-header",
-                    "this row looks like a header, but is read as data",
-                )
-                .at(record.label(request))
-                .with_hint("add `header=true` to skip it, or `header=false` if it is data"),
-            );
+        if options.header.is_none()
+            && !options.has_header()
+            && header::looks_like_header(&sample, record, options)
+        {
+            notes.push(undeclared_header(record, sample.width).at(record.label(request)));
         }
         if layout.splits_decimals(&sample, options) {
-            notes.push(
-                Diagnostic::warning(
-                    "split-decimals",
-                    "the scores are whole numbers with digits in the next cell",
-                )
-                .at(record.label(request))
-                .with_hint("a decimal comma in a comma-separated file needs quotes: \"0,8\""),
-            );
+            let message = "the scores are whole numbers with digits in the next cell";
+            let warning = Diagnostic::warning("split-decimals", message).with_hint(QUOTE_DECIMALS);
+            notes.push(warning.at(record.label(request)));
         }
         Ok(Some(layout))
     }
@@ -119,24 +71,41 @@ impl<'t> Layout<'t> {
     fn below_header(
         request: &Request<'_>,
         options: &Options,
-        record: &Record<'t>,
+        sample: &Sample<'t>,
+        at: usize,
+        notes: &mut Diagnostics,
     ) -> Result<Self, Error> {
+        let record = &sample.records[at];
         let (headings, name) = (record.headings(), request.name());
         let columns = locate_all(&options.wanted, &record.cells, &name)
             .ok()
             .filter(|_| headings.len() == record.cells.len())
             .map_or_else(|| locate_all(&options.wanted, &headings, &name), Ok);
-        let columns = columns.map_err(|errors| {
+        let mut columns = columns.map_err(|errors| {
             let header = record.label(request).with_note("read as the header");
-            Error::Input(errors.into_iter().map(|error| error.at(header.clone())).collect())
+            let place = |error: Diagnostic| match error.code {
+                "ambiguous-column" => error.at(header.clone()).with_hint(BY_NUMBER),
+                _ => error.at(header.clone()),
+            };
+            Error::Input(errors.into_iter().map(place).collect())
         })?;
-        let header = Some(record.cells.iter().map(|cell| cell.text.to_string()).collect());
-        Ok(Self {
-            rows: Records { kept_quotes: false, ..record.after },
-            width: headings.len(),
-            columns,
-            header,
-        })
+        let rows: Vec<_> = sample.records[at + 1..].iter().filter(|row| !row.is_marked()).collect();
+        match row_names::check(request, options, record, &rows, &columns) {
+            Some(error) if error.severity == Severity::Error => return Err(error.into()),
+            Some(warning) => notes.push(warning),
+            None => {}
+        }
+        // R's `write.csv` gives the names an empty heading, and then nothing is out of line.
+        let shift = usize::from(options.row_names == Some(true) && headings.first() != Some(&""));
+        columns.iter_mut().for_each(|at| *at += shift);
+        let header = Some(record.texts().map(str::to_owned).collect());
+        // A header that is a comment can be underlined by the next comment.
+        let is_underline = |next: &&Record<'_>| {
+            let has_words = next.before.peek_line().contains(char::is_alphanumeric);
+            record.is_marked() && next.is_marked() && !has_words
+        };
+        let last = sample.records.get(at + 1).filter(is_underline).unwrap_or(record);
+        Ok(Self { rows: last.after, width: headings.len() + shift, columns, header })
     }
 
     fn without_header(
@@ -172,18 +141,12 @@ impl<'t> Layout<'t> {
                 }
             }
         }
-        Ok(Self {
-            rows: Records { kept_quotes: false, ..record.before },
-            width,
-            columns,
-            header: None,
-        })
+        Ok(Self { rows: record.before, width, columns, header: None })
     }
 
     /// Whether unquoted decimal commas seem to have cut each score in two.
     fn splits_decimals(&self, sample: &Sample<'_>, options: &Options) -> bool {
         let is_split = |&at: &usize| {
-            let is_digits = |text: &str| text.bytes().all(|byte| byte.is_ascii_digit());
             !self.columns.contains(&(at + 1))
                 && at + 1 < sample.width
                 && sample
@@ -194,65 +157,71 @@ impl<'t> Layout<'t> {
     }
 }
 
-/// The first record that is neither a comment nor a title.
-fn first_record(sample: &Sample<'_>, options: &Options) -> Option<usize> {
-    let has_header = options.header.unwrap_or(options.names_columns());
-    (0..sample.records.len()).find(|&at| {
-        let record = &sample.records[at];
-        let (cells, line) = (&record.cells, record.before.peek_line().trim_start());
-        if record.has_hash() {
-            // `#rust,#go,0.5` is a row, and `#from,to` can be the header.
-            let is_word =
-                line.trim_start_matches('"')[1..].starts_with(|c: char| c.is_alphanumeric());
-            return is_word
-                && cells.len() == sample.width
-                && (has_header || Sample::has_scores(record, options));
+/// A record that is over a limit has no cells, and must not pass for a title or a header.
+fn refuse_oversized(request: &Request<'_>, sample: &Sample<'_>) -> Result<(), Diagnostic> {
+    for record in &sample.records {
+        if let Some(malformed) = record.malformed
+            && matches!(malformed.flaw, Flaw::TooWide | Flaw::TooLong)
+        {
+            let label = record.before.label(request.name(), malformed.at, 1);
+            return Err(malformed.flaw.error().at(label));
         }
-        let is_title = match has_header {
-            // A spreadsheet pads a title with empty cells.
-            true if filled_width(cells) < sample.width.min(2) => true,
-            // A header can also be one cell short, as R writes it, and then a row follows.
-            true if cells.len() + 1 == sample.width => {
-                sample.records.get(at + 1).is_some_and(|next| {
-                    !Sample::has_scores(next, options) || looks_like_header(sample, next, options)
-                })
-            }
-            true => cells.len() < sample.width,
-            false => filled_width(cells) == 1 && sample.width > cells.len().min(2),
-        };
-        // Where spaces separate, a title falls into as many cells as it has words.
-        let is_title = is_title
-            || sample.separator == Separator::Spaces
-                && (cells.len() > sample.width || !has_header && cells.len() < sample.width)
-                && sample.lacks_numbers(record);
-        !is_title || options.skip.is_some()
-    })
+    }
+    Ok(())
 }
 
-/// A word above numbers, or above ids such as `YAL001C`.
-fn is_unlike_its_column(sample: &Sample<'_>, column: usize, text: &str) -> bool {
-    let has_digit = |text: &str| text.bytes().any(|byte| byte.is_ascii_digit());
-    let later = || sample.regular().skip(1).map(|row| &*row.cells[column].text);
-    let is_above_ids = !has_digit(text) && later().count() > 2 && later().all(has_digit);
-    !text.is_empty() && !is_number(text) && (sample.is_numeric(column) || is_above_ids)
+/// Counts the comments above the record `first` that may have been meant as rows.
+fn count_comments(
+    sample: &Sample<'_>,
+    first: usize,
+    options: &Options,
+    oddities: &mut Oddities<'_>,
+) {
+    for record in &sample.records[..first] {
+        let Some(marker) = record.mark.and_then(|mark| mark.guess) else { continue };
+        oddities.markers.insert(marker);
+        if !options.has_header() && (marker != "#" || header::could_be_row(sample, record, options))
+        {
+            oddities.count(Oddity::Comment(marker), record.before.line);
+        }
+    }
 }
 
-fn looks_like_header(sample: &Sample<'_>, first: &Record<'_>, options: &Options) -> bool {
-    let is_heading = |text: &str| {
-        let text = text.to_lowercase();
-        let mut words = text.split(|c: char| !c.is_alphabetic());
-        words.any(|word| HEADINGS.contains(&word))
+/// Says that records above the record `first` are left out, unless they are comments.
+fn title_note(
+    request: &Request<'_>,
+    options: &Options,
+    sample: &Sample<'_>,
+    first: usize,
+) -> Option<Diagnostic> {
+    let record = &sample.records[first];
+    let mut above = sample.records[..first].iter().filter(|record| !record.is_marked());
+    let title = above.clone().next()?;
+    let (line, skip) = (record.before.line, record.before.line - 1);
+    let width = record.cells.len();
+    let note = if options.has_header() && above.all(|row| filled_width(&row.cells) == width) {
+        // The true header may lack a name that some row happens to hold.
+        let message =
+            format!("line {line} is taken for the header, and the rows above it are left out");
+        Diagnostic::warning("title", message).with_hint(format!(
+            "if this line is the header, ask for its columns, {}; if not, add `skip={skip}`",
+            list(&title.cells)
+        ))
+    } else {
+        let severity = if options.has_header() { Severity::Note } else { Severity::Warning };
+        let message = format!("what stands above line {line} is left out as a title");
+        Diagnostic::new(severity, "title", message)
+            .with_hint(format!("`skip={skip}` says so, without this message"))
     };
-    // A heading does not recur in its column, even with another number in it.
-    let is_alone = |(at, text): (usize, &str)| {
-        is_heading(text) && !sample.regular().skip(1).any(|row| is_heading(&row.cells[at].text))
+    Some(note.at(title.label(request)))
+}
+
+fn undeclared_header(record: &Record<'_>, width: usize) -> Diagnostic {
+    // Under a header that is short of cells, `header=true` would number the columns anew.
+    let setting = match record.cells.len() < width {
+        true => format!("skip={}", record.before.line),
+        false => "header=true".to_owned(),
     };
-    let mut cells = first.cells.iter().map(|cell| &*cell.text).enumerate().take(sample.width);
-    let is_odd_hash =
-        first.has_hash() && sample.records.iter().filter(|row| row.has_hash()).count() == 1;
-    // Where a score is missing, reading the row gives an error that says the same.
-    Sample::has_scores(first, options)
-        && (is_odd_hash
-            || cells.clone().any(|(at, text)| is_unlike_its_column(sample, at, text))
-            || !first.cells.is_empty() && cells.all(is_alone))
+    Diagnostic::warning("undeclared-header", "this row looks like a header, but is read as data")
+        .with_hint(format!("add `{setting}` to skip it, or `header=false` if it is data"))
 }

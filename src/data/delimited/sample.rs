@@ -2,73 +2,50 @@
 
 use std::cmp::Reverse;
 
-use super::records::{Cell, Records, Separator, filled_width};
-use crate::data::Request;
-use crate::data::columns::{Column, matches};
+use super::comments;
+use super::names::{self, Named};
+use super::record::Record;
+use super::split::{Records, filled_width};
+use crate::data::columns::Column;
 use crate::data::options::Options;
-use crate::data::sink::score;
-use crate::diagnostic::Label;
+use crate::data::separator::Separator;
 use crate::program::numeric_value;
 
-/// How many records, besides `#` comments, decide the layout.
+/// How many records, besides comments, decide the layout.
 const SAMPLED: usize = 100;
-
-/// A record that is not blank.
-pub(super) struct Record<'t> {
-    /// Empty after a bad quote.
-    pub(super) cells: Vec<Cell<'t>>,
-    /// The reader as it was before this record, and after it.
-    pub(super) before: Records<'t>,
-    pub(super) after: Records<'t>,
-}
-
-impl<'t> Record<'t> {
-    pub(super) fn has_hash(&self) -> bool {
-        self.before.peek_line().trim_start_matches([' ', '"']).starts_with('#')
-    }
-
-    pub(super) fn label(&self, request: &Request<'_>) -> Label {
-        let line = self.before.peek_line();
-        request.label(self.before.line).with_excerpt(line, 0..line.len())
-    }
-
-    /// The cells as headings. A header can be written as a comment.
-    pub(super) fn headings(&self) -> Vec<&str> {
-        let mut headings: Vec<&str> = self.cells.iter().map(|cell| &*cell.text).collect();
-        if self.before.separator == Separator::Spaces && headings.first() == Some(&"#") {
-            headings.remove(0);
-        } else if let Some(first) = headings.first_mut().filter(|first| first.len() > 1) {
-            *first = first.trim_start_matches('#').trim_start();
-        }
-        headings
-    }
-}
+/// Sampling ends sooner at this many records with the comments, or after this many cells.
+const MOST_RECORDS: usize = 100 * SAMPLED;
+const MOST_CELLS: usize = 1_000_000;
 
 pub(super) struct Sample<'t> {
     pub(super) separator: Separator,
     pub(super) records: Vec<Record<'t>>,
     /// The commonest number of cells.
     pub(super) width: usize,
-    /// The record that has most of the wanted names, and how many it has.
-    pub(super) header: Option<(usize, usize)>,
+    /// The record that has the wanted names.
+    pub(super) header: Option<Named>,
 }
 
 impl<'t> Sample<'t> {
     pub(super) fn new(mut reader: Records<'t>, options: &Options) -> Self {
-        let (mut records, mut counted) = (Vec::new(), 0);
-        while !reader.is_done() && counted < SAMPLED && records.len() < 100 * SAMPLED {
-            let (before, mut cells) = (reader, Vec::new());
-            if reader.read(&mut cells).is_err() {
-                cells.clear();
-            } else if filled_width(&cells) == 0 {
-                continue;
+        let mut records = Vec::new();
+        let (mut rows, mut cells) = (0, 0);
+        while !reader.is_done()
+            && rows < SAMPLED
+            && records.len() < MOST_RECORDS
+            && cells <= MOST_CELLS
+        {
+            let record = Record::read(reader, comments::mark(&reader, options));
+            reader = record.after;
+            cells += if record.is_too_wide() { MOST_CELLS + 1 } else { 0 };
+            if record.malformed.is_some() || filled_width(&record.cells) > 0 {
+                rows += usize::from(!record.is_marked());
+                cells += record.cells.len();
+                records.push(record);
             }
-            let record = Record { cells, before, after: reader };
-            counted += usize::from(!record.has_hash());
-            records.push(record);
         }
-        let mut sample = Self { separator: reader.separator, records, width: 0, header: None };
-        sample.header = sample.find_header(options);
+        let header = names::find(&records, options);
+        let mut sample = Self { separator: reader.separator, records, width: 0, header };
         let widths: Vec<usize> =
             sample.body().map(|record| record.cells.len()).take(SAMPLED).collect();
         // On a tie a title loses to a row, and a later row to an earlier one.
@@ -79,44 +56,16 @@ impl<'t> Sample<'t> {
         sample
     }
 
-    fn find_header(&self, options: &Options) -> Option<(usize, usize)> {
-        let names = names(options);
-        let found = |record: &Record<'_>| {
-            let (cells, headings) = (&record.cells, record.headings());
-            let has = |name: &&&str| {
-                !matches(name, &headings).is_empty() || !matches(name, cells).is_empty()
-            };
-            names.iter().filter(has).count()
-        };
-        // A comment can mention the names too, so it is the header only if no plain record is.
-        let ranked = self.records.iter().enumerate().map(|(at, record)| {
-            let is_last_comment = self.records.get(at + 1).is_none_or(|next| !next.has_hash());
-            let count = if record.has_hash() && !is_last_comment { 0 } else { found(record) };
-            (count, !record.has_hash(), Reverse(at))
-        });
-        ranked.max().filter(|&(count, ..)| count > 0).map(|(count, _, Reverse(at))| (at, count))
-    }
-
     /// The records from the header on, without comments unless there is nothing else.
     pub(super) fn body(&self) -> impl Iterator<Item = &Record<'t>> {
-        let records = &self.records[self.header.map_or(0, |(at, _)| at)..];
-        let only_hashes = records.iter().all(Record::has_hash);
-        records.iter().filter(move |record| only_hashes || !record.has_hash())
+        let records = &self.records[self.header.map_or(0, |header| header.at)..];
+        let are_all_marked = records.iter().all(Record::is_marked);
+        records.iter().filter(move |record| are_all_marked || !record.is_marked())
     }
 
     /// The records that have the commonest number of cells.
     pub(super) fn regular(&self) -> impl Iterator<Item = &Record<'t>> {
         self.body().filter(|record| record.cells.len() == self.width)
-    }
-
-    /// Whether the numbered confidence columns of a record hold numbers.
-    pub(super) fn has_scores(record: &Record<'_>, options: &Options) -> bool {
-        options.wanted[options.arity..].iter().all(|wanted| match wanted.column {
-            Column::Numbered(at) => {
-                record.cells.get(at).is_some_and(|cell| score(&cell.text, options).is_some())
-            }
-            Column::Named(_) => true,
-        })
     }
 
     /// Greater is better. Only tables are compared: most of their records are split.
@@ -125,10 +74,10 @@ impl<'t> Sample<'t> {
             Column::Numbered(at) => at < self.width,
             Column::Named(_) => true,
         });
-        let has_scores = self.regular().any(|record| Self::has_scores(record, options));
+        let has_scores = self.regular().any(|record| record.has_scores(options));
         // Spaces would win by a title that happens to have a word for each column.
         let irregular = self.body().count() - self.regular().count() - self.titles();
-        (self.header.map(|(_, count)| count), has_columns, has_scores, Reverse(irregular))
+        (self.header.map(|header| header.names), has_columns, has_scores, Reverse(irregular))
     }
 
     /// How many records stand above the first regular one.
@@ -136,10 +85,12 @@ impl<'t> Sample<'t> {
         self.body().take_while(|record| record.cells.len() != self.width).count()
     }
 
-    /// Whether most records are split into the same number of cells.
+    /// Whether most records are split into the same number of cells, or the first into too many.
     pub(super) fn is_table(&self) -> bool {
         let split = self.body().filter(|record| record.cells.len() > 1).count();
         self.width > 1 && 2 * split >= self.body().count()
+            || self.separator != Separator::Spaces
+                && self.body().next().is_some_and(Record::is_too_wide)
     }
 
     /// Whether some column holds a number in every record but the first.
@@ -157,6 +108,11 @@ impl<'t> Sample<'t> {
     pub(super) fn is_numeric(&self, column: usize) -> bool {
         let mut later = self.regular().skip(1).peekable();
         later.peek().is_some() && later.all(|record| is_number(&record.cells[column].text))
+    }
+
+    /// Whether a record has a number wherever the later rows have one, and there is such a column.
+    pub(super) fn shares_numbers(&self, record: &Record<'_>) -> bool {
+        self.has_numeric_column() && !self.lacks_numbers(record)
     }
 
     /// Whether a separator clings to every cell of some column, as when `1, 2` is split at spaces.
@@ -177,12 +133,4 @@ impl<'t> Sample<'t> {
 
 pub(super) fn is_number(cell: &str) -> bool {
     numeric_value(&cell.trim_end_matches([' ', '%']).replacen(',', ".", 1)).is_some()
-}
-
-pub(super) fn names(options: &Options) -> Vec<&str> {
-    let names = options.wanted.iter().filter_map(|wanted| match &wanted.column {
-        Column::Named(name) => Some(name.as_str()),
-        Column::Numbered(_) => None,
-    });
-    names.collect()
 }

@@ -10,7 +10,7 @@ use tempfile::TempDir;
 static FOLDER: LazyLock<TempDir> =
     LazyLock::new(|| tempfile::tempdir().expect("a temporary folder"));
 
-const DIRECTIVES: [(&str, &str); 8] = [
+const DIRECTIVES: [(&str, &str); 11] = [
     ("e(1)", ""),
     ("e(1, 2)", "with probability=3"),
     ("e(a, b)", "with probability=p"),
@@ -19,6 +19,9 @@ const DIRECTIVES: [(&str, &str); 8] = [
     ("e(1, 3)", "with ragged=true, empty=keep, skip=1"),
     ("e(1)", "with delimiter=spaces, probability=2, decimal=','"),
     ("e()", "with quotes=false"),
+    ("e(1, 2)", "with comment='#|é', missing=NA, integers=true"),
+    ("e(a)", "with rownames=true, probability=p, comment=none"),
+    ("e(1, 2)", "with header=true, probability=3, scale=1000"),
 ];
 
 libfuzzer_sys::fuzz_target!(|input: &[u8]| {

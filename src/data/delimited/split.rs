@@ -4,80 +4,59 @@
 //! knows neither runs of spaces nor a space before a quote. It is the tests' reference instead.
 
 use std::borrow::Cow;
-use std::fmt;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(in crate::data) enum Separator {
-    Byte(u8),
-    /// Runs of spaces and tabs.
-    Spaces,
-    /// Each line is one cell.
-    None,
-}
+use crate::data::oddities::PLAIN_QUOTES;
+use crate::data::separator::Separator;
+use crate::data::size::{self, LONGEST_LINE, MOST_COLUMNS};
+use crate::diagnostic::{Diagnostic, Label};
 
-const NAMES: [(&str, Separator); 7] = [
-    ("tab", Separator::TAB),
-    ("comma", Separator::COMMA),
-    ("semicolon", Separator::Byte(b';')),
-    ("pipe", Separator::PIPE),
-    ("spaces", Separator::Spaces),
-    ("none", Separator::None),
-    ("space", Separator::Spaces),
-];
-
-impl Separator {
-    pub(super) const TAB: Self = Self::Byte(b'\t');
-    pub(super) const COMMA: Self = Self::Byte(b',');
-    pub(super) const PIPE: Self = Self::Byte(b'|');
-
-    /// Those that are tried when none is stated.
-    pub(super) fn usual() -> impl Iterator<Item = Self> {
-        NAMES[..5].iter().map(|&(_, separator)| separator)
-    }
-
-    pub(in crate::data) fn named(name: &str) -> Option<Self> {
-        match name.as_bytes() {
-            b" " | b"whitespace" => Some(Self::Spaces),
-            b"\\t" => Some(Self::TAB),
-            &[byte] if !matches!(byte, b'"' | b'\n' | b'\r') => Some(Self::Byte(byte)),
-            _ => NAMES
-                .iter()
-                .find(|(known, _)| name.eq_ignore_ascii_case(known))
-                .map(|entry| entry.1),
-        }
-    }
-}
-
-/// As `delimiter=` takes it.
-impl fmt::Display for Separator {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match (NAMES.iter().find(|(_, known)| known == self), self) {
-            (None, &Self::Byte(byte)) => write!(f, "{:?}", char::from(byte).to_string()),
-            (named, _) => f.write_str(named.map_or("", |(name, _)| name)),
-        }
-    }
-}
-
+/// One cell of a record.
 #[derive(Clone, Debug)]
-pub(super) struct Cell<'t> {
+pub(super) struct Field<'t> {
     pub(super) text: Cow<'t, str>,
     /// The byte at which the cell starts.
     pub(super) at: usize,
 }
 
-impl AsRef<str> for Cell<'_> {
+impl AsRef<str> for Field<'_> {
     fn as_ref(&self) -> &str {
         &self.text
     }
 }
 
-/// A quote that breaks the rules, with the byte at which its cell starts.
+/// Why a record cannot be split, and the byte at which the cell at fault starts.
 #[derive(Clone, Copy, Debug)]
-pub(super) enum BadQuote {
-    NeverClosed(usize),
-    TextFollows(usize),
+pub(super) struct Malformed {
+    pub(super) flaw: Flaw,
+    pub(super) at: usize,
 }
 
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Flaw {
+    UnclosedQuote,
+    TextAfterQuote,
+    TooLong,
+    TooWide,
+}
+
+impl Flaw {
+    pub(super) fn error(self) -> Diagnostic {
+        let bad_quote = |message: &str| {
+            let hint = format!("a quote inside a quoted cell is doubled; {PLAIN_QUOTES}");
+            Diagnostic::error("bad-quote", message).with_hint(hint)
+        };
+        match self {
+            Self::UnclosedQuote => bad_quote("this quote is never closed"),
+            Self::TextAfterQuote => bad_quote("text follows the quote that closes this cell"),
+            Self::TooLong => {
+                size::too_long("this quoted cell", LONGEST_LINE).with_hint(PLAIN_QUOTES)
+            }
+            Self::TooWide => size::too_wide(),
+        }
+    }
+}
+
+/// A position in delimited text, between two records.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Records<'t> {
     pub(super) text: &'t str,
@@ -106,9 +85,20 @@ impl<'t> Records<'t> {
         self.line += 1;
     }
 
-    /// Replaces `cells` by those of the next record. After a bad quote, the next line comes next.
+    /// The place of `length` bytes at the byte `at`, which is in the next record.
+    pub(super) fn label(mut self, file: String, at: usize, length: usize) -> Label {
+        while self.at + self.peek_line().len() < at {
+            self.skip_line();
+        }
+        let (line, from) = (self.peek_line(), at - self.at);
+        let quotes = if line[from..].starts_with('"') && length > 1 { 2 } else { 0 };
+        Label::new(file, self.line, line[..from].chars().count() as u32 + 1)
+            .with_excerpt(line, from..from + length + quotes)
+    }
+
+    /// Replaces `cells` by those of the next record. After a malformed one, the next line comes next.
     #[inline]
-    pub(super) fn read(&mut self, cells: &mut Vec<Cell<'t>>) -> Result<(), BadQuote> {
+    pub(super) fn read(&mut self, cells: &mut Vec<Field<'t>>) -> Result<(), Malformed> {
         cells.clear();
         let bytes = self.text.as_bytes();
         let [first, second] = match self.separator {
@@ -127,26 +117,31 @@ impl<'t> Records<'t> {
         let (mut at, mut breaks) = (self.at, 0);
         loop {
             let start = skip_padding(at);
+            if cells.len() == MOST_COLUMNS
+                && (!is_run || bytes.get(start).is_some_and(|&byte| byte != b'\n'))
+            {
+                return Err(self.give_up(Flaw::TooWide, start));
+            }
             if self.quotes && bytes.get(start) == Some(&b'"') {
-                let (mut text, end) = self.quoted(start).inspect_err(|_| self.skip_line())?;
+                let (mut text, end) =
+                    self.quoted(start).map_err(|flaw| self.give_up(flaw, start))?;
                 breaks += memchr::memchr_iter(b'\n', &bytes[start..end]).count() as u32;
                 at = if is_run { end } else { skip_padding(end) };
                 if bytes.get(at).is_some_and(|&byte| !ends_cell(byte)) {
                     // `"Weird Al" Yankovic` is one cell however it is read. With a separator
                     // between the quotes, the readings differ.
                     if bytes[start..end].iter().any(|&byte| ends_cell(byte)) {
-                        self.skip_line();
-                        return Err(BadQuote::TextFollows(start));
+                        return Err(self.give_up(Flaw::TextAfterQuote, start));
                     }
                     at += bytes[at..].iter().take_while(|&&byte| !ends_cell(byte)).count();
                     (text, self.kept_quotes) = (trim(&self.text[start..at]).into(), true);
                 }
-                cells.push(Cell { text, at: start });
+                cells.push(Field { text, at: start });
             } else {
                 let rest = &bytes[start..];
                 at = start + rest.iter().position(|&byte| ends_cell(byte)).unwrap_or(rest.len());
                 if !is_run || at > start {
-                    cells.push(Cell { text: trim(&self.text[start..at]).into(), at: start });
+                    cells.push(Field { text: trim(&self.text[start..at]).into(), at: start });
                 }
             }
             at += 1;
@@ -157,12 +152,21 @@ impl<'t> Records<'t> {
         }
     }
 
+    #[cold]
+    fn give_up(&mut self, flaw: Flaw, at: usize) -> Malformed {
+        self.skip_line();
+        Malformed { flaw, at }
+    }
+
     /// The text of the quoted cell at `start`, and the byte after its closing quote.
-    fn quoted(&self, start: usize) -> Result<(Cow<'t, str>, usize), BadQuote> {
+    fn quoted(&self, start: usize) -> Result<(Cow<'t, str>, usize), Flaw> {
         let bytes = self.text.as_bytes();
         let (mut at, mut has_doubled) = (start + 1, false);
         loop {
-            at += memchr::memchr(b'"', &bytes[at..]).ok_or(BadQuote::NeverClosed(start))? + 1;
+            at += memchr::memchr(b'"', &bytes[at..]).ok_or(Flaw::UnclosedQuote)? + 1;
+            if at - start > LONGEST_LINE {
+                return Err(Flaw::TooLong);
+            }
             if bytes.get(at) != Some(&b'"') {
                 let text = &self.text[start + 1..at - 1];
                 return Ok((
@@ -187,6 +191,6 @@ fn trim(cell: &str) -> &str {
 
 /// How many cells a record has, not counting empty ones at its end.
 #[inline]
-pub(super) fn filled_width(cells: &[Cell<'_>]) -> usize {
+pub(super) fn filled_width(cells: &[Field<'_>]) -> usize {
     cells.iter().rposition(|cell| !cell.text.is_empty()).map_or(0, |last| last + 1)
 }

@@ -1,51 +1,45 @@
 //! Reads a table or a view of a SQLite file. A row's number, from 1, stands for its line.
 
+mod math;
+mod open;
+
+use std::borrow::Cow;
 use std::io::Read;
 use std::path::Path;
 
+use rusqlite::Connection;
 use rusqlite::types::ValueRef;
-use rusqlite::{Connection, OpenFlags};
 
-use super::Request;
-use super::columns::{locate_all, matches};
-use super::decode::unreadable;
+use super::bytes::unreadable;
+use super::cell::Cell;
+use super::columns::{list, locate_all, matches};
 use super::options::Options;
+use super::request::Request;
+use super::signature::SQLITE;
 use super::sink::Sink;
-use crate::diagnostic::{Diagnostic, Diagnostics, Error, shorten};
-use crate::program::{Facts, Symbols};
-
-pub(super) const MAGIC: &[u8] = b"SQLite format 3\0";
+use super::size;
+use crate::diagnostic::{Diagnostic, Error, shorten};
 
 /// How many steps SQLite takes between two looks at the limits. A view can run for ever.
 const STEPS_PER_CHECK: i32 = 100_000;
 
 pub(super) fn is_database(path: &Path) -> bool {
-    let mut start = [0; MAGIC.len()];
+    let mut start = [0; SQLITE.len()];
     // Looking into a pipe would use up its first bytes.
     path.is_file()
         && std::fs::File::open(path).and_then(|mut file| file.read_exact(&mut start)).is_ok()
-        && start == MAGIC
+        && start == SQLITE
 }
 
-pub(super) fn read(
-    request: &Request<'_>,
-    options: &Options,
-    symbols: &mut Symbols,
-    warnings: &mut Diagnostics,
-) -> Result<Facts, Error> {
+pub(super) fn read<'a>(request: &'a Request<'a>, options: &'a Options) -> Result<Sink<'a>, Error> {
     let failure = |cause: rusqlite::Error| match request.budget.check() {
         Err(stop) => Error::from(stop),
         Ok(()) => unreadable(request.path, cause).into(),
     };
     // An absolute path is never taken for a URI or for `:memory:`.
     let path = request.path.canonicalize().map_err(|cause| unreadable(request.path, cause))?;
-    if !is_database(&path) {
-        return Err(
-            unreadable(request.path, "`table=` needs a SQLite database, and this is none").into()
-        );
-    }
-    let mut database =
-        Connection::open_with_flags(path, OpenFlags::SQLITE_OPEN_READ_ONLY).map_err(failure)?;
+    let mut database = open::read_only(&path).map_err(failure)?;
+    math::define(&mut database).map_err(failure)?;
     let budget = request.budget.clone();
     database
         .progress_handler(STEPS_PER_CHECK, Some(move || budget.check().is_err()))
@@ -61,26 +55,30 @@ pub(super) fn read(
 
     let mut sink = Sink::new(request, options);
     let mut rows = statement.query([]).map_err(failure)?;
-    let mut line = 0;
+    let mut line = 0_u32;
     while let Some(row) = rows.next().map_err(failure)?.filter(|_| !sink.has_given_up()) {
         line += 1;
+        if line.is_power_of_two() {
+            size::expect_rows(request.path, 2 * line as usize, options.row_bytes())?;
+        }
         let cells = columns.iter().zip(&options.wanted).map(|(&at, wanted)| {
-            row.get_ref(at).ok().and_then(text).ok_or_else(|| {
+            row.get_ref(at).ok().and_then(content).ok_or_else(|| {
                 Diagnostic::error(
                     "bad-cell",
                     format!("the cell in {} is binary data, not text", wanted.column),
                 )
             })
         });
-        let added = cells
-            .collect::<Result<Vec<String>, _>>()
-            .and_then(|cells| sink.row(line, |at| &cells[at]).map_err(|fault| fault.error));
+        let added = cells.collect::<Result<Vec<_>, _>>().and_then(|cells| {
+            let cell = |at: usize| Cell { text: &cells[at].0, is_number: cells[at].1 };
+            sink.row(line, cell).map_err(|fault| fault.error)
+        });
         if let Err(error) = added {
             let message = format!("row {line} of `{}`: {}", shorten(&table), error.message);
             sink.reject(Diagnostic { message, ..error }, request.label(line));
         }
     }
-    sink.finish(symbols, warnings)
+    Ok(sink)
 }
 
 fn table_names(database: &Connection) -> rusqlite::Result<Vec<String>> {
@@ -94,9 +92,7 @@ fn choose_table(
     options: &Options,
     tables: &[String],
 ) -> Result<String, Diagnostic> {
-    let listed: Vec<_> =
-        tables.iter().take(40).map(|name| format!("`{}`", shorten(name))).collect();
-    let listed = if tables.is_empty() { "none".to_owned() } else { listed.join(", ") };
+    let listed = list(tables);
     let error = |problem: String| {
         Diagnostic::error("unknown-table", format!("{problem}; its tables and views are {listed}"))
     };
@@ -113,13 +109,14 @@ fn choose_table(
     }
 }
 
-/// NULL is an empty cell, and a float keeps its point, as SQLite itself prints it.
-fn text(value: ValueRef<'_>) -> Option<String> {
+/// A value's text, and whether it is a number. NULL is an empty cell, and a float keeps its point,
+/// as SQLite itself prints it.
+fn content(value: ValueRef<'_>) -> Option<(Cow<'_, str>, bool)> {
     match value {
-        ValueRef::Null => Some(String::new()),
-        ValueRef::Integer(number) => Some(number.to_string()),
-        ValueRef::Real(number) => Some(format!("{number:?}")),
-        ValueRef::Text(bytes) => std::str::from_utf8(bytes).ok().map(str::to_owned),
+        ValueRef::Null => Some(("".into(), false)),
+        ValueRef::Integer(number) => Some((number.to_string().into(), true)),
+        ValueRef::Real(number) => Some((format!("{number:?}").into(), true)),
+        ValueRef::Text(bytes) => Some((std::str::from_utf8(bytes).ok()?.into(), false)),
         ValueRef::Blob(_) => None,
     }
 }

@@ -1,0 +1,88 @@
+//! Judges by a file's other scores whether one such as `1.000` may be read as one.
+
+use super::options::Options;
+use super::request::Request;
+use super::score::{ambiguous, as_thousands};
+use crate::diagnostic::{Diagnostic, Severity, shorten};
+
+/// How the scores that were seen use the two marks.
+pub(super) struct Thousands {
+    scale: f64,
+    point: Usage,
+    comma: Usage,
+    /// Some score has neither mark.
+    has_integer: bool,
+}
+
+#[derive(Default)]
+struct Usage {
+    /// The first score in which the mark could group thousands, with its line.
+    doubtful: Option<(u32, String)>,
+    /// Some score such as `950.5` shows that it is a decimal mark.
+    is_decimal: bool,
+    /// Some score such as `950.500` would be out of range if the mark grouped thousands.
+    would_exceed: bool,
+}
+
+impl Thousands {
+    /// `None` if the options leave no doubt.
+    pub(super) fn new(options: &Options) -> Option<Self> {
+        let scale = options.scale.filter(|&scale| scale >= 1000.0)?;
+        options.decimal_comma.is_none().then(|| Self {
+            scale,
+            point: Usage::default(),
+            comma: Usage::default(),
+            has_integer: false,
+        })
+    }
+
+    pub(super) fn see(&mut self, line: u32, score: &str) {
+        let (mark, usage) = match score.bytes().find(|byte| matches!(byte, b'.' | b',')) {
+            Some(b'.') => ('.', &mut self.point),
+            Some(_) => (',', &mut self.comma),
+            None => return self.has_integer = true,
+        };
+        if usage.is_decimal {
+            return;
+        }
+        match as_thousands(score, mark) {
+            Some(value) => {
+                usage.would_exceed |= value > self.scale;
+                usage.doubtful.get_or_insert_with(|| (line, score.to_owned()));
+            }
+            None => usage.is_decimal = true,
+        }
+    }
+
+    /// Adds what the following part of the file has shown.
+    pub(super) fn append(&mut self, later: Self) {
+        for (usage, later) in [(&mut self.point, later.point), (&mut self.comma, later.comma)] {
+            usage.doubtful = usage.doubtful.take().or(later.doubtful);
+            usage.is_decimal |= later.is_decimal;
+            usage.would_exceed |= later.would_exceed;
+        }
+        self.has_integer |= later.has_integer;
+    }
+
+    /// An error if other scores speak for thousands, and a warning if none speaks either way.
+    pub(super) fn verdict(&self, request: &Request<'_>) -> Option<Diagnostic> {
+        let judge = |mark: char, usage: &Usage, other_mark: char, other: &Usage| {
+            let (line, score) = usage.doubtful.as_ref().filter(|_| !usage.is_decimal)?;
+            let error = ambiguous(&format!("`{}`", shorten(score)), mark).at(request.label(*line));
+            // Whatever writes one as `1.000` does not write another score as `950`.
+            let is_padded = self.has_integer && score.ends_with('0');
+            if other.is_decimal || !usage.would_exceed && (other.would_exceed || is_padded) {
+                Some(error.with_hint(format!(
+                    "the other scores suggest thousands; `decimal=\"{other_mark}\"` reads it so"
+                )))
+            } else if usage.would_exceed {
+                None
+            } else {
+                let message = format!("{}, and is read as a decimal", error.message);
+                Some(Diagnostic { severity: Severity::Warning, message, ..error })
+            }
+        };
+        judge('.', &self.point, ',', &self.comma)
+            .or_else(|| judge(',', &self.comma, '.', &self.point))
+    }
+}
