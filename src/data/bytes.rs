@@ -9,7 +9,7 @@ use flate2::read::MultiGzDecoder;
 use super::signature;
 use super::size::{self, LONGEST_LINE, MIB};
 use crate::diagnostic::{Diagnostic, Error, Label};
-use crate::limits::Budget;
+use crate::limits::{Budget, StopReason};
 
 /// How many bytes are read between two looks at the limits.
 const BLOCK: usize = MIB;
@@ -59,7 +59,7 @@ impl Reading<'_> {
         let mut line_start = 0;
         loop {
             // With room to spare, `read_to_end` allocates nothing, and so cannot abort.
-            bytes.try_reserve(2 * BLOCK).map_err(|_| size::no_room(self.path))?;
+            bytes.try_reserve(2 * BLOCK).map_err(|_| self.budget.stop(StopReason::Memory))?;
             let start = bytes.len();
             let read = input.by_ref().take(BLOCK as u64).read_to_end(&mut bytes);
             if read.map_err(|cause| self.failure(cause))? == 0 {

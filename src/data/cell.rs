@@ -44,14 +44,39 @@ pub(super) fn is_digits(text: &str) -> bool {
     !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit())
 }
 
-/// The digits of a whole number that is written as a float, such as `2.0` or `1e+05`. It works on
-/// the text, so a long id stays exact.
+/// The number without the marks between its thousands, if they all stand where such marks do.
+pub(super) fn ungroup(number: &str, mark: char) -> Option<String> {
+    let is_group = |rest: &str| rest.bytes().take_while(u8::is_ascii_digit).count() == 3;
+    let grouped = !number.starts_with('0') && number.split(mark).skip(1).all(is_group);
+    (grouped || !number.contains(mark)).then(|| number.replace(mark, ""))
+}
+
+/// The digits of a whole number in which `mark` could group thousands, as in `1.000`.
+pub(super) fn as_thousands(number: &str, mark: char) -> Option<String> {
+    let (first, _) = number.split_once(mark)?;
+    let could_group = is_digits(first) && first.len() <= 3;
+    could_group.then(|| ungroup(number, mark)).flatten().filter(|digits| is_digits(digits))
+}
+
+/// The digits of a whole number that is written in another way, such as `2.0` or `1e+05`, or
+/// `1,000` if the decimal mark is known. It works on the text, so a long id stays exact.
 pub(super) fn whole_number(text: &str, decimal_comma: Option<bool>) -> Option<String> {
     let unsigned = text.strip_prefix('-').unwrap_or(text);
-    let (whole, rest) = unsigned.split_at(unsigned.find(|c: char| !c.is_ascii_digit())?);
-    if whole.is_empty() {
+    if !unsigned.starts_with(|c: char| c.is_ascii_digit()) {
         return None;
     }
+    let group_mark = decimal_comma.map(|is_comma| if is_comma { '.' } else { ',' });
+    let mut group_marks = group_mark.into_iter().chain(['\u{a0}', '\u{202f}']);
+    let digits = group_marks.find_map(|mark| as_thousands(unsigned, mark));
+    Some(match digits.or_else(|| whole_float(unsigned, decimal_comma))?.trim_start_matches('0') {
+        "" => "0".to_owned(),
+        digits if text.starts_with('-') => format!("-{digits}"),
+        digits => digits.to_owned(),
+    })
+}
+
+fn whole_float(unsigned: &str, decimal_comma: Option<bool>) -> Option<String> {
+    let (whole, rest) = unsigned.split_at(unsigned.find(|c: char| !c.is_ascii_digit())?);
     let (rest, exponent) = match rest.split_once(['e', 'E']) {
         // With more digits in front, as in `2310009E13`, it is a code and no number.
         Some((rest, exponent)) if whole.len() == 1 => (rest, exponent.parse::<u8>().ok()?.into()),
@@ -59,17 +84,11 @@ pub(super) fn whole_number(text: &str, decimal_comma: Option<bool>) -> Option<St
     };
     let fraction = match (rest.as_bytes(), decimal_comma) {
         ([], _) => "",
-        // Three digits after the other mark are thousands.
-        ([b'.', _, _, _], Some(true)) | ([b',', _, _, _], None | Some(false)) => return None,
+        // `1,000` is a thousand as often as it is one.
+        ([b',', _, _, _], None) => return None,
         ([b'.' | b',', ..], _) if is_digits(&rest[1..]) => rest[1..].trim_end_matches('0'),
         _ => return None,
     };
-    if fraction.len() > exponent || exponent >= MOST_DIGITS {
-        return None;
-    }
-    Some(match format!("{whole}{fraction:0<exponent$}").trim_start_matches('0') {
-        "" => "0".to_owned(),
-        digits if text.starts_with('-') => format!("-{digits}"),
-        digits => digits.to_owned(),
-    })
+    let is_whole = fraction.len() <= exponent && exponent < MOST_DIGITS;
+    is_whole.then(|| format!("{whole}{fraction:0<exponent$}"))
 }

@@ -119,7 +119,7 @@ fn add_row(
         let cause = cause.to_string();
         let cause = shorten(cause.split(" at line ").next().unwrap_or(""));
         let error = Diagnostic::error("bad-json", format!("this line is not a JSON row: {cause}"));
-        (error.with_hint("JSON Lines has one whole object, or one array, on each line"), at..at + 1)
+        (error.with_hint(syntax_hint(content, at)), at..at + 1)
     })?;
     if row.is_too_wide() {
         return Err((size::too_wide(), 0..1));
@@ -144,6 +144,18 @@ fn add_row(
         Cell { text, is_number: value.is_some_and(|value| !value.get().starts_with('"')) }
     };
     sink.row(line, cell).map_err(|fault| (fault.error, span(cells[fault.cell].1)))
+}
+
+/// What to do about a line that stops being JSON at the byte `at`.
+fn syntax_hint(line: &str, at: usize) -> String {
+    let rest = line.get(at..).unwrap_or("");
+    if let Some(marker) = ["#", "//"].iter().find(|marker| line.trim_start().starts_with(*marker)) {
+        format!("if this is a comment, add `comment=\"{marker}\"`")
+    } else if rest.starts_with("NaN") || rest.starts_with("Infinity") {
+        "JSON has no such number; write `null` for a missing one, and add `empty=skip`".into()
+    } else {
+        "JSON Lines has one whole object, or one array, on each line".into()
+    }
 }
 
 impl<'t> Row<'t> {

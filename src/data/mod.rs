@@ -58,7 +58,8 @@ pub(crate) fn read_text(
     warnings: &mut Diagnostics,
     budget: &Budget,
 ) -> Result<String, Error> {
-    Ok(decode::text(bytes::read(path, Lines::Unlimited, budget)?, path, None, warnings)?)
+    let name = path.display().to_string();
+    decode::text(bytes::read(path, Lines::Unlimited, budget)?, &name, None, budget, warnings)
 }
 
 fn read_rows<'a>(
@@ -71,7 +72,7 @@ fn read_rows<'a>(
         return sqlite::read(request, options);
     }
     let bytes = bytes::read(request.path, Lines::Limited, request.budget)?;
-    let text = decode::text(bytes, request.path, options.encoding, warnings)?;
+    let text = decode::text(bytes, &request.name(), options.encoding, request.budget, warnings)?;
     if options.format.is_none() {
         signature::refuse_stand_in(&text, &request.name())?;
     }
@@ -80,7 +81,7 @@ fn read_rows<'a>(
         return Err(bytes::unreadable(request.path, cause).into());
     }
     let lines = memchr::memchr_iter(b'\n', text.as_bytes()).count();
-    size::expect_rows(request.path, lines, options.row_bytes())?;
+    size::expect_rows(request.budget, lines, options.row_bytes())?;
     let is_json =
         || matches!(&*request.extension(), "jsonl" | "ndjson" | "json") || jsonl::starts(&text);
     if options.format.map_or_else(is_json, |format| format == Format::JsonLines) {

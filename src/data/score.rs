@@ -1,6 +1,6 @@
 //! Reads the cells of confidence columns.
 
-use super::cell::{Cell, is_digits, looks_missing};
+use super::cell::{Cell, looks_missing, ungroup};
 use super::options::Options;
 use crate::confidence::Probability;
 use crate::diagnostic::{Diagnostic, shorten};
@@ -46,20 +46,6 @@ fn parse_formatted(text: &str, options: &Options) -> Option<Probability> {
     Probability::parse_scaled(&number, scale)
 }
 
-/// The number without the marks between its thousands, if they all stand where such marks do.
-fn ungroup(number: &str, mark: char) -> Option<String> {
-    let is_group = |rest: &str| rest.bytes().take_while(u8::is_ascii_digit).count() == 3;
-    let grouped = !number.starts_with('0') && number.split(mark).skip(1).all(is_group);
-    (grouped || !number.contains(mark)).then(|| number.replace(mark, ""))
-}
-
-/// The value of a whole number in which `mark` could group thousands, as in `1.000`.
-pub(super) fn as_thousands(number: &str, mark: char) -> Option<f64> {
-    let (first, _) = number.split_once(mark)?;
-    let could_group = is_digits(first) && first.len() <= 3;
-    could_group.then(|| ungroup(number, mark)?.parse().ok()).flatten()
-}
-
 /// Whether `1,000` could as well be a thousand as one.
 fn has_ambiguous_comma(number: &str, scale: f64) -> bool {
     ungroup(number, ',').is_some_and(|whole| {
@@ -83,7 +69,7 @@ pub(super) fn fault(cell: Cell<'_>, at: usize, options: &Options) -> Diagnostic 
     let error = |problem: &str| Diagnostic::error("bad-cell", format!("{subject} {problem}"));
     match parse(cell, options) {
         None if has_ambiguous_comma(text, options.scale.unwrap_or(1.0)) => ambiguous(&subject, ','),
-        None if looks_missing(text) || !text.contains(|c: char| c.is_ascii_digit()) => {
+        None if looks_missing(text) || !text.contains(|c: char| c.is_numeric()) => {
             let setting = options.missing_with([text]);
             error("is not a number")
                 .with_hint(format!("if it marks a missing value, `{setting}` leaves such rows out"))

@@ -134,7 +134,7 @@ impl<'a> Sink<'a> {
     /// Adds the part of the file that follows this one.
     pub(super) fn append(&mut self, mut later: Self) -> Result<(), Error> {
         self.request.budget.check()?;
-        size::expect_rows(self.request.path, later.facts.rows().len(), self.options.row_bytes())?;
+        size::expect_rows(self.request.budget, later.facts.rows().len(), self.options.row_bytes())?;
         later.facts.rename(&self.symbols.absorb(&later.symbols));
         self.facts.append(later.facts);
         self.errors.append(&mut later.errors);

@@ -1,8 +1,7 @@
 //! How large the parts of a file may be, and whether memory has room for the whole.
 
-use std::path::Path;
-
-use crate::diagnostic::Diagnostic;
+use crate::diagnostic::{Diagnostic, Error};
+use crate::limits::{Budget, Stop, StopReason};
 
 pub(super) const MIB: usize = 1 << 20;
 /// In bytes. It also bounds a quoted cell that runs over several lines.
@@ -23,28 +22,21 @@ pub(super) fn too_wide() -> Diagnostic {
     Diagnostic::error("too-large", message)
 }
 
-/// The system has refused memory for the file.
-pub(super) fn no_room(path: &Path) -> Diagnostic {
-    let message = format!("{} is too large for the memory that the system allows", path.display());
-    let hint = "allow the process more memory, or load a file with only the rows that are needed";
-    Diagnostic::error("too-large", message).with_hint(hint)
-}
-
 /// Fails unless the system would grant this many bytes. It comes before code that allocates
 /// without asking, where a refusal would abort the process.
-pub(super) fn expect_room(path: &Path, bytes: usize) -> Result<(), Diagnostic> {
+pub(super) fn expect_room(budget: &Budget, bytes: usize) -> Result<(), Stop> {
     let mut probe = Vec::<u8>::new();
-    probe.try_reserve_exact(bytes).map_err(|_| no_room(path))?;
+    probe.try_reserve_exact(bytes).map_err(|_| budget.stop(StopReason::Memory))?;
     // The compiler may remove an allocation that nothing uses.
     std::hint::black_box(probe);
     Ok(())
 }
 
 /// Fails unless there is room for this many rows in vectors that grow by doubling.
-pub(super) fn expect_rows(path: &Path, rows: usize, row_bytes: usize) -> Result<(), Diagnostic> {
+pub(super) fn expect_rows(budget: &Budget, rows: usize, row_bytes: usize) -> Result<(), Error> {
     if rows > MOST_LINES {
-        let message = format!("{} has more than the limit of {MOST_LINES} lines", path.display());
-        return Err(Diagnostic::error("too-large", message));
+        let message = format!("this file has more than the limit of {MOST_LINES} lines");
+        return Err(Diagnostic::error("too-large", message).into());
     }
-    expect_room(path, rows.saturating_mul(2 * row_bytes))
+    Ok(expect_room(budget, rows.saturating_mul(2 * row_bytes))?)
 }

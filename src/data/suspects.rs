@@ -4,7 +4,9 @@
 
 use std::collections::BTreeSet;
 
-use super::cell::{is_digits, is_missing_word, is_placeholder, looks_missing, whole_number};
+use super::cell::{
+    as_thousands, is_digits, is_missing_word, is_placeholder, looks_missing, whole_number,
+};
 use super::options::Options;
 use super::request::Request;
 use crate::diagnostic::{Diagnostic, Diagnostics, Severity, shorten};
@@ -46,7 +48,7 @@ pub(super) fn report(
     let texts = || (0..symbols.len()).map(|symbol| symbols.text(Symbol::new(symbol)));
     let seeks_missing = options.missing.as_ref().is_none_or(|markers| !markers.is_empty());
     let seeks_floats = options.integers.is_none();
-    let whole = |text: &str| whole_number(text, options.decimal_comma);
+    let whole = |text: &str| whole_number(text, options.decimal_comma.or(Some(false)));
     let is_suspect =
         |text: &str| seeks_missing && looks_missing(text) || seeks_floats && whole(text).is_some();
     if !texts().any(|text| !is_digits(text) && is_suspect(text)) {
@@ -86,7 +88,14 @@ pub(super) fn report(
     }
     if seeks_floats && let Some(first) = floats.iter().min_by_key(|sighting| sighting.row) {
         let integer = shorten(&whole(first.text).unwrap_or_default());
-        let hint = format!("`integers=true` reads it as `{integer}`; `integers=false` keeps it");
+        let is_grouped = |mark: char| {
+            options.decimal_comma.is_none() && as_thousands(first.text, mark).is_some()
+        };
+        let point = if is_grouped(',') { ", decimal=\".\"" } else { "" };
+        let comma = if is_grouped('.') { ", or as thousands with `decimal=\",\"`" } else { "" };
+        let hint = format!(
+            "`integers=true{point}` reads it as `{integer}`{comma}; `integers=false` keeps it"
+        );
         let problem = format!("is not the same constant as `{integer}`");
         warnings.push(about(first, "whole-float", &problem).with_hint(hint));
     }

@@ -1,8 +1,9 @@
 //! Judges by a file's other scores whether one such as `1.000` may be read as one.
 
+use super::cell::as_thousands;
 use super::options::Options;
 use super::request::Request;
-use super::score::{ambiguous, as_thousands};
+use super::score::ambiguous;
 use crate::diagnostic::{Diagnostic, Severity, shorten};
 
 /// How the scores that were seen use the two marks.
@@ -46,8 +47,8 @@ impl Thousands {
             return;
         }
         match as_thousands(score, mark) {
-            Some(value) => {
-                usage.would_exceed |= value > self.scale;
+            Some(digits) => {
+                usage.would_exceed |= digits.parse().is_ok_and(|value: f64| value > self.scale);
                 usage.doubtful.get_or_insert_with(|| (line, score.to_owned()));
             }
             None => usage.is_decimal = true,

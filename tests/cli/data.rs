@@ -169,7 +169,7 @@ fn what_may_be_a_comment_is_said_and_the_option_settles_it() {
         .following_hint()
         .gives("a b; c d");
     Load::text("a,b\n#c,d", PLAIN).has("#c d; a b").following(1).gives("#c d; a b");
-    Load::of("d.jsonl", "// x\n[1, 2]", "e(1, 2) with comment=\"//\"").gives("1 2");
+    Load::of("d.jsonl", "// x\n[1, 2]", PLAIN).following_hint().gives("1 2");
 }
 
 #[test]
@@ -218,6 +218,10 @@ fn whole_floats_are_said_and_can_be_read_as_integers() {
         "e(1) with integers=true",
     )
     .gives("-7; 0; 007; 1.2.0; 100000; 12345678901234567891; 2.5; 2310009E13");
+    for text in ["1\t1,000", "1\t1\u{a0}000"] {
+        Load::text(text, PLAIN).warns("`1000`").following_hint().gives("1 1000");
+    }
+    Load::text("1\t2.000", PLAIN).following(1).with("integers=true").gives("1 2000");
     Load::text("4,4.0\n5,4.5", PLAIN).gives("4 4.0; 5 4.5");
     Load::text("a,2.0\nb,beta", PLAIN).gives("a 2.0; b beta");
 }
@@ -387,6 +391,7 @@ fn the_other_hints_lead_to_the_right_facts() {
     for text in ["from,to,p\na,b,0,8", "from,to,p\na,b,1\nc,Ames, IA,1"] {
         assert!(!Load::text(text, NAMED).fails("needs quotes").run.stderr.contains("ragged="));
     }
+    Load::of("d.jsonl", "{\"a\": NaN}", "e(a)").fails("write `null`");
     Load::text("first name,age\nAnn,7", "e(firstname)").fails("did you mean `\"first name\"`?");
     Load::text("a,a\nx,y", "e(a)").fails("by its number, with `header=true`");
     Load::text("a,a\nx,y", "e(2) with header=true").gives("y");
@@ -479,8 +484,7 @@ fn a_file_that_is_too_large_for_memory_is_named() {
         command.args(["-c", script, crate::support::BINARY]).current_dir(folder.path(""));
         Run::new(script, command.output().unwrap())
     };
-    capped(100).exits(2).reports("big.gz is too large");
-    // The system can refuse memory before the command's own limit is reached.
-    let run = capped(8192);
-    assert!(matches!(run.status, Some(2 | 3)) && run.stderr.contains("memory"), "{run:?}");
+    for mebibytes in [100, 8192] {
+        capped(mebibytes).exits(3).reports("memory").reports("big.gz");
+    }
 }

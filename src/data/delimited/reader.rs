@@ -104,7 +104,8 @@ impl<'r, 'a> Reader<'r, 'a> {
             && self.layout.header.is_none()
             && self.options.header.is_none()
             && fault.error.code == "bad-cell"
-            && could_be_heading(&cell.text);
+            && could_be_heading(&cell.text)
+            && !cells.iter().any(|cell| is_digits(&cell.text));
         let error = match may_be_header {
             true => {
                 fault.error.with_hint("this row looks like a header; if it is, add `header=true`")

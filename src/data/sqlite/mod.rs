@@ -59,7 +59,7 @@ pub(super) fn read<'a>(request: &'a Request<'a>, options: &'a Options) -> Result
     while let Some(row) = rows.next().map_err(failure)?.filter(|_| !sink.has_given_up()) {
         line += 1;
         if line.is_power_of_two() {
-            size::expect_rows(request.path, 2 * line as usize, options.row_bytes())?;
+            size::expect_rows(request.budget, 2 * line as usize, options.row_bytes())?;
         }
         let cells = columns.iter().zip(&options.wanted).map(|(&at, wanted)| {
             row.get_ref(at).ok().and_then(content).ok_or_else(|| {
