@@ -98,6 +98,11 @@ impl Diagnostic {
 }
 
 impl Label {
+    /// The text of the line, cut if it is long, and the bytes of that text which are meant.
+    pub fn excerpt(&self) -> Option<(&str, Range<usize>)> {
+        self.excerpt.as_ref().map(|(text, span)| (text.as_str(), span.clone()))
+    }
+
     pub(crate) fn new(file: impl Into<String>, line: u32, column: u32) -> Self {
         Self { file: file.into(), line, column, note: String::new(), excerpt: None }
     }

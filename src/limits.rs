@@ -42,6 +42,8 @@ pub struct Limits {
     timeout: Option<Duration>,
     max_memory: Option<u64>,
     cancellation: Cancellation,
+    /// Set when all calls count as one piece of work.
+    shared: Option<Budget>,
 }
 
 impl Limits {
@@ -53,25 +55,51 @@ impl Limits {
     /// Gives up this long after each call starts.
     #[must_use]
     pub fn timeout(self, timeout: Duration) -> Self {
-        Self { timeout: Some(timeout), ..self }
+        Self { timeout: Some(timeout), shared: None, ..self }
     }
 
     /// Gives up when the whole process holds more than this many bytes.
     #[must_use]
     pub fn max_memory(self, bytes: u64) -> Self {
-        Self { max_memory: Some(bytes), ..self }
+        Self { max_memory: Some(bytes), shared: None, ..self }
     }
 
     /// Gives up when `cancellation` is raised.
     #[must_use]
     pub fn cancellation(self, cancellation: Cancellation) -> Self {
-        Self { cancellation, ..self }
+        Self { cancellation, shared: None, ..self }
     }
 
-    /// Starts the clock.
-    pub(crate) fn start(&self) -> Budget {
-        Budget::new(self.timeout, self.max_memory, self.cancellation.clone())
+    /// Starts the clock now, and makes all calls that get these limits, or a clone of them, count as
+    /// one piece of work. Setting a limit afterwards undoes this.
+    #[must_use]
+    pub fn shared(self) -> Self {
+        Self { shared: Some(self.start()), ..self }
     }
+
+    /// How far the work under [`shared`](Self::shared) limits has come. Any thread can ask.
+    pub fn progress(&self) -> Progress {
+        let budget = self.start();
+        Progress { steps: budget.steps(), predicate: budget.growing(), stop: budget.check().err() }
+    }
+
+    /// Starts the clock, unless it is running.
+    pub(crate) fn start(&self) -> Budget {
+        let fresh = || Budget::new(self.timeout, self.max_memory, self.cancellation.clone());
+        self.shared.clone().unwrap_or_else(fresh)
+    }
+}
+
+/// The state of a piece of work at one moment.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Progress {
+    /// Roughly how many rows have been read and terms evaluated.
+    pub steps: u64,
+    /// The predicate last worked on, as `name/arity`.
+    pub predicate: Option<String>,
+    /// The limit that has been reached, if one has. The work ends soon after.
+    pub stop: Option<Stop>,
 }
 
 /// Which limit ended a piece of work.

@@ -1,5 +1,7 @@
-//! The `dubito` command.
+//! The `dubito` command. It uses the library's public API and nothing else.
+
+mod cli;
 
 fn main() -> std::process::ExitCode {
-    dubito::cli::main()
+    cli::main()
 }

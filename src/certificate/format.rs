@@ -97,7 +97,7 @@ impl Certificate {
                 shorten(&format)
             );
             return Err(Diagnostic::error("bad-certificate", message)
-                .with_hint("`dubito check FILE GOAL --certificate OUT` writes a certificate"));
+                .with_hint("certify the goals again, with this version"));
         }
         parsed.map_err(malformed)
     }

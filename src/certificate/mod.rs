@@ -13,4 +13,5 @@ mod verify;
 
 pub(crate) use certify::certify;
 pub(crate) use format::Certificate;
-pub(crate) use verify::{Verification, verify};
+pub use verify::Verification;
+pub(crate) use verify::verify;

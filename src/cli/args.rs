@@ -4,12 +4,10 @@ use std::io::{self, Write};
 use std::path::PathBuf;
 use std::time::Duration;
 
-use clap::{Args, CommandFactory, Parser, Subcommand, ValueEnum};
+use clap::{Args, CommandFactory, Parser, Subcommand};
+use dubito::{Error, Folding, Format, Mode, Options, ProgramBuilder};
 
 use super::values;
-use crate::answers::Selection;
-use crate::confidence::Mode;
-use crate::render::proof::Folding;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -96,21 +94,6 @@ impl Command {
         }
     }
 
-    pub(super) fn writes_data(&self) -> bool {
-        match self {
-            Command::Query(Query { list: AnswerList { listing, .. }, .. })
-            | Command::Fixpoint(Fixpoint { list: AnswerList { listing, .. }, .. })
-            | Command::Impact(Impact { listing, .. }) => {
-                listing.format.is_some_and(|kind| kind != ListKind::Table)
-            }
-            Command::Explain(Explain { format, .. }) => *format != ProofKind::Text,
-            Command::Check(Check { format, .. }) | Command::Verify(Verify { format, .. }) => {
-                *format != ReportKind::Text
-            }
-            Command::Analyze(Analyze { format, .. }) => *format != AnalysisKind::Text,
-        }
-    }
-
     pub(super) fn common_mut(&mut self) -> &mut Common {
         match self {
             Command::Query(Query { common, .. })
@@ -124,7 +107,7 @@ impl Command {
     }
 }
 
-#[derive(Debug, Args)]
+#[derive(Debug, Default, Args)]
 pub(super) struct Common {
     /// The program
     pub(super) file: PathBuf,
@@ -140,7 +123,7 @@ pub(super) struct Common {
     pub(super) settings: Settings,
 }
 
-#[derive(Clone, Debug, Default, PartialEq, Args)]
+#[derive(Debug, Default, Args)]
 pub(super) struct Changes {
     /// The and-mode of rules that state none: ign, ind, pc, nc or me
     #[arg(long, value_name = "MODE", help_heading = "Changing the program")]
@@ -156,7 +139,30 @@ pub(super) struct Changes {
     pub(super) without: Vec<String>,
 }
 
-#[derive(Clone, Copy, Debug, Args)]
+impl Changes {
+    /// The builder of `--and` and `--or`.
+    pub(super) fn modes(&self) -> ProgramBuilder {
+        let mut builder = ProgramBuilder::new();
+        self.and.map(|mode| builder.and_mode(mode));
+        self.or.map(|mode| builder.or_mode(mode));
+        builder
+    }
+
+    /// The builder of `--without` and `--assume`, if either is given.
+    pub(super) fn what_if(&self) -> Result<Option<ProgramBuilder>, Error> {
+        let mut builder = ProgramBuilder::new();
+        for pattern in &self.without {
+            builder.without(pattern.parse()?);
+        }
+        // Each stands on a line of its own number, so that a proof can tell them apart.
+        for (line, clause) in (1..).zip(&self.assume) {
+            builder.typed("<assume>", line, clause);
+        }
+        Ok((!self.assume.is_empty() || !self.without.is_empty()).then_some(builder))
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default, Args)]
 pub(super) struct Settings {
     /// How closely the limit of a cycle must be known [default: 1e-9]
     #[arg(long, value_name = "E", value_parser = values::tolerance, help_heading = "Limits")]
@@ -184,48 +190,17 @@ impl Settings {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
-pub(super) enum ListKind {
-    #[value(alias = "text")]
-    Table,
-    Json,
-    Csv,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
-pub(super) enum ProofKind {
-    Text,
-    Dot,
-    Json,
-    Html,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
-pub(super) enum ReportKind {
-    #[value(alias = "table")]
-    Text,
-    Json,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
-pub(super) enum AnalysisKind {
-    #[value(alias = "table")]
-    Text,
-    Json,
-    Dot,
-}
-
-#[derive(Debug, Args)]
+#[derive(Debug, Default, Args)]
 pub(super) struct Listing {
     /// How to write the result [default: table; json with --summary]
-    #[arg(long, value_enum)]
-    pub(super) format: Option<ListKind>,
+    #[arg(long, value_parser = values::format(&["table", "json", "csv"]))]
+    pub(super) format: Option<Format>,
     /// In CSV, leave a cell such as =1+1 as it is, although a spreadsheet would run it
     #[arg(long)]
     pub(super) raw_csv: bool,
 }
 
-#[derive(Debug, Args)]
+#[derive(Debug, Default, Args)]
 pub(super) struct Filter {
     /// Only answers whose lower belief is at least this
     #[arg(long, value_name = "X", value_parser = values::probability)]
@@ -236,12 +211,13 @@ pub(super) struct Filter {
 }
 
 impl Filter {
-    pub(super) fn selection(&self) -> Selection {
-        Selection { min_belief: self.min_belief, limit: self.limit }
+    pub(super) fn narrow(&self, options: Options) -> Options {
+        let options = self.min_belief.into_iter().fold(options, Options::min_belief);
+        self.limit.into_iter().fold(options, Options::best)
     }
 }
 
-#[derive(Debug, Args)]
+#[derive(Debug, Default, Args)]
 pub(super) struct AnswerList {
     #[command(flatten)]
     pub(super) listing: Listing,
@@ -252,7 +228,7 @@ pub(super) struct AnswerList {
     pub(super) summary: bool,
 }
 
-#[derive(Debug, Args)]
+#[derive(Debug, Default, Args)]
 pub(super) struct Query {
     #[command(flatten)]
     pub(super) common: Common,
@@ -270,8 +246,8 @@ pub(super) struct Explain {
     /// An atom such as 'path(a, X)'
     pub(super) goal: String,
     /// How to write the proof
-    #[arg(long, value_enum, default_value = "text")]
-    pub(super) format: ProofKind,
+    #[arg(long, default_value = "text", value_parser = values::format(&["text", "dot", "json", "html"]))]
+    pub(super) format: Format,
     /// Show every simple derivation and each pruning, not just those that the confidence needs
     #[arg(long, group = "shape")]
     pub(super) full: bool,
@@ -313,8 +289,8 @@ pub(super) struct Check {
     #[arg(long, value_name = "OUT")]
     pub(super) certificate: Option<PathBuf>,
     /// How to write the report
-    #[arg(long, value_enum, default_value = "text")]
-    pub(super) format: ReportKind,
+    #[arg(long, default_value = "text", value_parser = values::format(&["text", "json"]))]
+    pub(super) format: Format,
 }
 
 #[derive(Debug, Args)]
@@ -324,8 +300,8 @@ pub(super) struct Verify {
     /// A file from `check --certificate`
     pub(super) certificate: PathBuf,
     /// How to write the report
-    #[arg(long, value_enum, default_value = "text")]
-    pub(super) format: ReportKind,
+    #[arg(long, default_value = "text", value_parser = values::format(&["text", "json"]))]
+    pub(super) format: Format,
 }
 
 #[derive(Debug, Args)]
@@ -349,8 +325,8 @@ pub(super) struct Analyze {
     #[command(flatten)]
     pub(super) common: Common,
     /// How to write the analysis; dot is the dependency graph
-    #[arg(long, value_enum, default_value = "text")]
-    pub(super) format: AnalysisKind,
+    #[arg(long, default_value = "text", value_parser = values::format(&["text", "json", "dot"]))]
+    pub(super) format: Format,
 }
 
 #[derive(Debug, Args)]

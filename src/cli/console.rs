@@ -1,17 +1,21 @@
 //! Everything that goes to standard error: diagnostics, notes and progress.
 
+use std::fmt;
 use std::io::{self, IsTerminal, Write};
 use std::sync::{Mutex, MutexGuard, PoisonError};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use annotate_snippets::{AnnotationKind, Group, Level, Origin, Renderer, Snippet};
 use anyhow::Result;
+use dubito::{Advice, Cancellation, Diagnostic, Error, Limits, Severity, Stop, printable};
 use indicatif::{HumanCount, ProgressBar};
 
-use super::Status;
-use crate::diagnostic::{Diagnostic, Error, Label, Severity};
-use crate::limits::{Budget, Stop, StopReason};
-use crate::render::escape;
+use super::advice::{self, Breadth};
+use super::args::Settings;
+use super::{Status, memory};
+
+/// Work that is done sooner shows no progress.
+const QUIET: Duration = Duration::from_secs(1);
 
 pub(super) fn wants_colour(stream: &impl IsTerminal) -> bool {
     let is_set = |name: &str| std::env::var_os(name).filter(|value| !value.is_empty());
@@ -20,120 +24,132 @@ pub(super) fn wants_colour(stream: &impl IsTerminal) -> bool {
         && is_set("TERM").is_none_or(|term| term != "dumb")
 }
 
+/// A wrong use of a command, with the right one.
+#[derive(Debug)]
+pub(super) struct Misuse {
+    pub(super) problem: &'static str,
+    pub(super) hint: &'static str,
+}
+
+impl fmt::Display for Misuse {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(self.problem)
+    }
+}
+
+/// The piece of work that is going on, or that went on last.
 #[derive(Default)]
-enum Progress {
-    #[default]
-    NotYet,
-    Shown(ProgressBar),
-    /// Results are being written, and a spinner would get between their lines.
-    Over,
+struct Activity {
+    limits: Limits,
+    max_memory: Option<u64>,
+    breadth: Breadth,
+    /// `None` once results are being written, since a spinner would get between their lines.
+    since: Option<Instant>,
+    spinner: Option<ProgressBar>,
 }
 
 pub(super) struct Console {
     renderer: Renderer,
-    progress: Mutex<Progress>,
+    activity: Mutex<Activity>,
 }
 
 impl Console {
     pub(super) fn new() -> Self {
         let renderer =
             if wants_colour(&io::stderr()) { Renderer::styled() } else { Renderer::plain() };
-        Self { renderer, progress: Mutex::default() }
+        Self { renderer, activity: Mutex::default() }
     }
 
-    fn progress(&self) -> MutexGuard<'_, Progress> {
-        self.progress.lock().unwrap_or_else(PoisonError::into_inner)
+    fn activity(&self) -> MutexGuard<'_, Activity> {
+        self.activity.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// Starts the clock of a piece of work, and gives the limits for all its calls.
+    pub(super) fn begin(&self, settings: Settings, interrupt: Cancellation) -> Limits {
+        let Settings { timeout, max_memory, .. } = settings;
+        let limits = Limits::new().cancellation(interrupt);
+        let limits = timeout.into_iter().fold(limits, Limits::timeout);
+        let limits =
+            memory::limit(max_memory).into_iter().fold(limits, Limits::max_memory).shared();
+        self.end_progress();
+        let since = Some(Instant::now());
+        *self.activity() =
+            Activity { limits: limits.clone(), max_memory, since, ..Activity::default() };
+        limits
+    }
+
+    pub(super) fn set_breadth(&self, breadth: Breadth) {
+        self.activity().breadth = breadth;
+    }
+
+    /// Shows nothing unless standard error is a terminal.
+    pub(super) fn show_progress(&self) {
+        let mut activity = self.activity();
+        let elapsed = activity.since.map_or(Duration::ZERO, |since| since.elapsed());
+        if elapsed > QUIET {
+            let progress = activity.limits.progress();
+            let name = printable(progress.predicate.as_deref().unwrap_or("the program"));
+            let (steps, seconds) = (HumanCount(progress.steps), elapsed.as_secs());
+            let spinner = activity.spinner.get_or_insert_with(ProgressBar::new_spinner);
+            spinner.set_message(format!("working on {name}: {steps} steps in {seconds} s"));
+            spinner.tick();
+        }
+    }
+
+    pub(super) fn end_progress(&self) {
+        let mut activity = self.activity();
+        activity.since = None;
+        if let Some(spinner) = activity.spinner.take() {
+            spinner.finish_and_clear();
+        }
     }
 
     /// If standard error is gone there is nowhere to say so.
     pub(super) fn line(&self, text: &str) {
         let print = || _ = writeln!(io::stderr(), "{text}");
-        match &*self.progress() {
-            Progress::Shown(spinner) => spinner.suspend(print),
-            _ => print(),
+        match &self.activity().spinner {
+            Some(spinner) => spinner.suspend(print),
+            None => print(),
         }
     }
 
-    pub(super) fn report(&self, diagnostic: &Diagnostic) {
-        let level = match diagnostic.severity {
-            Severity::Error => Level::ERROR,
-            Severity::Warning => Level::WARNING,
-            Severity::Note => Level::NOTE,
-        };
-        let title = level.primary_title(escape::terminal(&diagnostic.message));
-        let mut group = Group::with_title(if diagnostic.labels.is_empty() {
-            title
-        } else {
-            title.id(diagnostic.code)
-        });
-        let mut groups = Vec::new();
-        for (at, Label { file, line, column, note, excerpt }) in
-            diagnostic.labels.iter().enumerate()
-        {
-            if at > 0 {
-                let title = Level::NOTE.secondary_title(escape::terminal(if note.is_empty() {
-                    "see also"
-                } else {
-                    note
-                }));
-                groups.push(std::mem::replace(&mut group, Group::with_title(title)));
-            }
-            let (file, line, column) = (escape::terminal(file), *line as usize, *column as usize);
-            let Some((text, span)) = excerpt else {
-                group = group.element(Origin::path(file).line(line).char_column(column));
-                continue;
-            };
-            // The renderer counts the column itself, so blanks stand in for what was cut. It drops
-            // them.
-            let cut = (column - 1).saturating_sub(text[..span.start].chars().count());
-            let note = Some(escape::terminal(note)).filter(|note| at == 0 && !note.is_empty());
-            let mark = AnnotationKind::Primary.span(cut + span.start..cut + span.end).label(note);
-            group = group.element(
-                Snippet::source(" ".repeat(cut) + text)
-                    .path(file)
-                    .line_start(line)
-                    .annotation(mark),
-            );
-        }
-        groups.push(group);
-        self.line(&self.renderer.render(&groups));
-        if let Some(hint) = &diagnostic.hint {
-            self.line(
-                &self.renderer.render(&[Group::with_title(
-                    Level::HELP.secondary_title(escape::terminal(hint)),
-                )]),
-            );
+    fn say(&self, groups: &[Group<'_>], hint: Option<&str>) {
+        self.line(&self.renderer.render(groups));
+        if let Some(hint) = hint {
+            self.say(&[Group::with_title(Level::HELP.secondary_title(printable(hint)))], None);
         }
     }
 
-    pub(super) fn report_all(&self, diagnostics: &[Diagnostic]) {
-        diagnostics.iter().for_each(|diagnostic| self.report(diagnostic));
+    pub(super) fn warn(&self, message: &str, hint: Option<&str>) {
+        self.say(&[Group::with_title(Level::WARNING.primary_title(printable(message)))], hint);
+    }
+
+    fn fail(&self, message: &str, hint: Option<&str>) {
+        self.say(&[Group::with_title(Level::ERROR.primary_title(printable(message)))], hint);
+    }
+
+    pub(super) fn report<'d>(&self, diagnostics: impl IntoIterator<Item = &'d Diagnostic>) {
+        for diagnostic @ Diagnostic { code, hint, .. } in diagnostics {
+            let own = hint.as_ref().and_then(|_| advice::advise(Advice::Hint(code)));
+            self.say(&groups(diagnostic), own.as_deref().or(hint.as_deref()));
+        }
     }
 
     pub(super) fn stopped(&self, stop: &Stop) {
-        let error = Diagnostic::error("stopped", format!("{stop}; the result is incomplete"));
-        self.report(&match stop.reason {
-            StopReason::Timeout => {
-                error.with_hint("allow more with `--timeout`, or bind more of the goal")
-            }
-            StopReason::Memory => {
-                error.with_hint("allow more with `--max-memory`, or bind more of the goal")
-            }
-            StopReason::Cancelled | StopReason::Steps => error,
-        });
+        let Activity { breadth, max_memory, .. } = *self.activity();
+        let remedy = advice::remedy(stop, breadth, memory::is_capped(max_memory));
+        self.fail(&format!("{stop}; the result is incomplete"), remedy.as_deref());
     }
 
-    /// Reports a failure, and gives the exit status of either outcome.
+    /// Ends a piece of work: reports a failure, and gives the exit status of either outcome.
     pub(super) fn conclude(&self, outcome: Result<Status>) -> Status {
+        self.end_progress();
         let error = match outcome {
             Ok(status) => return status,
             Err(error) => error,
         };
         // Whoever closed the pipe has all that they want.
-        if error
-            .downcast_ref::<io::Error>()
-            .is_some_and(|error| error.kind() == io::ErrorKind::BrokenPipe)
-        {
+        if error.downcast_ref().map(io::Error::kind) == Some(io::ErrorKind::BrokenPipe) {
             return Status::Answered;
         }
         match error.downcast_ref::<Error>() {
@@ -141,38 +157,43 @@ impl Console {
                 self.stopped(stop);
                 return Status::Limited;
             }
-            Some(Error::Input(diagnostics)) => self.report_all(diagnostics),
-            None => self.report(&Diagnostic::error("failure", format!("{error:#}"))),
+            Some(Error::Input(diagnostics)) => self.report(diagnostics),
+            _ => {
+                let hint = error.downcast_ref().map(|misuse: &Misuse| misuse.hint);
+                self.fail(&format!("{error:#}"), hint);
+            }
         }
         Status::BadInput
     }
+}
 
-    /// Shows nothing unless standard error is a terminal.
-    pub(super) fn show_progress(&self, elapsed: Duration, budget: &Budget) {
-        let mut progress = self.progress();
-        if matches!(*progress, Progress::NotYet) {
-            *progress = Progress::Shown(ProgressBar::new_spinner());
-        }
-        if let Progress::Shown(spinner) = &*progress {
-            let name =
-                escape::terminal(&budget.growing().unwrap_or_else(|| "the program".to_owned()))
-                    .into_owned();
-            spinner.set_message(format!(
-                "working on {name}: {} steps in {} s",
-                HumanCount(budget.steps()),
-                elapsed.as_secs()
-            ));
-            spinner.tick();
-        }
+/// The message with its first place, and then a note for each further place.
+fn groups(diagnostic: &Diagnostic) -> Vec<Group<'_>> {
+    let level = match diagnostic.severity {
+        Severity::Error => Level::ERROR,
+        Severity::Warning => Level::WARNING,
+        _ => Level::NOTE,
+    };
+    let title = level.primary_title(printable(&diagnostic.message));
+    if diagnostic.labels.is_empty() {
+        return vec![Group::with_title(title)];
     }
-
-    pub(super) fn end_progress(&self) {
-        if let Progress::Shown(spinner) = std::mem::replace(&mut *self.progress(), Progress::Over) {
-            spinner.finish_and_clear();
-        }
-    }
-
-    pub(super) fn allow_progress(&self) {
-        *self.progress() = Progress::NotYet;
-    }
+    let mut first_title = Some(title.id(diagnostic.code));
+    let groups = diagnostic.labels.iter().map(|label| {
+        let note = Some(printable(&label.note)).filter(|note| !note.is_empty());
+        let (title, note) = match first_title.take() {
+            Some(title) => (title, note),
+            None => (Level::NOTE.secondary_title(note.unwrap_or("see also".into())), None),
+        };
+        let (file, line, column) = (printable(&label.file), label.line, label.column as usize);
+        let Some((text, span)) = label.excerpt() else {
+            return title.element(Origin::path(file).line(line as usize).char_column(column));
+        };
+        // The renderer counts the column itself, so blanks stand in for what was cut. It drops them.
+        let cut = (column - 1).saturating_sub(text[..span.start].chars().count());
+        let mark = AnnotationKind::Primary.span(cut + span.start..cut + span.end).label(note);
+        let snippet = Snippet::source(" ".repeat(cut) + text).path(file);
+        title.element(snippet.line_start(line as usize).annotation(mark))
+    });
+    groups.collect()
 }

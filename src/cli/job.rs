@@ -1,174 +1,150 @@
-//! What every command needs: its program, its goals, a place to write, and a way to end.
+//! What every command needs: its database, its goals, a place to write, and a way to end.
 
-use std::cell::RefCell;
 use std::io::{self, IsTerminal, Write};
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::time::{Duration, Instant};
 
-use anyhow::{Result, bail};
+use anyhow::Result;
+use dubito::{Database, Error, Format, Goal, Limits, Options, Render, Shortfall, Style};
 
 use super::Status;
-use super::args::{Changes, Command, Common};
+use super::advice::{self, Breadth};
+use super::args::{Command, Common};
 use super::console::Console;
 use super::destination::{Destination, Harmless};
-use crate::api::DEFAULT_TOLERANCE;
-use crate::diagnostic::{Diagnostic, Error};
-use crate::engine::Statistics;
-use crate::limits::{Budget, Stop};
-use crate::load::ProgramBuilder;
-use crate::program::{Atom, Program};
-use crate::render::{Style, number};
-use crate::syntax::Goal;
-
-/// A program that the shell holds, and whose warnings it has shown.
-pub(super) struct Loaded {
-    pub(super) program: Program,
-}
-
-impl Changes {
-    /// The builder of `--and` and `--or`.
-    pub(super) fn modes(&self) -> ProgramBuilder {
-        let mut builder = ProgramBuilder::new();
-        self.and.map(|mode| builder.and_mode(mode));
-        self.or.map(|mode| builder.or_mode(mode));
-        builder
-    }
-
-    /// The builder of `--without` and `--assume`, if either is given.
-    pub(super) fn what_if(&self) -> Result<Option<ProgramBuilder>, Error> {
-        let mut builder = ProgramBuilder::new();
-        for pattern in &self.without {
-            builder.without(pattern.parse()?);
-        }
-        // Each stands on a line of its own number, so that a proof can tell them apart.
-        for (line, clause) in (1..).zip(&self.assume) {
-            builder.clause("<assume>", line, clause);
-        }
-        Ok((!self.assume.is_empty() || !self.without.is_empty()).then_some(builder))
-    }
-}
-
-/// The program with the command's changes, and for a what-if the draft without them.
-fn load(
-    common: &Common,
-    loaded: Option<&Loaded>,
-    budget: &Budget,
-) -> Result<(Program, Option<Program>), Error> {
-    let (mut builder, what_if) = (common.changes.modes(), common.changes.what_if()?);
-    let base = match loaded {
-        Some(loaded) => loaded.program.extended(&builder, budget)?,
-        None => Program::empty().extended(builder.file(&common.file), budget)?,
-    };
-    match what_if {
-        Some(what_if) => Ok((base.extended(&what_if, budget)?, Some(base))),
-        None => Ok((base, None)),
-    }
-}
 
 pub(super) struct Job<'a> {
-    pub(super) program: Program,
-    pub(super) tolerance: f64,
-    pub(super) budget: &'a Budget,
+    /// The program as the file or the shell has it, in the modes of the command.
+    original: &'a mut Database,
+    /// A fork of that with `--without` and `--assume`, if either is given.
+    changed: Option<Database>,
+    pub(super) options: Options,
+    pub(super) style: Style,
     pub(super) console: &'a Console,
     pub(super) destination: Destination,
-    common: &'a Common,
-    original: Option<Program>,
-    inputs: Vec<PathBuf>,
-    /// Whether the result is for a program to read, and so keeps control characters as they are.
-    writes_data: bool,
-    /// When the current phase began, and how long each earlier one took.
-    phases: RefCell<(Instant, Vec<(&'static str, Duration)>)>,
+    command: &'a Command,
+    phase_start: Instant,
+    /// How long each earlier phase took.
+    phases: Vec<(&'static str, Duration)>,
 }
 
-impl<'a> Job<'a> {
-    pub(super) fn new(
-        command: &'a Command,
-        loaded: Option<&Loaded>,
-        console: &'a Console,
-        budget: &'a Budget,
-    ) -> Result<Self> {
-        let (common, phases) = (command.common(), RefCell::new((Instant::now(), Vec::new())));
-        let (program, original) = load(common, loaded, budget)?;
-        let is_new = |warning: &&Diagnostic| {
-            loaded.is_none_or(|shown| !shown.program.warnings().contains(warning))
-        };
-        program.warnings().iter().filter(is_new).for_each(|warning| console.report(warning));
-        let mut inputs: Vec<PathBuf> = program.input_paths().map(Path::to_owned).collect();
-        if let Command::Verify(verify) = command {
+/// Runs `work` on the command's file, or on the database that the shell `held`.
+pub(super) fn with_job(
+    command: &Command,
+    held: Option<&mut Database>,
+    limits: &Limits,
+    console: &Console,
+    work: impl FnOnce(&mut Job<'_>) -> Result<Status>,
+) -> Result<Status> {
+    let (Common { file, changes, settings, output, .. }, phase_start) =
+        (command.common(), Instant::now());
+    let (what_if, shown) = (changes.what_if()?, held.as_ref().map(|held| held.program().clone()));
+    let mut own = None;
+    let original = match held {
+        Some(held) if changes.and.is_none() && changes.or.is_none() => held,
+        Some(held) => own.insert(fork_with(held, &changes.modes(), limits)?),
+        None => own.insert(Database::new(changes.modes().file(file).build_within(limits)?)),
+    };
+    let changed = what_if.map(|what_if| fork_with(original, &what_if, limits)).transpose()?;
+    let warnings = changed.as_ref().unwrap_or(original).program().warnings();
+    let shown = shown.as_ref().map_or(&[][..], |program| program.warnings());
+    console.report(warnings.iter().filter(|warning| !shown.contains(warning)));
+
+    let options = Options::new().limits(limits.clone());
+    let mut job = Job {
+        original,
+        changed,
+        options: settings.tolerance.into_iter().fold(options, Options::tolerance),
+        style: Style::new().advice(advice::advise),
+        console,
+        destination: Destination::Stdout,
+        command,
+        phase_start,
+        phases: Vec::new(),
+    };
+    if let Some(path) = output {
+        job.destination = job.destination_at(path)?;
+    }
+    job.end_phase("load");
+    work(&mut job)
+}
+
+fn fork_with(
+    database: &Database,
+    changes: &dubito::ProgramBuilder,
+    limits: &Limits,
+) -> Result<Database, Error> {
+    let mut fork = database.fork();
+    fork.apply(changes, limits).map(|()| fork)
+}
+
+impl Job<'_> {
+    /// The database with all the changes of the command.
+    pub(super) fn database(&mut self) -> &mut Database {
+        self.changed.as_mut().unwrap_or(self.original)
+    }
+
+    /// Asks the database with all the changes of the command.
+    pub(super) fn ask<T>(&mut self, question: impl FnOnce(&mut Database, &Options) -> T) -> T {
+        question(self.changed.as_mut().unwrap_or(self.original), &self.options)
+    }
+
+    /// Asks the database without `--assume` and `--without`, if either is given.
+    pub(super) fn ask_original<T>(
+        &mut self,
+        question: impl FnOnce(&mut Database, &Options) -> T,
+    ) -> Option<T> {
+        self.changed.is_some().then(|| question(self.original, &self.options))
+    }
+
+    /// A place to write that is none of the inputs.
+    pub(super) fn destination_at(&mut self, path: &Path) -> Result<Destination> {
+        let mut inputs: Vec<_> = self.database().program().files().map(Path::to_owned).collect();
+        if let Command::Verify(verify) = self.command {
             inputs.push(verify.certificate.clone());
         }
-        let destination = Destination::new(common.output.as_deref(), &inputs)?;
-        let tolerance = common.settings.tolerance.unwrap_or(DEFAULT_TOLERANCE);
-        let job = Self {
-            program,
-            tolerance,
-            budget,
-            console,
-            destination,
-            common,
-            original,
-            inputs,
-            writes_data: command.writes_data(),
-            phases,
-        };
-        job.end_phase("load");
-        Ok(job)
+        Destination::new(path, &inputs)
     }
 
-    /// The program without `--assume` and `--without`, if either is given.
-    pub(super) fn original(&self) -> Result<Option<Program>, Error> {
-        Ok(self.original.clone())
+    pub(super) fn goals(&self, texts: &[String]) -> Result<Vec<Goal>, Error> {
+        let goals = texts.iter().map(|text| text.parse()).collect::<Result<Vec<_>, _>>()?;
+        self.console.set_breadth(Breadth::of(&goals));
+        Ok(goals)
     }
 
-    /// A second place to write, which is neither an input nor the first.
-    pub(super) fn other_destination(&self, path: &Path) -> Result<Destination> {
-        let other = Destination::new(Some(path), &self.inputs)?;
-        if other.is_same_file(&self.destination) {
-            bail!("{} cannot take both the report and the certificate", path.display());
-        }
-        Ok(other)
+    pub(super) fn goal(&self, text: &String) -> Result<Goal, Error> {
+        Ok(self.goals(std::slice::from_ref(text))?.remove(0))
     }
 
-    pub(super) fn goal(&mut self, text: &str) -> Result<(Goal, Atom), Error> {
-        let goal: Goal = text.parse()?;
-        self.program.goal_warning(&goal).iter().for_each(|warning| self.console.report(warning));
-        let atom = self.program.resolve(&goal);
-        Ok((goal, atom))
+    pub(super) fn end_phase(&mut self, name: &'static str) {
+        self.end_phase_after(name, self.phase_start.elapsed());
     }
 
-    /// The given goals, or with none every atom.
-    pub(super) fn goals_or_all(&mut self, texts: &[String]) -> Result<Vec<Atom>, Error> {
-        if texts.is_empty() {
-            return Ok(self.program.every_atom());
-        }
-        texts.iter().map(|text| Ok(self.goal(text)?.1)).collect()
-    }
-
-    pub(super) fn style(&self) -> Style {
-        self.destination.style()
-    }
-
-    pub(super) fn end_phase(&self, name: &'static str) {
-        let (start, phases) = &mut *self.phases.borrow_mut();
-        phases.push((name, std::mem::replace(start, Instant::now()).elapsed()));
+    pub(super) fn end_phase_after(&mut self, name: &'static str, time: Duration) {
+        self.phases.push((name, time));
+        self.phase_start += time;
     }
 
     /// Writes the result. One that a limit cut short replaces no existing file.
     pub(super) fn write(
-        &self,
-        stop: Option<&Stop>,
-        content: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+        &mut self,
+        result: &dyn Render,
+        format: Format,
+        shortfall: Option<&Shortfall>,
     ) -> Result<()> {
         self.console.end_progress();
+        let style = self.style.colour(self.destination.takes_colour());
+        let content = |out: &mut dyn Write| result.render(out, format, style);
+        let is_stopped = matches!(shortfall, Some(Shortfall::Stopped(_)));
         match &self.destination {
-            Destination::File(path) if stop.is_some() && path.exists() => {
-                let message = format!(
-                    "{} is left as it was, since the new result is incomplete",
-                    path.display()
-                );
-                self.console.report(&Diagnostic::warning("kept", message));
+            Destination::File(path) if is_stopped && path.exists() => {
+                let path = path.display();
+                let message =
+                    format!("{path} is left as it was, since the new result is incomplete");
+                self.console.warn(&message, None);
             }
-            Destination::Stdout if self.writes_data && io::stdout().is_terminal() => {
+            // A format for programs keeps control characters as they are.
+            Destination::Stdout if format != Format::Text && io::stdout().is_terminal() => {
                 Destination::Stdout.write(|out| content(&mut Harmless(out)))?;
             }
             destination => destination.write(content)?,
@@ -177,40 +153,55 @@ impl<'a> Job<'a> {
         Ok(())
     }
 
-    pub(super) fn report_statistics(&self, statistics: Option<Statistics>) {
-        if !self.common.stats {
+    /// Writes the result, and says what makes it fall short, if anything does.
+    pub(super) fn finish(
+        &mut self,
+        result: &dyn Render,
+        format: Format,
+        shortfall: Option<Shortfall>,
+    ) -> Result<Status> {
+        self.write(result, format, shortfall.as_ref())?;
+        // A list of answers has its verdict before the statistics, and the rest have it after.
+        let is_list = matches!(self.command, Command::Query(_) | Command::Fixpoint(_));
+        if !is_list {
+            self.report_statistics();
+        }
+        match &shortfall {
+            None | Some(Shortfall::Untried) => {}
+            Some(Shortfall::Stopped(stop)) => self.console.stopped(stop),
+            Some(error @ Shortfall::Tolerance { .. }) => {
+                let hint = "the true bounds lie within each answer's error; `dubito analyze` names the cycle";
+                self.console.warn(&error.to_string(), Some(hint));
+            }
+            Some(other) => self.console.warn(&other.to_string(), None),
+        }
+        if is_list {
+            self.report_statistics();
+        }
+        Ok(if shortfall.is_some() { Status::Limited } else { Status::Answered })
+    }
+
+    fn report_statistics(&mut self) {
+        if !self.command.common().stats {
             return;
         }
-        let facts =
-            self.program.predicate_ids().map(|id| self.program.predicate(id).facts.len() as u64);
-        let mut counts =
-            vec![("facts", facts.sum()), ("rules", self.program.rules().count() as u64)];
-        if let Some(Statistics { tables, answers, derivations, .. }) = statistics {
-            counts.extend([("tables", tables), ("answers", answers), ("derivations", derivations)]);
+        let work = self.database().statistics();
+        let (mut facts, mut rules) = (0, 0);
+        for predicate in self.database().program().predicates() {
+            facts += predicate.facts().count() as u64;
+            rules += predicate.rules().count() as u64;
+        }
+        let mut counts = vec![("facts", facts), ("rules", rules)];
+        if !matches!(self.command, Command::Fixpoint(_) | Command::Verify(_) | Command::Analyze(_))
+        {
+            counts.push(("tables", work.tables));
+            counts.extend([("answers", work.answers), ("derivations", work.derivations)]);
         }
         for (name, count) in counts {
             self.console.line(&format!("{name:<14} {count}"));
         }
-        for (name, time) in &self.phases.borrow().1 {
+        for (name, time) in &self.phases {
             self.console.line(&format!("time to {name:<6} {:.3} s", time.as_secs_f64()));
         }
-    }
-
-    /// Says what makes a result fall short, if anything does.
-    pub(super) fn status(&self, stop: Option<&Stop>, largest_error: f64) -> Status {
-        if let Some(stop) = stop {
-            self.console.stopped(stop);
-        } else if largest_error > self.tolerance {
-            let (error, tolerance) = (number::error(largest_error), self.tolerance);
-            let message = format!(
-                "a limit is known only to within {error}, which exceeds the tolerance {tolerance:e}"
-            );
-            let hint =
-                "the true bounds lie within each answer's error; `dubito analyze` names the cycle";
-            self.console.report(&Diagnostic::warning("tolerance", message).with_hint(hint));
-        } else {
-            return Status::Answered;
-        }
-        Status::Limited
     }
 }

@@ -1,5 +1,6 @@
-//! The `dubito` command. All printing happens here. This module is no part of the public API.
+//! Reads the command line and runs it. All printing happens here.
 
+mod advice;
 mod args;
 mod commands;
 mod console;
@@ -14,18 +15,12 @@ use std::process::ExitCode;
 
 use anyhow::Result;
 use clap::{CommandFactory, Parser};
-use rayon::ThreadPool;
+use dubito::{Cancellation, Verdict};
 
 use self::args::{Action, Cli, Command};
 use self::console::Console;
 use self::destination::Destination;
-use self::job::{Job, Loaded};
 use self::monitor::Watchdog;
-use crate::check::Verdict;
-use crate::limits::{Budget, Cancellation};
-
-/// A join recurses once for each literal of a body, and unoptimised frames are large.
-const STACK_BYTES: usize = 16 << 20;
 
 /// The exit status.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -41,16 +36,16 @@ impl From<Verdict> for Status {
         match verdict {
             Verdict::Passed => Status::Answered,
             Verdict::Undecided => Status::Limited,
-            Verdict::Failed => Status::Disagreement,
+            _ => Status::Disagreement,
         }
     }
 }
 
 /// Runs the command line of this process.
-pub fn main() -> ExitCode {
+pub(crate) fn main() -> ExitCode {
     let (cli, console) = (Cli::parse(), Console::new());
     let outcome = match cli.action {
-        Action::Run(command) => run(&command, None, &console, None),
+        Action::Run(command) => run(&command, &console),
         Action::Repl(args) => repl::run(&args, &console),
         Action::Completions { shell } => print(|out| {
             // The generator panics on a write that fails, so it gets a vector.
@@ -67,29 +62,12 @@ fn print(content: impl FnOnce(&mut dyn std::io::Write) -> std::io::Result<()>) -
     Destination::Stdout.write(content).map(|()| Status::Answered)
 }
 
-fn pool(threads: Option<usize>) -> Result<ThreadPool> {
-    Ok(rayon::ThreadPoolBuilder::new()
-        .num_threads(threads.unwrap_or(0))
-        .stack_size(STACK_BYTES)
-        .build()?)
-}
-
-/// Runs one command within its limits. The shell passes a flag for Ctrl-C, and is never ended by
-/// force.
-fn run(
-    command: &Command,
-    loaded: Option<&Loaded>,
-    console: &Console,
-    interrupt: Option<Cancellation>,
-) -> Result<Status> {
-    let settings = &command.common().settings;
-    let max_memory = settings.max_memory.or_else(memory::default_limit);
-    let watchdog = interrupt.is_none().then(|| Watchdog::new(max_memory));
-    let budget = Budget::new(settings.timeout, max_memory, interrupt.unwrap_or_default());
-    let work = || {
-        console.conclude(
-            Job::new(command, loaded, console, &budget).and_then(|job| commands::run(command, job)),
-        )
-    };
-    Ok(monitor::watch(&pool(settings.threads)?, &budget, console, watchdog, work))
+/// Runs one command, and ends the process by force if it outruns its limits.
+fn run(command: &Command, console: &Console) -> Result<Status> {
+    let settings = command.common().settings;
+    let limits = console.begin(settings, Cancellation::new());
+    let watchdog = Watchdog::new(limits.clone(), memory::limit(settings.max_memory));
+    monitor::watch(settings.threads, console, Some(watchdog), || {
+        commands::run(command, None, &limits, console)
+    })
 }

@@ -3,76 +3,81 @@
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::{Duration, Instant};
 
+use anyhow::Result;
+use dubito::{Limits, Stop, StopReason};
 use rayon::ThreadPool;
 
 use super::console::Console;
 use super::{Status, destination};
-use crate::limits::{Budget, Stop, StopReason};
 
-const POLL: Duration = Duration::from_millis(25);
+/// A join recurses once for each literal of a body, and unoptimised frames are large.
+const STACK_BYTES: usize = 16 << 20;
 
-/// Work that is done sooner shows no progress.
-const QUIET: Duration = Duration::from_secs(1);
+/// How often the watchdog looks, and how often progress alone is drawn.
+const WATCHDOG_POLL: Duration = Duration::from_millis(25);
+const PROGRESS_POLL: Duration = Duration::from_millis(200);
 
 /// How long stopped work has to notice, and to print what it knows.
 const GRACE: Duration = Duration::from_secs(2);
 
-/// Ends the process when work does not observe its budget, which is cooperative.
+/// Ends the process when work does not observe its limits, which are cooperative.
 pub(super) struct Watchdog {
+    limits: Limits,
     /// Above this much memory there is no grace.
-    ceiling: Budget,
+    ceiling: Limits,
     stopped: Option<(Instant, Stop)>,
 }
 
 impl Watchdog {
-    pub(super) fn new(max_memory: Option<u64>) -> Self {
-        let ceiling = max_memory.map(|bytes| bytes.saturating_add((bytes / 8).max(128 << 20)));
-        Self { ceiling: Budget::new(None, ceiling, Default::default()), stopped: None }
+    pub(super) fn new(limits: Limits, max_memory: Option<u64>) -> Self {
+        let ceiling = max_memory.unwrap_or(u64::MAX);
+        let ceiling = ceiling.saturating_add((ceiling / 8).max(128 << 20));
+        Self { limits, ceiling: Limits::new().max_memory(ceiling), stopped: None }
     }
 
     /// The limit for which the process must end now.
-    fn verdict(&mut self, budget: &Budget) -> Option<Stop> {
+    fn overrun(&mut self) -> Option<Stop> {
         if self.stopped.is_none() {
-            self.stopped = budget.check().err().map(|stop| (Instant::now(), stop));
+            self.stopped = self.limits.progress().stop.map(|stop| (Instant::now(), stop));
         }
-        let (since, stop) = self.stopped.as_ref()?;
-        if self.ceiling.check().is_err() {
-            return Some(budget.stop(StopReason::Memory));
+        let (since, stop) = self.stopped.as_mut()?;
+        let is_too_large = self.ceiling.progress().stop.is_some();
+        if is_too_large {
+            stop.reason = StopReason::Memory;
         }
-        (since.elapsed() > GRACE).then(|| stop.clone())
+        (is_too_large || since.elapsed() > GRACE).then(|| stop.clone())
     }
 }
 
-/// Runs `work` in `pool`, and returns the moment that it is done.
+pub(super) fn pool(threads: Option<usize>) -> Result<ThreadPool> {
+    let builder = rayon::ThreadPoolBuilder::new().num_threads(threads.unwrap_or(0));
+    Ok(builder.stack_size(STACK_BYTES).build()?)
+}
+
+/// Runs `work` in a pool of threads, and returns the moment that it is done.
 pub(super) fn watch(
-    pool: &ThreadPool,
-    budget: &Budget,
+    threads: Option<usize>,
     console: &Console,
     mut watchdog: Option<Watchdog>,
-    work: impl FnOnce() -> Status + Send,
-) -> Status {
-    let start = Instant::now();
-    console.allow_progress();
+    work: impl FnOnce() -> Result<Status> + Send,
+) -> Result<Status> {
+    let poll = if watchdog.is_some() { WATCHDOG_POLL } else { PROGRESS_POLL };
     let (sender, receiver) = mpsc::channel();
-    let status = pool.in_place_scope(|scope| {
+    pool(threads)?.in_place_scope(|scope| {
         scope.spawn(move |_| sender.send(work()).unwrap_or(()));
         // The worker sends or panics, and either one ends this loop.
         loop {
-            match receiver.recv_timeout(POLL) {
-                Ok(status) => return status,
+            match receiver.recv_timeout(poll) {
+                Ok(outcome) => return outcome,
                 // The scope passes the panic on, so this status is never seen.
-                Err(RecvTimeoutError::Disconnected) => return Status::BadInput,
+                Err(RecvTimeoutError::Disconnected) => return Ok(Status::BadInput),
                 Err(RecvTimeoutError::Timeout) => {}
             }
-            if let Some(stop) = watchdog.as_mut().and_then(|watchdog| watchdog.verdict(budget)) {
+            if let Some(stop) = watchdog.as_mut().and_then(Watchdog::overrun) {
                 console.stopped(&stop);
                 destination::abandon_and_exit(Status::Limited as i32);
             }
-            if start.elapsed() > QUIET {
-                console.show_progress(start.elapsed(), budget);
-            }
+            console.show_progress();
         }
-    });
-    console.end_progress();
-    status
+    })
 }

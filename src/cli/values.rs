@@ -2,7 +2,8 @@
 
 use std::time::Duration;
 
-use crate::render::proof::Folding;
+use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
+use dubito::{Folding, Format};
 
 /// The most threads that `--threads` takes. Each reserves a large stack.
 const MAX_THREADS: usize = 1024;
@@ -39,6 +40,22 @@ pub(super) fn depth(text: &str) -> Result<Folding, &'static str> {
         "all" => Ok(Folding::Unfolded),
         _ => text.parse().map(Folding::Depth).map_err(|_| "expected a whole number, or `all`"),
     }
+}
+
+/// One of the formats with these names. `text` and `table` stand for each other.
+pub(super) fn format(names: &'static [&'static str]) -> impl TypedValueParser<Value = Format> {
+    let values = names.iter().map(|&name| match name {
+        "text" => PossibleValue::new(name).alias("table"),
+        "table" => PossibleValue::new(name).alias("text"),
+        _ => PossibleValue::new(name),
+    });
+    PossibleValuesParser::new(values).map(|name| match name.as_str() {
+        "json" => Format::Json,
+        "csv" => Format::Csv,
+        "dot" => Format::Dot,
+        "html" => Format::Html,
+        _ => Format::Text,
+    })
 }
 
 /// A size in bytes. Units are powers of 1024, and a bare number counts MiB.

@@ -12,4 +12,4 @@ mod tests;
 mod trials;
 
 pub(crate) use rank::rank;
-pub(crate) use report::{Impact, Impacts};
+pub(crate) use report::Impacts;

@@ -33,12 +33,6 @@ pub(crate) struct Impacts {
     pub(crate) stop: Option<Stop>,
 }
 
-impl Impacts {
-    pub(crate) fn largest_error(&self) -> f64 {
-        self.moves.iter().map(|impact| impact.without.error()).fold(self.baseline.error(), f64::max)
-    }
-}
-
 /// The goal's confidence before any removal and after each of the first few candidates, all found
 /// by the same arithmetic.
 pub(super) struct Outcomes {

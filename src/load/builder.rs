@@ -7,7 +7,7 @@ use super::input::Input;
 use crate::confidence::{Confidence, Mode};
 use crate::diagnostic::Error;
 use crate::limits::{Budget, Limits};
-use crate::program::Program;
+use crate::program::{Program, Source};
 use crate::syntax::Goal;
 
 /// Puts a program together. Inputs and removals take effect in the order given.
@@ -53,8 +53,9 @@ impl ProgramBuilder {
         self.add(Input::Text { name: name.into(), text: text.into(), typed_on: None })
     }
 
-    /// Adds text that was typed on `line` of something. Its last final dot may be left out.
-    pub(crate) fn clause(&mut self, name: &str, line: usize, text: &str) -> &mut Self {
+    /// Adds text that was typed from `line` of `name` on. Its last final dot may be left out.
+    pub fn typed(&mut self, name: &str, line: usize, text: &str) -> &mut Self {
+        let line = line.clamp(1, i32::MAX as usize);
         self.add(Input::Text { name: name.to_owned(), text: text.to_owned(), typed_on: Some(line) })
     }
 
@@ -89,8 +90,13 @@ impl ProgramBuilder {
 
     /// Drops the last rule added so far that has the head and body of `clause`, or else the facts
     /// that match it. Building fails if there is none.
-    pub(crate) fn retract(&mut self, clause: impl Into<String>) -> &mut Self {
+    pub fn retract(&mut self, clause: impl Into<String>) -> &mut Self {
         self.add(Input::Retract(clause.into()))
+    }
+
+    /// Drops one clause or row. Building fails if it is not there.
+    pub(crate) fn remove(&mut self, source: Source) -> &mut Self {
+        self.add(Input::Remove(source))
     }
 
     /// Reads and checks everything.

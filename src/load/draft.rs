@@ -84,6 +84,11 @@ impl<'b> Draft<'b> {
             }
             Input::Without(pattern) => self.drop_facts(pattern),
             Input::Retract(clause) => self.retract(clause),
+            &Input::Remove(source) if self.program.contains(source) => _ = self.drop_all([source]),
+            Input::Remove(_) => {
+                self.diagnostics
+                    .push(Diagnostic::error("nothing-dropped", "no clause has this id"));
+            }
         }
         self.meter.tick()
     }

@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use crate::confidence::Confidence;
+use crate::program::Source;
 use crate::syntax::Goal;
 
 #[derive(Clone, Debug)]
@@ -21,4 +22,5 @@ pub(super) enum Input {
     },
     Without(Goal),
     Retract(String),
+    Remove(Source),
 }

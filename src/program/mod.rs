@@ -100,7 +100,7 @@ impl Program {
     }
 
     /// Every program file and data file that was read.
-    pub(crate) fn input_paths(&self) -> impl Iterator<Item = &Path> {
+    pub fn files(&self) -> impl Iterator<Item = &Path> {
         self.statements.paths.iter().map(|path| &**path)
     }
 

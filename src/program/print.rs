@@ -86,9 +86,11 @@ impl Program {
 
 /// The shortest way to state a confidence, with its `::`.
 fn annotation(level: Confidence) -> String {
+    // A number too small to hold has lost the digits that were stated.
+    let number = |x: f64| if x.is_subnormal() { "(<1e-307)".to_owned() } else { every_digit(x) };
     let interval = |[low, high]: [f64; 2]| match low == high {
-        true => every_digit(low),
-        false => format!("[{}, {}]", every_digit(low), every_digit(high)),
+        true => number(low),
+        false => format!("[{}, {}]", number(low), number(high)),
     };
     let [low, high] = level.belief().map(Probability::from_f64);
     if level == Confidence::TRUE {

@@ -23,7 +23,8 @@ use crate::program::Atom;
 
 /// Which derivations a tree holds.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) enum Shape {
+#[non_exhaustive]
+pub enum Shape {
     /// Those that the confidence needs.
     #[default]
     Needed,

@@ -5,17 +5,29 @@ use std::io::{self, Write};
 
 use serde_json::json;
 
-use super::escape;
+use super::json::{Document, Fields, serialize_as_document, write_document};
 use super::number::grouped;
-use super::style::{Style, Tone};
+use super::style::{Advice, Style, Tone};
 use super::table::{self, Align};
-use crate::analysis::{Analysis, Guarantee};
+use super::{Format, Render, escape, unsupported};
 use crate::confidence::Mode;
 use crate::diagnostic::Diagnostic;
 use crate::program::{PredicateId, Program};
+use crate::results::{Analysis, Guarantee};
 
-/// How many predicates one piece of advice names.
+/// How many predicates one remedy names.
 const NAMED: usize = 8;
+
+impl Render for Analysis {
+    fn render(&self, out: &mut dyn Write, format: Format, style: Style) -> io::Result<()> {
+        match format {
+            Format::Text => text(out, self, style),
+            Format::Json => write_document(out, self, style),
+            Format::Dot => dot(out, self),
+            Format::Csv | Format::Html => unsupported("an analysis", format),
+        }
+    }
+}
 
 /// A guarantee's name in JSON, its words, and its colours.
 fn describe(guarantee: Guarantee) -> (&'static str, &'static str, Tone, &'static str) {
@@ -28,9 +40,8 @@ fn describe(guarantee: Guarantee) -> (&'static str, &'static str, Tone, &'static
     }
 }
 
-/// Each predicate after those that it calls.
-fn predicates(program: &Program) -> Vec<PredicateId> {
-    program.components().iter().flat_map(|component| component.predicates.clone()).collect()
+fn predicates(analysis: &Analysis) -> Vec<PredicateId> {
+    analysis.guarantees().map(|(predicate, _)| predicate.id).collect()
 }
 
 fn and_modes(program: &Program, id: PredicateId) -> Vec<&'static str> {
@@ -39,8 +50,8 @@ fn and_modes(program: &Program, id: PredicateId) -> Vec<&'static str> {
     modes.into_iter().map(Mode::name).collect()
 }
 
-fn advice(analysis: &Analysis<'_>, component: usize) -> String {
-    let program = analysis.program;
+fn remedy(analysis: &Analysis, component: usize) -> String {
+    let program = &analysis.setting.program;
     let mut names: Vec<_> = analysis
         .accumulating(component)
         .take(NAMED + 1)
@@ -57,8 +68,8 @@ fn advice(analysis: &Analysis<'_>, component: usize) -> String {
     )
 }
 
-pub(crate) fn text(out: &mut dyn Write, analysis: &Analysis<'_>, style: Style) -> io::Result<()> {
-    let (program, ids) = (analysis.program, predicates(analysis.program));
+fn text(out: &mut dyn Write, analysis: &Analysis, style: Style) -> io::Result<()> {
+    let (program, ids) = (&analysis.setting.program, predicates(analysis));
     let (left, right) = (|name| (name, Align::Left), |name| (name, Align::Right));
     let headings = [
         left("predicate"),
@@ -72,9 +83,9 @@ pub(crate) fn text(out: &mut dyn Write, analysis: &Analysis<'_>, style: Style) -
     ];
     table::write(out, style, &headings, ids.len(), |at, row| {
         let (predicate, component) = (program.predicate(ids[at]), program.component_of(ids[at]));
-        let (number, verdict) = (predicate.component.index(), analysis.verdict(ids[at]));
-        let (_, words, tone, _) = describe(verdict.guarantee);
-        let remark = match verdict.cause {
+        let (number, assessment) = (predicate.component.index(), analysis.assessment(ids[at]));
+        let (_, words, tone, _) = describe(assessment.guarantee);
+        let remark = match assessment.cause {
             _ if !predicate.is_defined => " (never defined, so false)".to_owned(),
             Some(cause) if cause != number => format!(" (from component {})", cause + 1),
             _ => String::new(),
@@ -97,43 +108,40 @@ pub(crate) fn text(out: &mut dyn Write, analysis: &Analysis<'_>, style: Style) -
     })?;
     let causes =
         program.components().iter().enumerate().filter(|(_, component)| component.feeds_itself);
-    causes.into_iter().try_for_each(|(at, _)| writeln!(out, "\n{}", advice(analysis, at)))
+    causes.into_iter().try_for_each(|(at, _)| writeln!(out, "\n{}", remedy(analysis, at)))
 }
 
-pub(crate) fn json(
-    out: &mut dyn Write,
-    analysis: &Analysis<'_>,
-    warnings: &[Diagnostic],
-) -> io::Result<()> {
-    let program = analysis.program;
-    let item = |id: PredicateId| {
-        let (predicate, component, verdict) =
-            (program.predicate(id), program.component_of(id), analysis.verdict(id));
-        json!({
-            "name": &*predicate.name, "arity": predicate.arity, "defined": predicate.is_defined,
-            "facts": predicate.facts.len(), "rules": predicate.rules.len(),
-            "and": and_modes(program, id), "or": predicate.or_mode.name(),
-            "component": predicate.component.index() + 1, "recursive": component.recursive,
-            "stratum": component.stratum, "guarantee": describe(verdict.guarantee).0,
-            "advice": verdict.cause.map(|cause| advice(analysis, cause)),
-        })
-    };
-    let warning = |Diagnostic { code, message, labels, hint, .. }: &Diagnostic| {
-        let at = labels.first();
-        let (file, line, column) =
-            (at.map(|at| &at.file), at.map(|at| at.line), at.map(|at| at.column));
-        json!({"code": code, "message": message, "hint": hint, "file": file, "line": line, "column": column})
-    };
-    out.write_all(b"{")?;
-    let ids = predicates(program);
-    super::json::list(out, "predicates", ids.len(), |at| item(ids[at]))?;
-    out.write_all(b",\n")?;
-    super::json::list(out, "warnings", warnings.len(), |at| warning(&warnings[at]))?;
-    out.write_all(b"}\n")
+impl Document for Analysis {
+    fn fields<F: Fields>(&self, fields: &mut F, style: Style) -> Result<(), F::Error> {
+        let program = &self.setting.program;
+        let item = |id: PredicateId| {
+            let (predicate, component, assessment) =
+                (program.predicate(id), program.component_of(id), self.assessment(id));
+            json!({
+                "name": &*predicate.name, "arity": predicate.arity, "defined": predicate.is_defined,
+                "facts": predicate.facts.len(), "rules": predicate.rules.len(),
+                "and": and_modes(program, id), "or": predicate.or_mode.name(),
+                "component": predicate.component.index() + 1, "recursive": component.recursive,
+                "stratum": component.stratum, "guarantee": describe(assessment.guarantee).0,
+                "advice": assessment.cause.map(|cause| remedy(self, cause)),
+            })
+        };
+        let warning = |Diagnostic { code, message, labels, hint, .. }: &Diagnostic| {
+            let hint = hint.clone().map(|hint| style.words_for(Advice::Hint(code)).unwrap_or(hint));
+            let at = labels.first();
+            let (file, line, column) =
+                (at.map(|at| &at.file), at.map(|at| at.line), at.map(|at| at.column));
+            json!({"code": code, "message": message, "hint": hint, "file": file, "line": line, "column": column})
+        };
+        let (ids, warnings) = (predicates(self), [program.warnings(), self.warnings()].concat());
+        fields.list("predicates", ids.len(), |at| item(ids[at]))?;
+        fields.list("warnings", warnings.len(), |at| warning(&warnings[at]))
+    }
 }
+serialize_as_document!(Analysis);
 
-pub(crate) fn dot(out: &mut dyn Write, analysis: &Analysis<'_>) -> io::Result<()> {
-    let program = analysis.program;
+fn dot(out: &mut dyn Write, analysis: &Analysis) -> io::Result<()> {
+    let program = &analysis.setting.program;
     writeln!(
         out,
         "digraph dependencies {{\n  graph [fontname=Helvetica, fontsize=11, labelloc=b, pad=0.2];"
@@ -168,7 +176,7 @@ pub(crate) fn dot(out: &mut dyn Write, analysis: &Analysis<'_>) -> io::Result<()
                 }
             };
             let shape = if predicate.rules.is_empty() { ", shape=cylinder" } else { "" };
-            let colour = describe(analysis.verdict(id).guarantee).3;
+            let colour = describe(analysis.assessment(id).guarantee).3;
             writeln!(
                 out,
                 "  p{} [label=<<b>{name}</b><br/><font point-size=\"10\">{detail}</font>>, fillcolor=\"{colour}\"{shape}];",

@@ -2,43 +2,70 @@
 
 use std::io::{self, Write};
 
+use serde::{Serialize, Serializer};
+
 use super::blocks::in_blocks;
-use super::json::{self, Number};
-use super::number::{self, count, interval};
-use super::style::{Style, Tone};
+use super::json::{Document, Fields, Level, Writer, serialize_as_document};
+use super::number::{self, TOO_SMALL, count, grouped, interval};
+use super::style::{Advice, Style, Tone};
 use super::table::{self, Align, Row};
-use super::{ListFormat, escape};
-use crate::answers::{Answer, Answers, Changes, Summary};
+use super::{Format, Render, escape, unsupported};
 use crate::confidence::Enclosure;
 use crate::limits::Stop;
+use crate::results::{Accuracy, AnswerRef, Answers};
 
 pub(super) const CSV_COLUMNS: &str = "belief_low,belief_high,doubt_low,doubt_high,error";
 
-pub(crate) fn list(
-    out: &mut dyn Write,
-    answers: &Answers<'_>,
-    format: ListFormat,
-) -> io::Result<()> {
-    match format {
-        ListFormat::Table(style) => list_table(out, answers, style),
-        ListFormat::Json => {
-            out.write_all(b"{\"answers\": [")?;
-            in_blocks(out, answers.len(), |line, at| json_line(line, answers, at))?;
-            out.write_all(b"]")?;
-            json::field(out, "left_out", Some(answers.left_out).filter(|&count| count > 0))?;
-            json::field(out, "stopped", answers.stop.as_ref().map(Stop::to_string))?;
-            out.write_all(b"}\n")
-        }
-        ListFormat::Csv { guard_formulas } => {
-            let arity = answers.largest_arity();
-            let args: String = (1..=arity).map(|number| format!("arg{number},")).collect();
-            writeln!(out, "predicate,{args}{CSV_COLUMNS}")?;
-            in_blocks(out, answers.len(), |line, at| {
-                csv_line(line, answers, at, arity, guard_formulas);
-                Ok(())
-            })
+impl Render for Answers {
+    fn render(&self, out: &mut dyn Write, format: Format, style: Style) -> io::Result<()> {
+        match format {
+            Format::Text => write_table(out, self, style),
+            Format::Json => {
+                out.write_all(b"{\"answers\": [")?;
+                in_blocks(out, self.len(), |line, at| json_line(line, self.at(at), at == 0))?;
+                out.write_all(b"]")?;
+                let fields = &mut Writer::resume(out);
+                closing_fields(fields, self.left_out(), self.stop(), self.accuracy())?;
+                out.write_all(b"}\n")
+            }
+            Format::Csv => write_csv(out, self, style),
+            Format::Dot | Format::Html => unsupported("answers", format),
         }
     }
+}
+
+impl Document for Answers {
+    fn fields<F: Fields>(&self, fields: &mut F, _: Style) -> Result<(), F::Error> {
+        fields.list("answers", self.len(), |at| self.at(at))?;
+        closing_fields(fields, self.left_out(), self.stop(), self.accuracy())
+    }
+}
+serialize_as_document!(Answers);
+
+impl Serialize for AnswerRef<'_> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        #[derive(Serialize)]
+        struct Item<'a> {
+            predicate: &'a str,
+            args: Vec<&'a str>,
+            #[serde(flatten)]
+            level: Level,
+        }
+        let (predicate, args) = (self.predicate(), self.args().collect());
+        Item { predicate, args, level: self.enclosure.into() }.serialize(serializer)
+    }
+}
+
+/// The fields that say what a list of answers lacks.
+pub(super) fn closing_fields<F: Fields>(
+    fields: &mut F,
+    left_out: usize,
+    stop: Option<&Stop>,
+    accuracy: Accuracy,
+) -> Result<(), F::Error> {
+    fields.optional("left_out", (left_out > 0).then_some(left_out))?;
+    fields.optional("stopped", stop.map(Stop::to_string))?;
+    fields.optional("underflow", accuracy.underflows.then_some(TOO_SMALL))
 }
 
 /// Appends the four bounds and the error with every digit, each followed by its entry in `after`.
@@ -58,46 +85,54 @@ pub(super) fn push_numbers(line: &mut Vec<u8>, value: Enclosure, after: [&str; 5
     }
 }
 
-fn json_line(line: &mut Vec<u8>, answers: &Answers<'_>, at: usize) -> io::Result<()> {
-    let (Answer { predicate, args, enclosure }, program) = (answers.get(at), answers.program);
+/// Written by hand, since there can be millions.
+fn json_line(line: &mut Vec<u8>, answer: AnswerRef<'_>, is_first: bool) -> io::Result<()> {
     let string = |line: &mut Vec<u8>, before: &str, text: &str| {
         line.extend_from_slice(before.as_bytes());
         serde_json::to_writer(line, text)
     };
-    line.extend((at > 0).then_some(b','));
-    string(line, "\n  {\"predicate\": ", &program.predicate(predicate).name)?;
+    line.extend((!is_first).then_some(b','));
+    string(line, "\n  {\"predicate\": ", answer.predicate())?;
     line.extend_from_slice(b", \"args\": [");
-    for (position, &arg) in args.iter().enumerate() {
-        string(line, if position == 0 { "" } else { ", " }, program.symbols().text(arg))?;
+    for (position, arg) in answer.args().enumerate() {
+        string(line, if position == 0 { "" } else { ", " }, arg)?;
     }
     line.extend_from_slice(b"], \"belief\": [");
-    push_numbers(line, enclosure, [", ", "], \"doubt\": [", ", ", "], \"error\": ", "}"]);
+    push_numbers(line, answer.enclosure, [", ", "], \"doubt\": [", ", ", "], \"error\": ", "}"]);
     Ok(())
 }
 
-fn csv_line(
-    line: &mut Vec<u8>,
-    answers: &Answers<'_>,
-    at: usize,
-    arity: usize,
-    guard_formulas: bool,
-) {
-    let (Answer { predicate, args, enclosure }, program) = (answers.get(at), answers.program);
-    let cells = args
-        .iter()
-        .map(|&arg| program.symbols().text(arg))
-        .chain(std::iter::repeat(""))
-        .take(arity);
-    for cell in std::iter::once(&*program.predicate(predicate).name).chain(cells) {
-        line.extend_from_slice(escape::csv(cell, guard_formulas).as_bytes());
-        line.push(b',');
-    }
-    push_numbers(line, enclosure, [",", ",", ",", ",", "\n"]);
+/// The column that CSV has before its numbers if any is too small to hold: its heading, and its
+/// cell for a row that has such a number or does not. Each ends with its comma.
+pub(super) fn note_column(accuracy: Accuracy) -> (&'static str, impl Fn(bool) -> String) {
+    let cell = move |underflows| match accuracy.underflows {
+        true if underflows => format!("\"{TOO_SMALL}\","),
+        true => ",".to_owned(),
+        false => String::new(),
+    };
+    (if accuracy.underflows { "note," } else { "" }, cell)
+}
+
+fn write_csv(out: &mut dyn Write, answers: &Answers, style: Style) -> io::Result<()> {
+    let (arity, (heading, note)) = (answers.largest_arity(), note_column(answers.accuracy()));
+    let args: String = (1..=arity).map(|number| format!("arg{number},")).collect();
+    writeln!(out, "predicate,{args}{heading}{CSV_COLUMNS}")?;
+    in_blocks(out, answers.len(), |line, at| {
+        let answer = answers.at(at);
+        let cells = answer.args().chain(std::iter::repeat("")).take(arity);
+        for cell in std::iter::once(answer.predicate()).chain(cells) {
+            line.extend_from_slice(escape::csv(cell, !style.raw_csv).as_bytes());
+            line.push(b',');
+        }
+        line.extend_from_slice(note(answer.underflows()).as_bytes());
+        push_numbers(line, answer.enclosure, [",", ",", ",", ",", "\n"]);
+        Ok(())
+    })
 }
 
 /// The cells for belief and doubt. An approximate value is marked.
 pub(super) fn level_cells(row: &mut Row, value: Enclosure) {
-    let (mark, [belief, doubt]) = match value.error() > 0.0 {
+    let (mark, [belief, doubt]) = match value.lower != value.upper {
         true => ("≈ ", [Tone::Caution; 2]),
         false => ("", [Tone::Good, Tone::Bad]),
     };
@@ -113,141 +148,51 @@ pub(super) fn error_cell(row: &mut Row, error: f64) {
 }
 
 /// Headings for left-aligned columns. The last, `error`, is kept only where some value has one.
-pub(super) fn headings<'h>(names: &[&'h str], largest_error: f64) -> Vec<(&'h str, Align)> {
-    names
-        .iter()
-        .copied()
-        .chain((largest_error > 0.0).then_some("error"))
-        .map(|name| (name, Align::Left))
-        .collect()
+pub(super) fn headings<'h>(names: &[&'h str], accuracy: Accuracy) -> Vec<(&'h str, Align)> {
+    let error = (accuracy.largest_error > 0.0).then_some("error");
+    names.iter().copied().chain(error).map(|name| (name, Align::Left)).collect()
 }
 
-fn list_table(out: &mut dyn Write, answers: &Answers<'_>, style: Style) -> io::Result<()> {
-    let headings = headings(&["answer", "belief", "doubt"], answers.largest_error());
-    if answers.len() > 0 {
+fn write_table(out: &mut dyn Write, answers: &Answers, style: Style) -> io::Result<()> {
+    let accuracy = answers.accuracy();
+    if !answers.is_empty() {
+        let headings = headings(&["answer", "belief", "doubt"], accuracy);
         table::write(out, style, &headings, answers.len(), |at, row| {
-            let answer = answers.get(at);
-            row.cell(Tone::Plain, answers.program.show_ground(answer.predicate, answer.args));
+            let answer = answers.at(at);
+            row.cell(Tone::Plain, answer);
             level_cells(row, answer.enclosure);
-            error_cell(row, answer.enclosure.error());
+            error_cell(row, answer.error());
         })?;
     }
-    footer(out, answers, answers.stop.as_ref(), answers.largest_error(), style)
+    footer(out, answers, answers.stop(), accuracy, style)
 }
 
-/// A table of the values before and after a change.
-pub(crate) fn changes(out: &mut dyn Write, changes: &Changes<'_>, style: Style) -> io::Result<()> {
-    let Changes { after: answers, before, stop } = changes;
-    let names =
-        ["answer", "belief before", "doubt before", "belief after", "doubt after", "change"];
-    if answers.len() > 0 {
-        table::write(
-            out,
-            style,
-            &headings(&names, changes.largest_error()),
-            answers.len(),
-            |at, row| {
-                let (answer, before) = (answers.get(at), before[at]);
-                row.cell(Tone::Plain, answers.program.show_ground(answer.predicate, answer.args));
-                level_cells(row, before);
-                level_cells(row, answer.enclosure);
-                let (tone, word) = direction(before, answer.enclosure);
-                row.cell(tone, word);
-                error_cell(row, before.error().max(answer.enclosure.error()));
-            },
-        )?;
-    }
-    footer(out, answers, stop.as_ref(), changes.largest_error(), style)
-}
-
-/// How a confidence moved in the truth order, beyond rounding and the errors of limits.
-pub(super) fn direction(before: Enclosure, after: Enclosure) -> (Tone, &'static str) {
-    let exceeds = |a: Enclosure, b: Enclosure| {
-        crate::confidence::Bound::ALL.into_iter().any(|bound| {
-            let (a, b) = (a.lower.get(bound), b.upper.get(bound));
-            bound.truer(a, b) && (a - b).abs() > 1e-12 * a.max(b)
-        })
-    };
-    match (exceeds(after, before), exceeds(before, after)) {
-        _ if before.upper.is_false() && !after.lower.is_false() => (Tone::Good, "new"),
-        _ if after.upper.is_false() && !before.lower.is_false() => (Tone::Bad, "lost"),
-        (true, true) => (Tone::Caution, "mixed"),
-        (true, false) => (Tone::Good, "up"),
-        (false, true) => (Tone::Bad, "down"),
-        (false, false) if before.error().max(after.error()) > 1e-3 => (Tone::Caution, "unknown"),
-        (false, false) => (Tone::Faint, "same"),
-    }
-}
-
-fn incomplete(stop: &Stop) -> String {
+pub(super) fn incomplete(stop: &Stop) -> String {
     format!("Incomplete: {stop}. Answers can be missing, and those found are lower bounds.")
 }
 
-fn footer(
+pub(super) fn footer(
     out: &mut dyn Write,
-    answers: &Answers<'_>,
+    answers: &Answers,
     stop: Option<&Stop>,
-    largest_error: f64,
+    accuracy: Accuracy,
     style: Style,
 ) -> io::Result<()> {
-    let caution = |out: &mut dyn Write, text: &str| {
-        writeln!(out, "{}", style.paint(Tone::Caution, escape::terminal(text)))
-    };
+    const LIMIT: &str = "≈ approximate: the limit of a cycle that feeds itself; each true bound is within the error";
+    let (shown, total) = (answers.len(), answers.len() + answers.left_out());
     if let Some(stop) = stop {
-        caution(out, &incomplete(stop))?;
-    } else if largest_error > 0.0 {
-        caution(
-            out,
-            "≈ approximate: the limit of a cycle that feeds itself; each true bound is within the error",
-        )?;
-    } else if answers.len() + answers.left_out == 0 {
-        writeln!(out, "No answers. `dubito explain` says why not.")?;
+        style.caution(out, &incomplete(stop))?;
+    } else if accuracy.is_approximate {
+        style.caution(out, LIMIT)?;
+    } else if total == 0 {
+        writeln!(out, "No answers.{}", style.advise(" ", Advice::AskWhyNot, "."))?;
     }
-    if answers.left_out > 0 {
-        let total = count(answers.len() + answers.left_out, "answer");
-        writeln!(
-            out,
-            "{}",
-            style.paint(
-                Tone::Faint,
-                format_args!("{} of {total} shown", number::grouped(answers.len()))
-            )
-        )?;
+    if accuracy.underflows {
+        style.caution(out, TOO_SMALL)?;
+    }
+    if shown < total {
+        let line = format!("{} of {} shown", grouped(shown), count(total, "answer"));
+        writeln!(out, "{}", style.paint(Tone::Faint, line))?;
     }
     Ok(())
-}
-
-pub(crate) fn summary(
-    out: &mut dyn Write,
-    summary: &Summary,
-    format: ListFormat,
-) -> io::Result<()> {
-    let Summary { count: answers, sums: [alpha, beta, gamma, delta], error, ref stop, .. } =
-        *summary;
-    let [a, b, c, d, e] = [alpha, beta, gamma, delta, error].map(|x| serde_json::json!(Number(x)));
-    match format {
-        ListFormat::Json => {
-            write!(out, r#"{{"count": {answers}, "belief": [{a}, {b}], "doubt": [{c}, {d}]"#)?;
-            if error > 0.0 {
-                write!(out, r#", "error": {e}"#)?;
-            }
-            json::field(out, "stopped", stop.as_ref().map(Stop::to_string))?;
-            writeln!(out, "}}")
-        }
-        ListFormat::Csv { .. } => {
-            writeln!(out, "count,{CSV_COLUMNS}\n{answers},{a},{b},{c},{d},{e}")
-        }
-        ListFormat::Table(_) => {
-            let sum =
-                |x: f64| if x < 1.0 { number::digits(x).to_string() } else { format!("{x:.6}") };
-            writeln!(out, "{}", count(answers, "answer"))?;
-            writeln!(out, "sum of belief  [{}, {}]", sum(alpha), sum(beta))?;
-            writeln!(out, "sum of doubt   [{}, {}]", sum(gamma), sum(delta))?;
-            if error > 0.0 {
-                writeln!(out, "approximate: each sum is within {}", number::error(error))?;
-            }
-            stop.iter()
-                .try_for_each(|stop| writeln!(out, "{}", escape::terminal(&incomplete(stop))))
-        }
-    }
 }

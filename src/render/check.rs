@@ -2,17 +2,61 @@
 
 use std::io::{self, Write};
 
-use serde_json::json;
+use serde::{Serialize, Serializer};
+use serde_json::{Value, json};
 
-use super::escape;
 use super::json::{Level, Number};
 use super::number::{self, count};
 use super::style::{Style, Tone};
+use super::{Format, Render, escape, unsupported};
 use crate::certificate::Verification;
 use crate::check::{Findings, Report, Verdict};
+use crate::results::{Certificate, Check};
 
 /// How many of a certificate's answers the text repeats.
 const SHOWN_ANSWERS: usize = 10;
+
+impl Render for Check {
+    fn render(&self, out: &mut dyn Write, format: Format, style: Style) -> io::Result<()> {
+        match format {
+            Format::Text => report_text(out, &self.0, style),
+            Format::Json => writeln!(out, "{:#}", report_json(&self.0)),
+            Format::Csv | Format::Dot | Format::Html => unsupported("a check", format),
+        }
+    }
+}
+
+impl Serialize for Check {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        report_json(&self.0).serialize(serializer)
+    }
+}
+
+impl Render for Verification {
+    fn render(&self, out: &mut dyn Write, format: Format, style: Style) -> io::Result<()> {
+        match format {
+            Format::Text => verification_text(out, self, style),
+            Format::Json => writeln!(out, "{:#}", verification_json(self)),
+            Format::Csv | Format::Dot | Format::Html => unsupported("a verification", format),
+        }
+    }
+}
+
+impl Serialize for Verification {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        verification_json(self).serialize(serializer)
+    }
+}
+
+impl Render for Certificate {
+    fn render(&self, out: &mut dyn Write, format: Format, _: Style) -> io::Result<()> {
+        if format == Format::Json {
+            self.0.write(out)
+        } else {
+            unsupported("a certificate", format)
+        }
+    }
+}
 
 fn word(verdict: Verdict) -> (Tone, &'static str) {
     match verdict {
@@ -31,7 +75,7 @@ fn properties(report: &Report) -> [(&'static str, &'static str, &Findings); 4] {
     ]
 }
 
-pub(crate) fn report_text(out: &mut dyn Write, report: &Report, style: Style) -> io::Result<()> {
+fn report_text(out: &mut dyn Write, report: &Report, style: Style) -> io::Result<()> {
     let limits = match report.limits {
         0 => String::new(),
         limits => format!("; limits, compared within the tolerance: {}", number::grouped(limits)),
@@ -46,7 +90,7 @@ pub(crate) fn report_text(out: &mut dyn Write, report: &Report, style: Style) ->
         let (tone, word) = word(findings.verdict());
         writeln!(out, "{name:<13} {} {claim}", style.paint(tone, format_args!("{word:<10}")))?;
         for example in &findings.examples {
-            writeln!(out, "  {}", escape::terminal(example))?;
+            writeln!(out, "  {}", escape::printable(example))?;
         }
         if let more @ 1.. = findings.failed + findings.undecided - findings.examples.len() {
             writeln!(out, "  … and {} more", number::grouped(more))?;
@@ -55,16 +99,16 @@ pub(crate) fn report_text(out: &mut dyn Write, report: &Report, style: Style) ->
     Ok(())
 }
 
-pub(crate) fn report_json(out: &mut dyn Write, report: &Report) -> io::Result<()> {
+fn report_json(report: &Report) -> Value {
     let mut object = json!({"verdict": word(report.verdict()).1, "atoms": report.atoms, "limits": report.limits});
     for (name, _, findings @ Findings { failed, undecided, examples }) in properties(report) {
         let verdict = word(findings.verdict()).1;
         object[name] = json!({"verdict": verdict, "failed": failed, "undecided": undecided, "examples": examples});
     }
-    writeln!(out, "{object:#}")
+    object
 }
 
-pub(crate) fn verification_text(
+fn verification_text(
     out: &mut dyn Write,
     verification: &Verification,
     style: Style,
@@ -76,10 +120,10 @@ pub(crate) fn verification_text(
             out,
             "{} {}",
             style.paint(tone, "The certificate fails:"),
-            escape::terminal(failure)
+            escape::printable(failure)
         );
     }
-    let goals = escape::terminal(&escape::shorten(&goals.join(", "), 200)).into_owned();
+    let goals = escape::printable(&escape::shorten(&goals.join(", "), 200)).into_owned();
     writeln!(
         out,
         "{} {} to {goals}, and no other.",
@@ -114,10 +158,7 @@ pub(crate) fn verification_text(
     Ok(())
 }
 
-pub(crate) fn verification_json(
-    out: &mut dyn Write,
-    verification: &Verification,
-) -> io::Result<()> {
+fn verification_json(verification: &Verification) -> Value {
     let claims = verification.answers.iter().filter(|_| verification.failure.is_none());
     let answers: Vec<_> = claims
         .map(|(atom, level, error)| {
@@ -127,6 +168,6 @@ pub(crate) fn verification_json(
         })
         .collect();
     let verdict = word(verification.verdict()).1;
-    let object = json!({"verdict": verdict, "failure": verification.failure, "goals": verification.goals, "answers": answers});
-    writeln!(out, "{object:#}")
+    let Verification { failure, goals, .. } = verification;
+    json!({"verdict": verdict, "failure": failure, "goals": goals, "answers": answers})
 }

@@ -7,8 +7,9 @@ use unicode_width::UnicodeWidthChar;
 
 use crate::diagnostic::is_invisible;
 
-/// Text for one line of a terminal, with control characters spelt out as `\n` or `\u{1b}`.
-pub(crate) fn terminal(text: &str) -> Cow<'_, str> {
+/// Text that is safe on one line of a terminal: the characters that would control it, reorder the
+/// line or not be seen are spelt out, as `\n` or `\u{1b}`.
+pub fn printable(text: &str) -> Cow<'_, str> {
     if !text.contains(is_invisible) {
         return Cow::Borrowed(text);
     }
@@ -22,7 +23,7 @@ pub(crate) fn terminal(text: &str) -> Cow<'_, str> {
 /// Text for HTML.
 pub(crate) fn markup(text: &str) -> String {
     let entities = [("&", "&amp;"), ("<", "&lt;"), (">", "&gt;"), ("\"", "&quot;")];
-    entities.iter().fold(terminal(text).into_owned(), |text, (c, entity)| text.replace(c, entity))
+    entities.iter().fold(printable(text).into_owned(), |text, (c, entity)| text.replace(c, entity))
 }
 
 /// Text for a `<...>` label of Graphviz, which also expands backslashes.
@@ -35,7 +36,7 @@ pub(crate) fn dot_markup(text: &str) -> String {
 pub(crate) fn dot(text: &str) -> String {
     let escapes = [("\\", "\\\\"), ("\"", "\\\""), ("&", "&amp;")];
     let safe =
-        escapes.iter().fold(terminal(text).into_owned(), |text, (c, to)| text.replace(c, to));
+        escapes.iter().fold(printable(text).into_owned(), |text, (c, to)| text.replace(c, to));
     format!("\"{safe}\"")
 }
 
@@ -87,7 +88,7 @@ mod tests {
 
     #[test]
     fn control_characters_are_spelt_out() {
-        assert_eq!(terminal("a\x1b[2J\n\u{9b}\u{202e}é"), r"a\u{1b}[2J\n\u{9b}\u{202e}é");
+        assert_eq!(printable("a\x1b[2J\n\u{9b}\u{202e}é"), r"a\u{1b}[2J\n\u{9b}\u{202e}é");
     }
 
     #[test]

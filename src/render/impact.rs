@@ -4,19 +4,32 @@ use std::io::{self, Write};
 
 use serde::Serialize;
 
-use super::answers::{CSV_COLUMNS, direction, error_cell, headings, level_cells, push_numbers};
-use super::json::{self, Level, Location, Number};
-use super::number::{self, count};
-use super::style::{Style, Tone};
-use super::{ListFormat, escape, table};
-use crate::impact::{Impact, Impacts};
-use crate::program::{Place, Program};
+use super::answers::{CSV_COLUMNS, error_cell, headings, level_cells, note_column, push_numbers};
+use super::json::{
+    Document, Fields, Level, Location, Number, serialize_as_document, write_document,
+};
+use super::number::{self, TOO_SMALL, count};
+use super::style::{Advice, Style, Tone};
+use super::{Format, Render, escape, table, unsupported, what_if};
+use crate::program::Place;
+use crate::results::{Accuracy, ImpactReport};
 
-/// How many removals a table shows unless told otherwise.
+/// How many removals a table shows unless the options say.
 const TABLE_ROWS: usize = 20;
 /// How many runs of lines a sentence names.
 const NAMED_RUNS: usize = 12;
 const CLAUSE_COLUMNS: usize = 70;
+
+impl Render for ImpactReport {
+    fn render(&self, out: &mut dyn Write, format: Format, style: Style) -> io::Result<()> {
+        match format {
+            Format::Text => write_table(out, self, style),
+            Format::Json => write_document(out, self, style),
+            Format::Csv => write_csv(out, self, style),
+            Format::Dot | Format::Html => unsupported("an impact", format),
+        }
+    }
+}
 
 #[derive(Serialize)]
 struct Item<'p> {
@@ -28,124 +41,111 @@ struct Item<'p> {
     clause: String,
 }
 
-pub(crate) fn write(
-    out: &mut dyn Write,
-    program: &Program,
-    impacts: &Impacts,
-    limit: Option<usize>,
-    format: ListFormat,
-) -> io::Result<()> {
-    let default = if matches!(format, ListFormat::Table(_)) { TABLE_ROWS } else { usize::MAX };
-    let shown = &impacts.moves[..impacts.moves.len().min(limit.unwrap_or(default))];
-    match format {
-        ListFormat::Table(style) => write_table(out, program, impacts, shown, style),
-        ListFormat::Json => {
-            let location = |source| Location::of(program, program.place(source));
-            let item = |&Impact { source, without, distance }: &Impact| Item {
-                location: location(source),
-                without: without.into(),
-                change: Number(distance),
-                clause: program.show_clause(source),
-            };
-            out.write_all(b"{")?;
-            json::list(out, "impacts", shown.len(), |at| item(&shown[at]))?;
-            json::field(out, "answer", Some(Level::from(impacts.baseline)))?;
-            json::field(out, "incomplete", shortfall(program, impacts))?;
-            out.write_all(b",\n")?;
-            json::list(out, "left_out", impacts.left_out.len(), |at| {
-                location(impacts.left_out[at])
-            })?;
-            out.write_all(b"}\n")
-        }
-        ListFormat::Csv { guard_formulas } => {
-            writeln!(out, "file,line,column,clause,change,{CSV_COLUMNS}")?;
-            shown.iter().try_for_each(|&Impact { source, without, distance }| {
-                let (Place { file, line, column }, clause) =
-                    (program.place(source), program.show_clause(source));
-                let [file, clause] = [program.file_name(file), &clause]
-                    .map(|text| escape::csv(text, guard_formulas));
-                let mut row = format!("{file},{line},{column},{clause},{distance:?},").into_bytes();
-                push_numbers(&mut row, without, [",", ",", ",", ",", "\n"]);
-                out.write_all(&row)
-            })
-        }
+impl Document for ImpactReport {
+    fn fields<F: Fields>(&self, fields: &mut F, style: Style) -> Result<(), F::Error> {
+        fields.list("impacts", self.removals().len(), |at| {
+            let removal = self.removal(at);
+            Item {
+                location: removal.clause().into(),
+                without: removal.answer().enclosure.into(),
+                change: Number(removal.distance()),
+                clause: removal.clause().to_string(),
+            }
+        })?;
+        fields.field("answer", Level::from(self.answer().enclosure))?;
+        fields.optional("incomplete", self.omissions(style))?;
+        fields.optional("underflow", self.accuracy().underflows.then_some(TOO_SMALL))?;
+        let untried: Vec<Location<'_>> = self.untried().map(Location::from).collect();
+        fields.list("left_out", untried.len(), |at| untried[at])
     }
 }
+serialize_as_document!(ImpactReport);
 
-fn write_table(
-    out: &mut dyn Write,
-    program: &Program,
-    impacts: &Impacts,
-    shown: &[Impact],
-    style: Style,
-) -> io::Result<()> {
-    let Impacts { goal, baseline, moves, .. } = impacts;
-    let mark = if baseline.error() > 0.0 { "≈ " } else { "" };
-    writeln!(
-        out,
-        "{}  {mark}{}\n",
-        style.paint(Tone::Strong, program.show_pattern(goal)),
-        number::confidence(baseline.lower)
-    )?;
-    let largest_error = shown.iter().map(|impact| impact.without.error()).fold(0.0, f64::max);
-    if !shown.is_empty() {
-        let headings = headings(
-            &["moves by", "belief without", "doubt without", "at", "clause"],
-            largest_error,
-        );
-        table::write(out, style, &headings, shown.len(), |at, row| {
-            let Impact { source, without, distance } = shown[at];
-            let (tone, word) = direction(*baseline, without);
-            row.cell(tone, format_args!("{} {word}", number::digits(distance)));
-            level_cells(row, without);
-            row.cell(Tone::Faint, program.show_place(program.place(source)));
-            row.cell(Tone::Plain, escape::shorten(&program.show_clause(source), CLAUSE_COLUMNS));
-            error_cell(row, without.error());
+fn write_csv(out: &mut dyn Write, report: &ImpactReport, style: Style) -> io::Result<()> {
+    let (heading, note) = note_column(report.accuracy());
+    writeln!(out, "file,line,column,clause,change,{heading}{CSV_COLUMNS}")?;
+    report.removals().try_for_each(|removal| {
+        let (clause, distance, without) = (removal.clause(), removal.distance(), removal.answer());
+        let (line, column, text) = (clause.line(), clause.column(), clause.to_string());
+        let [file, text] = [clause.file(), &text].map(|cell| escape::csv(cell, !style.raw_csv));
+        let note = note(without.underflows() || report.answer().underflows());
+        let mut row = format!("{file},{line},{column},{text},{distance:?},{note}").into_bytes();
+        push_numbers(&mut row, without.enclosure, [",", ",", ",", ",", "\n"]);
+        out.write_all(&row)
+    })
+}
+
+fn write_table(out: &mut dyn Write, report: &ImpactReport, style: Style) -> io::Result<()> {
+    let (answer, moves) = (report.answer(), report.impacts.moves.len());
+    let mark = if answer.enclosure.lower != answer.enclosure.upper { "≈ " } else { "" };
+    let value = number::confidence(answer.confidence());
+    writeln!(out, "{}  {mark}{value}\n", style.paint(Tone::Strong, answer))?;
+    let shown = moves.min(report.setting.selection.limit.unwrap_or(TABLE_ROWS));
+    if shown > 0 {
+        let values = report.removals().take(shown).map(|removal| removal.answer().enclosure);
+        let names = ["moves by", "belief without", "doubt without", "at", "clause"];
+        table::write(out, style, &headings(&names, Accuracy::of(values)), shown, |at, row| {
+            let removal = report.removal(at);
+            let (tone, word) = what_if::describe(removal.change());
+            row.cell(tone, format_args!("{} {word}", number::digits(removal.distance())));
+            level_cells(row, removal.answer().enclosure);
+            row.cell(Tone::Faint, removal.clause().citation());
+            row.cell(Tone::Plain, escape::shorten(&removal.clause().to_string(), CLAUSE_COLUMNS));
+            error_cell(row, removal.answer().error());
         })?;
     }
-    let note = |out: &mut dyn Write, text: &str| {
-        writeln!(out, "{}", style.paint(Tone::Caution, escape::terminal(text)))
-    };
-    if moves.len() > shown.len() {
-        note(
-            out,
-            &format!(
-                "… and {}; `--limit {}` shows all",
-                count(moves.len() - shown.len(), "smaller move"),
-                moves.len()
-            ),
-        )?;
+    if moves > shown {
+        let advice = style.advise("; ", Advice::ListRemovals(moves), "");
+        style.caution(out, &format!("… and {}{advice}", count(moves - shown, "smaller move")))?;
     }
-    match shortfall(program, impacts) {
-        Some(shortfall) => note(out, &shortfall),
-        None if moves.is_empty() => writeln!(out, "No single removal moves this answer."),
+    let underflows = report.accuracy().underflows;
+    if underflows {
+        style.caution(out, TOO_SMALL)?;
+    }
+    match report.omissions(style) {
+        Some(omissions) => style.caution(out, &omissions),
+        None if underflows => writeln!(out, "Other removals may move it by too little to see."),
+        None if moves == 0 => writeln!(out, "No single removal moves this answer."),
         None => writeln!(out, "No other single removal moves this answer."),
     }
 }
 
-/// Says which removals were not tried and why, if any were not.
-pub(crate) fn shortfall(program: &Program, impacts: &Impacts) -> Option<String> {
-    if impacts.surveyed && impacts.left_out.is_empty() {
-        return None;
+impl ImpactReport {
+    /// Says which removals were not tried and why, if any were not.
+    pub fn omissions(&self, style: Style) -> Option<String> {
+        if self.is_complete() {
+            return None;
+        }
+        let (program, impacts) = (&self.setting.program, &self.impacts);
+        let places: Vec<Place> = impacts.left_out.iter().map(|&at| program.place(at)).collect();
+        let runs = places.chunk_by(|a, b| a.file == b.file && b.line <= a.line + 1);
+        let mut named: Vec<String> = (runs.clone().take(NAMED_RUNS))
+            .map(|run| match (run[0], run[run.len() - 1].line) {
+                (first, last) if first.line == last => program.show_place(first),
+                (first, last) => format!("{}-{last}", program.show_place(first)),
+            })
+            .collect();
+        if runs.count() > NAMED_RUNS {
+            named.push(format!("…{}", style.advise(" (", Advice::ListUntried, ")")));
+        }
+        let cause = match &impacts.stop {
+            Some(stop) => stop.to_string(),
+            None => {
+                format!(
+                    "the candidates are too many{}",
+                    style.advise(" (", Advice::RaiseEffort, ")")
+                )
+            }
+        };
+        let unseen = if impacts.surveyed {
+            ""
+        } else {
+            " Those furthest from the goal were not even listed."
+        };
+        let listed = match places.len() {
+            0 => String::new(),
+            left_out => format!(" {} left out: {}.", count(left_out, "removal"), named.join(", ")),
+        };
+        Some(format!("Incomplete: {cause}.{listed}{unseen}"))
     }
-    let places: Vec<Place> = impacts.left_out.iter().map(|&source| program.place(source)).collect();
-    let runs = places.chunk_by(|a, b| a.file == b.file && b.line <= a.line + 1);
-    let mut named: Vec<String> = (runs.clone().take(NAMED_RUNS))
-        .map(|run| match (run[0], run[run.len() - 1].line) {
-            (first, last) if first.line == last => program.show_place(first),
-            (first, last) => format!("{}-{last}", program.show_place(first)),
-        })
-        .collect();
-    named.extend((runs.count() > NAMED_RUNS).then(|| "… (`--format json` lists all)".to_owned()));
-    let cause = match &impacts.stop {
-        Some(stop) => stop.to_string(),
-        None => "the candidates are too many (`--effort N` allows N times the work)".to_owned(),
-    };
-    let unseen =
-        if impacts.surveyed { "" } else { " Those furthest from the goal were not even listed." };
-    let listed = match places.len() {
-        0 => String::new(),
-        left_out => format!(" {} left out: {}.", count(left_out, "removal"), named.join(", ")),
-    };
-    Some(format!("Incomplete: {cause}.{listed}{unseen}"))
 }

@@ -1,27 +1,82 @@
 //! Writes results for people and for programs.
 
-pub(crate) mod analysis;
-pub(crate) mod answers;
+mod analysis;
+mod answers;
 mod blocks;
-pub(crate) mod check;
-pub(crate) mod escape;
-pub(crate) mod impact;
+mod check;
+mod escape;
+mod impact;
 mod json;
-pub(crate) mod number;
-pub(crate) mod proof;
+mod number;
+mod proof;
 mod style;
+mod summary;
 mod table;
+mod what_if;
 mod why_not;
 
-pub(crate) use style::Style;
+use std::fmt;
+use std::io::{self, Write};
 
-/// The ways to write a list.
+pub use self::escape::printable;
+pub use self::proof::ProofFormat;
+pub use self::style::{Advice, Folding, Style};
+pub use self::why_not::{WhyNotKind, WhyNotLine};
+use crate::certificate::Verification;
+use crate::results::{Analysis, Answers, Check, ImpactReport, Proof, Shortfall, Summary, WhatIf};
+
+/// The ways to write a result. Every result has JSON, and all but a certificate have text.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum ListFormat {
-    Table(Style),
+#[non_exhaustive]
+pub enum Format {
+    /// For reading: a table, an argument or a report.
+    Text,
+    /// For programs, with every digit.
     Json,
-    /// `guard_formulas` makes safe each cell that a spreadsheet would run.
-    Csv {
-        guard_formulas: bool,
-    },
+    /// For spreadsheets: answers, their summary, and impacts.
+    Csv,
+    /// For Graphviz: a proof, and the dependency graph of an analysis.
+    Dot,
+    /// An interactive page in one file: a proof.
+    Html,
+}
+
+/// A result that can be written.
+pub trait Render {
+    /// Writes the result. It fails if `out` does, and with [`io::ErrorKind::Unsupported`] if the
+    /// result does not have this format.
+    fn render(&self, out: &mut dyn Write, format: Format, style: Style) -> io::Result<()>;
+}
+
+fn unsupported(what: &str, format: Format) -> io::Result<()> {
+    let message = format!("{what} cannot be written as {format:?}");
+    Err(io::Error::new(io::ErrorKind::Unsupported, message))
+}
+
+macro_rules! display_as_text {
+    ($($result:ty),*) => {$(
+        impl fmt::Display for $result {
+            fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+                let mut text = Vec::new();
+                self.render(&mut text, Format::Text, Style::new()).map_err(|_| fmt::Error)?;
+                f.write_str(&String::from_utf8_lossy(&text))
+            }
+        }
+    )*};
+}
+display_as_text!(Analysis, Answers, Check, ImpactReport, Proof, Summary, Verification, WhatIf);
+
+impl fmt::Display for Shortfall {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Shortfall::Stopped(stop) => stop.fmt(f),
+            Shortfall::Cut(cut) => write!(f, "the tree is cut short: {cut}"),
+            Shortfall::Untried => f.write_str("some removals were not tried"),
+            Shortfall::Tolerance { error, tolerance } => write!(
+                f,
+                "a limit is known only to within {}, which exceeds the tolerance {tolerance:e}",
+                number::error(*error)
+            ),
+        }
+    }
 }

@@ -8,12 +8,19 @@ const SIGNIFICANT_DIGITS: usize = 4;
 /// Below this, a number is written with an exponent.
 const SMALLEST_FIXED: f64 = 1e-4;
 
+/// What every format says of a result in which some number underflows.
+pub(crate) const TOO_SMALL: &str = "A number above 0 but <1e-307 is too small to hold: its digits \
+                                    mean nothing, and a proof that has it may not be the best.";
+
 /// A number from 0 to 1 with four significant digits. Only 0 is shown as `0` and only 1 as `1`:
 /// a number close to 1 keeps two digits of its distance from 1.
 pub(crate) fn digits(x: f64) -> impl Display {
     fmt::from_fn(move |f| {
         if x <= 0.0 || x >= 1.0 {
             return write!(f, "{x}");
+        }
+        if x.is_subnormal() {
+            return f.write_str("<1e-307");
         }
         if x < SMALLEST_FIXED {
             return write!(f, "{:e}", rounded(x, SIGNIFICANT_DIGITS));
@@ -97,7 +104,8 @@ mod tests {
             (0.0999999, "0.1"),
             (1e-20, "1e-20"),
             (1.23456e-7, "1.235e-7"),
-            (5e-324, "5e-324"),
+            (3e-308, "3e-308"),
+            (1e-320, "<1e-307"),
             (0.99996, "0.99996"),
             (0.9999999, "0.9999999"),
             (0.99999991234, "0.999999912"),

@@ -36,7 +36,7 @@ impl Row {
         let width = if cell.bytes().all(|byte| matches!(byte, b' '..=b'~')) {
             cell.len()
         } else {
-            let safe = escape::terminal(cell).into_owned();
+            let safe = escape::printable(cell).into_owned();
             self.text.replace_range(start.., &safe);
             safe.width()
         };

@@ -3,7 +3,10 @@
 use serde::Serialize;
 
 use super::number::{self, count};
+use super::style::{Advice, Style};
 use crate::program::{Literal, Program, Rule, Source, Term};
+use crate::results::{ClauseId, Proof};
+use crate::syntax::Goal;
 use crate::why_not::{
     Absence, AbsenceId, Attempt, Blockers, Findings, Link, Miss, Outcome, Reason, Suggestion,
     WhyNot,
@@ -14,10 +17,11 @@ const LINES_AT_A_GLANCE: usize = 8;
 /// How many such suggestions are repeated.
 const LEADING_TYPOS: usize = 3;
 
-/// What a line of an outline is about.
+/// What a line of a why-not is about.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "lowercase")]
-pub(super) enum Kind {
+#[non_exhaustive]
+pub enum WhyNotKind {
     /// An atom that is false for the reasons beneath it.
     Goal,
     /// A rule whose head matches, or its bindings that came closest.
@@ -28,19 +32,52 @@ pub(super) enum Kind {
     Note,
 }
 
-/// One line of a tree. Its parent is the nearest earlier line of smaller depth.
-#[derive(Clone, Debug, Serialize)]
-pub(super) struct Line {
-    pub(super) depth: usize,
-    pub(super) kind: Kind,
-    /// Not escaped for any format.
-    pub(super) text: String,
+/// One line of the tree of reasons why a goal has no answer. Its parent is the nearest earlier line
+/// of smaller depth.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct WhyNotLine {
+    /// 0 for the goal, which is the first line.
+    pub depth: usize,
+    /// What the line is about.
+    pub kind: WhyNotKind,
+    /// The line in words, not escaped for any format.
+    pub text: String,
+    /// The atom that the line says is false, if there is one.
+    #[serde(skip)]
+    pub atom: Option<Goal>,
+    /// The clause that the line cites, if there is one.
+    #[serde(skip)]
+    pub clause: Option<ClauseId>,
+}
+
+impl WhyNotLine {
+    fn new(depth: usize, kind: WhyNotKind, text: String) -> Self {
+        Self { depth, kind, text, atom: None, clause: None }
+    }
+
+    fn citing(&mut self, source: Source) {
+        self.clause = Some(ClauseId(source));
+    }
+}
+
+impl Proof {
+    /// Why the goal is false or has no answer, if that is so: the rules that came closest, down to
+    /// what they lack.
+    pub fn why_not(&self) -> Option<Vec<WhyNotLine>> {
+        self.outline(Style::new())
+    }
+
+    pub(super) fn outline(&self, style: Style) -> Option<Vec<WhyNotLine>> {
+        self.why_not.as_ref().map(|why_not| outline(self.program(), why_not, style))
+    }
 }
 
 /// The explanation in preorder. The first line is the goal, and the only one at depth 0. Likely
 /// typos come next, since they make the rest moot.
-pub(super) fn outline(program: &Program, why_not: &WhyNot) -> Vec<Line> {
-    let mut outline = Outline { program, why_not, lines: Vec::new(), buried_typos: Vec::new() };
+fn outline(program: &Program, why_not: &WhyNot, style: Style) -> Vec<WhyNotLine> {
+    let mut outline =
+        Outline { program, why_not, style, lines: Vec::new(), buried_typos: Vec::new() };
     outline.absence(0, WhyNot::GOAL);
     let mut typos = Vec::new();
     for unknown in &why_not.unknown_constants {
@@ -48,20 +85,20 @@ pub(super) fn outline(program: &Program, why_not: &WhyNot) -> Vec<Line> {
         let text = format!("the constant {constant} occurs nowhere in the program");
         match unknown.nearest.map(|meant| program.show_constant(meant)) {
             Some(meant) => typos.push(format!("{text}; did you mean {meant}?")),
-            None => outline.line(1, Kind::Note, text),
+            None => _ = outline.line(1, WhyNotKind::Note, text),
         }
     }
     if typos.is_empty() {
         typos.extend(outline.buried_typos.drain(..).take(LEADING_TYPOS));
     }
-    let notes = typos.into_iter().map(|text| Line { depth: 1, kind: Kind::Note, text });
+    let notes = typos.into_iter().map(|text| WhyNotLine::new(1, WhyNotKind::Note, text));
     outline.lines.splice(1..1, notes);
     if let Some(stop) = &why_not.stop {
-        outline.line(1, Kind::Note, format!("incomplete: {stop}"));
+        outline.line(1, WhyNotKind::Note, format!("incomplete: {stop}"));
     } else if why_not.cut {
         outline.line(
             1,
-            Kind::Note,
+            WhyNotKind::Note,
             "the search was bounded, so a nearer miss can exist".to_owned(),
         );
     }
@@ -72,14 +109,21 @@ pub(super) fn outline(program: &Program, why_not: &WhyNot) -> Vec<Line> {
 struct Outline<'a> {
     program: &'a Program,
     why_not: &'a WhyNot,
-    lines: Vec<Line>,
+    style: Style,
+    lines: Vec<WhyNotLine>,
     /// The suggestions that lie far down in `lines`, each with the atom that it is for.
     buried_typos: Vec<String>,
 }
 
 impl Outline<'_> {
-    fn line(&mut self, depth: usize, kind: Kind, text: String) {
-        self.lines.push(Line { depth, kind, text });
+    fn line(&mut self, depth: usize, kind: WhyNotKind, text: String) -> &mut WhyNotLine {
+        self.lines.push_mut(WhyNotLine::new(depth, kind, text))
+    }
+
+    /// A line that says that an atom is false.
+    fn false_atom(&mut self, depth: usize, kind: WhyNotKind, id: AbsenceId, text: String) {
+        let atom = self.program.goal_of(&self.why_not.absence(id).atom);
+        self.line(depth, kind, text).atom = Some(atom);
     }
 
     fn name(&self, id: AbsenceId) -> String {
@@ -96,83 +140,71 @@ impl Outline<'_> {
     }
 
     fn link(&mut self, depth: usize, link: Link) {
-        let name = self.name(link.target());
-        match link {
-            Link::Below(id) => self.absence(depth, id),
-            Link::Earlier(_) => {
-                self.line(depth, Kind::Cause, format!("{name} is false, as shown above"))
-            }
-            Link::Circular(_) => {
-                self.line(depth, Kind::Cause, format!("{name} is needed again, which is circular"))
-            }
-        }
+        let why = match link {
+            Link::Below(id) => return self.absence(depth, id),
+            Link::Earlier(_) => "is false, as shown above",
+            Link::Circular(_) => "is needed again, which is circular",
+        };
+        let text = format!("{} {why}", self.name(link.target()));
+        self.false_atom(depth, WhyNotKind::Cause, link.target(), text);
     }
 
     fn absence(&mut self, depth: usize, id: AbsenceId) {
-        let (absence, name) = (self.why_not.absence(id), self.name(id));
+        let absence = self.why_not.absence(id);
         let state = if absence.atom.ground_args().is_some() { "is false" } else { "has no answer" };
-        let why = if absence.derived {
-            "derived, but the modes leave no belief"
-        } else {
-            "no derivation"
-        };
+        let claim = format!("{} {state}", self.name(id));
         match &absence.reason {
-            Reason::Examined(findings) => {
-                self.findings(depth, absence, findings, format!("{name} {state}"), why)
-            }
+            Reason::Examined(findings) => self.findings(depth, id, findings, &claim),
             &Reason::Trail { steps, end } => {
-                self.line(
-                    depth,
-                    Kind::Goal,
-                    format!(
-                        "{name} {state}; {} further on, the chain breaks off",
-                        count(steps, "rule step")
-                    ),
-                );
+                let steps = count(steps, "rule step");
+                let text = format!("{claim}; {steps} further on, the chain breaks off");
+                self.false_atom(depth, WhyNotKind::Goal, id, text);
                 self.link(depth + 1, end);
             }
-            Reason::Passed => self.line(
-                depth,
-                Kind::Cause,
-                format!("{name} {state}, for the same break in the chain"),
-            ),
-            Reason::Unexamined => self.line(
-                depth,
-                Kind::Cause,
-                format!("{name} {state} (not followed further; `explain` it for more)"),
-            ),
+            Reason::Passed => {
+                let text = format!("{claim}, for the same break in the chain");
+                self.false_atom(depth, WhyNotKind::Cause, id, text);
+            }
+            Reason::Unexamined => {
+                let advice = self.style.advise("; ", Advice::ExplainFurther, "");
+                let text = format!("{claim} (not followed further{advice})");
+                self.false_atom(depth, WhyNotKind::Cause, id, text);
+            }
         }
     }
 
-    fn findings(
-        &mut self,
-        depth: usize,
-        absence: &Absence,
-        findings: &Findings,
-        claim: String,
-        why: &str,
-    ) {
-        let (program, predicate) = (self.program, self.program.predicate(absence.atom.predicate));
+    fn findings(&mut self, depth: usize, id: AbsenceId, findings: &Findings, claim: &str) {
+        let (program, absence) = (self.program, self.why_not.absence(id));
+        let predicate = program.predicate(absence.atom.predicate);
+        let why = match absence.derived {
+            true => "derived, but the modes leave no belief",
+            false => "no derivation",
+        };
         let (kind, text) = if !findings.attempts.is_empty() {
-            (Kind::Goal, format!("{claim}: {why}"))
+            (WhyNotKind::Goal, format!("{claim}: {why}"))
         } else if !findings.stated_false.is_empty() {
-            (Kind::Goal, format!("{claim}: it is stated, but with no belief and full doubt"))
+            (WhyNotKind::Goal, format!("{claim}: it is stated, but with no belief and full doubt"))
         } else if !predicate.is_defined {
             (
-                Kind::Cause,
+                WhyNotKind::Cause,
                 format!(
                     "{claim}: nothing defines {}",
                     program.show_predicate(absence.atom.predicate)
                 ),
             )
         } else if predicate.rules.is_empty() {
-            (Kind::Cause, format!("{claim}: no such fact"))
+            (WhyNotKind::Cause, format!("{claim}: no such fact"))
         } else {
-            (Kind::Cause, format!("{claim}: no fact and no rule's head matches it"))
+            (WhyNotKind::Cause, format!("{claim}: no fact and no rule's head matches it"))
         };
-        self.line(depth, kind, text);
+        self.false_atom(depth, kind, id, text);
         for &source in &findings.stated_false {
-            self.line(depth + 1, Kind::Cause, format!("stated false at {}", self.cite(source)));
+            self.line(
+                depth + 1,
+                WhyNotKind::Cause,
+                format!("stated false at {}", self.cite(source)),
+            )
+            .citing(source);
         }
         for attempt in &findings.attempts {
             self.attempt(depth + 1, attempt);
@@ -180,31 +212,36 @@ impl Outline<'_> {
         if findings.rules_left_out > 0 {
             self.line(
                 depth + 1,
-                Kind::Note,
+                WhyNotKind::Note,
                 format!("… and {}", count(findings.rules_left_out, "more matching rule")),
             );
         }
         let suggestion = findings.suggestion.map(|suggestion| match suggestion {
-            Suggestion::Predicate(id) => format!("did you mean {}?", program.show_predicate(id)),
-            Suggestion::Fact(source) => format!("a near spelling is at {}", self.cite(source)),
+            Suggestion::Predicate(id) => {
+                (format!("did you mean {}?", program.show_predicate(id)), None)
+            }
+            Suggestion::Fact(source) => {
+                (format!("a near spelling is at {}", self.cite(source)), Some(source))
+            }
         });
-        if let Some(text) = suggestion {
+        if let Some((text, source)) = suggestion {
             if self.lines.len() > LINES_AT_A_GLANCE {
                 self.buried_typos.push(format!("further down, {claim}; {text}"));
             }
-            self.line(depth + 1, Kind::Note, text);
+            self.line(depth + 1, WhyNotKind::Note, text).clause = source.map(ClauseId);
         }
     }
 
     fn attempt(&mut self, depth: usize, attempt: &Attempt) {
-        self.line(depth, Kind::Rule, format!("rule {}", self.cite(Source::Rule(attempt.rule))));
+        let source = Source::Rule(attempt.rule);
+        self.line(depth, WhyNotKind::Rule, format!("rule {}", self.cite(source))).citing(source);
         for miss in &attempt.misses {
             self.miss(depth + 1, self.program.rule(attempt.rule), miss);
         }
         if attempt.left_out > 0 {
             self.line(
                 depth + 1,
-                Kind::Note,
+                WhyNotKind::Note,
                 format!("… and {} as close", count(attempt.left_out, "more binding")),
             );
         }
@@ -237,18 +274,18 @@ impl Outline<'_> {
         } else {
             format!("closest with {}: {score}", bindings.join(", "))
         };
-        self.line(depth, Kind::Rule, text);
+        self.line(depth, WhyNotKind::Rule, text);
         for check in miss.failures() {
             match &check.outcome {
                 &Outcome::Missing(link) => self.link(depth + 1, link),
                 Outcome::Blocked(blockers) => {
                     self.blocked(depth + 1, show(&check.literal), blockers)
                 }
-                _ => self.line(
-                    depth + 1,
-                    Kind::Cause,
-                    format!("{} does not hold", show(&check.literal)),
-                ),
+                Outcome::Unmet => {
+                    let text = format!("{} does not hold", show(&check.literal));
+                    self.line(depth + 1, WhyNotKind::Cause, text);
+                }
+                Outcome::Holds(_) | Outcome::Open => {}
             }
         }
         if miss.failures().next().is_none() {
@@ -267,21 +304,30 @@ impl Outline<'_> {
                 rule.and_mode,
                 beliefs.join(" and ")
             );
-            self.line(depth + 1, Kind::Cause, text);
+            self.line(depth + 1, WhyNotKind::Cause, text);
         }
     }
 
     fn blocked(&mut self, depth: usize, negation: String, blockers: &Blockers) {
-        self.line(depth, Kind::Cause, format!("{negation} is false, because its atom is certain"));
+        self.line(
+            depth,
+            WhyNotKind::Cause,
+            format!("{negation} is false, because its atom is certain"),
+        );
         for (atom, source) in &blockers.cited {
             self.line(
                 depth + 1,
-                Kind::Note,
+                WhyNotKind::Note,
                 format!("{} by {}", self.program.show_pattern(atom), self.cite(*source)),
-            );
+            )
+            .citing(*source);
         }
         if blockers.more {
-            self.line(depth + 1, Kind::Note, "… together with further derivations".to_owned());
+            self.line(
+                depth + 1,
+                WhyNotKind::Note,
+                "… together with further derivations".to_owned(),
+            );
         }
     }
 }

@@ -62,6 +62,19 @@ impl Goal {
         self.terms.len()
     }
 
+    /// The text of each argument that is a constant, and `None` for each variable.
+    pub fn args(&self) -> impl ExactSizeIterator<Item = Option<&str>> {
+        self.terms.iter().map(|term| match term {
+            GoalTerm::Constant(text) => Some(text.as_str()),
+            GoalTerm::Variable(_) | GoalTerm::Any => None,
+        })
+    }
+
+    /// Whether every argument is a constant.
+    pub fn is_ground(&self) -> bool {
+        self.args().all(|arg| arg.is_some())
+    }
+
     pub(crate) fn terms(&self) -> &[GoalTerm] {
         &self.terms
     }

@@ -18,7 +18,7 @@ pub(crate) use goal::GoalTerm;
 pub(crate) use lexer::one_line;
 pub(crate) use parser::Parser;
 pub(crate) use quote::{Quoted, write_atom};
-pub(crate) use raw::RawStatement;
+pub use raw::RawStatement;
 pub(crate) use text::{SourceText, nfc, unify_line_ends};
 
 use crate::diagnostic::Diagnostic;

@@ -6,16 +6,17 @@ use super::ast::Statement;
 use super::lexer::{Fault, Token};
 use super::{Goal, Parser, SourceText};
 
-/// The text of one clause, directive or goal, which need be neither valid nor finished.
+/// The text of one clause, directive or goal, which need be neither valid nor finished. It serves a
+/// front end that reads a program line by line.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct RawStatement<'t> {
+pub struct RawStatement<'t> {
     text: &'t str,
     last: Token,
 }
 
 impl<'t> RawStatement<'t> {
     /// Cuts `text` after each final dot. Blanks and comments go with the statement that follows.
-    pub(crate) fn split(mut text: &'t str) -> impl Iterator<Item = Self> {
+    pub fn split(mut text: &'t str) -> impl Iterator<Item = Self> {
         std::iter::from_fn(move || {
             let (mut lexer, mut last) = (Token::lexer(text), None);
             while last != Some(Token::Dot)
@@ -31,17 +32,17 @@ impl<'t> RawStatement<'t> {
     }
 
     /// The statement as it was written.
-    pub(crate) fn text(&self) -> &'t str {
+    pub fn text(&self) -> &'t str {
         self.text
     }
 
     /// Whether no further line can belong to it: it has its final dot, or ends in an open quote.
-    pub(crate) fn is_finished(&self) -> bool {
+    pub fn is_finished(&self) -> bool {
         matches!(self.last, Token::Dot | Token::Faulty(Fault::OpenQuote))
     }
 
     /// Whether it has a syntax error that no further text could mend.
-    pub(crate) fn is_faulty(&self) -> bool {
+    pub fn is_faulty(&self) -> bool {
         let source = SourceText::new("", self.text.to_owned());
         let mut parser = Parser::new(&source);
         let is_wrong = parser.statement().is_err();
@@ -50,7 +51,7 @@ impl<'t> RawStatement<'t> {
     }
 
     /// The goal, if the statement is `?- goal.` or `query(goal).`
-    pub(crate) fn goal(&self) -> Option<Goal> {
+    pub fn goal(&self) -> Option<Goal> {
         let source = SourceText::new("", self.text.to_owned());
         match Parser::new(&source).last_dot_optional(true).statement() {
             Ok(Statement::Goal(atom) | Statement::Query(atom)) => Some(Goal::from_atom(&atom)),

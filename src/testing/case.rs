@@ -10,7 +10,7 @@ use crate::program::{Atom, GoalAnswers, Literal, Program, Rule, Symbol};
 use crate::proof::{self, ProofTree, Shape};
 use crate::tuning::Tuning;
 
-pub(crate) const TOLERANCE: f64 = crate::api::DEFAULT_TOLERANCE;
+pub(crate) const TOLERANCE: f64 = 1e-9;
 
 pub(crate) struct Case {
     pub(crate) program: Program,

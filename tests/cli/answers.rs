@@ -166,3 +166,15 @@ fn a_what_if_reads_its_input_once() {
         ["0.25", "0.75", "0.9", "0.1", "up"]
     );
 }
+
+#[test]
+fn a_what_if_of_the_whole_model_lists_what_is_lost_and_what_is_new() {
+    let folder = Folder::of("0.5 :: a. p :- a. q :- b. never :- c.");
+    let table = folder.run("fixpoint p.pdl --without a --assume b --assume 'r(k)'").exits(0).stdout;
+    let ends = |row: &str| {
+        let words: Vec<_> = row.split_whitespace().collect();
+        format!("{} {}", words[0], words[words.len() - 1])
+    };
+    let rows: Vec<_> = table.lines().skip(1).map(ends).collect();
+    assert_eq!(rows, ["a lost", "p lost", "q new", "b new", "r(k) new"]);
+}

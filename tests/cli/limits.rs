@@ -56,3 +56,35 @@ fn a_closed_pipe_ends_quietly() {
     child.stdout.take().unwrap().read_exact(&mut [0; 10]).unwrap();
     assert_eq!(Run::new("", child.wait_with_output().unwrap()).exits(0).stderr, "");
 }
+
+#[test]
+fn the_hint_at_a_limit_suits_what_was_asked() {
+    let folder = cross_product();
+    for (line, hint) in [
+        ("query p.pdl", "`--timeout`, or bind more of the goal\n"),
+        ("query p.pdl any", "`--timeout`\n"),
+        ("impact p.pdl any", "`--timeout`\n"),
+        ("fixpoint p.pdl", "`--timeout`, or give a goal\n"),
+    ] {
+        folder.run(&format!("{line} --timeout 0.5")).exits(3).reports(hint);
+    }
+    for command in ["query", "fixpoint"] {
+        folder.run(&format!("{command} p.pdl 'big(1, 2, 3, D)' --timeout 60")).exits(0);
+    }
+
+    let rows: String = (0..1_000_000).map(|n| format!("left{n},right{n}\n")).collect();
+    let folder = Folder::with(&[("p.pdl", "#load e(1, 2) from 'big.csv'."), ("big.csv", &rows)]);
+    let line = "query p.pdl 'e(left7, Y)' --max-memory";
+    let run = folder.run(&format!("{line} 30M")).exits(3).reports("while reading big.csv");
+    run.reports("`--max-memory`, or make the file smaller");
+    folder.run(&format!("{line} 1G")).exits(0).prints("right7");
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn no_flag_lifts_the_limit_on_memory_above_the_cap_of_the_process() {
+    for cap in ["-v 1500000", "-d 600000"] {
+        let script = format!("ulimit {cap}; dubito query p.pdl --max-memory 1T --threads 2");
+        cross_product().shell(&script).exits(3).reports("raise the process's own cap");
+    }
+}

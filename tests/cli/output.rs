@@ -115,3 +115,23 @@ fn an_ignored_signal_stays_ignored() {
     assert!(child.wait().unwrap().success());
     assert_eq!(folder.read("out").lines().count(), 1_000_001);
 }
+
+#[test]
+fn each_stream_gets_one_document() {
+    let folder = Folder::of(PROGRAM);
+    for flags in [
+        "--certificate - --format json",
+        "--certificate /dev/stdout --format json",
+        "--certificate /dev/stderr --format json 2>&1",
+        "--certificate /dev/fd/3 --format json 3>&1",
+        "--certificate - -o /dev/fd/1",
+        "--certificate /dev/fd/3 -o /proc/self/fd/4 3>>log 4>>log",
+        "--certificate new -o ./new",
+    ] {
+        let run = folder.shell(&format!("dubito check p.pdl {flags}")).exits(2);
+        assert!((run.stdout + &run.stderr).contains("cannot take both"), "{flags}");
+    }
+    let run = folder.run("check p.pdl --certificate -").exits(0).reports("soundness");
+    assert!(run.json()["proofs"].is_array());
+    folder.run("check p.pdl --certificate /dev/null -o /dev/null").exits(0);
+}

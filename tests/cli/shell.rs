@@ -105,3 +105,32 @@ fn a_line_of_a_clause_can_look_like_a_command() {
     let script = "check :- edge(a, b).\nlost\n  :- edge(b, c).\npath(x, y) :-\n  lost,\n/*\nquit\n*/\n  check.\n?- path(x, y).";
     assert_eq!(beliefs(script), (vec!["0.4".to_owned()], String::new()));
 }
+
+#[test]
+fn the_shell_keeps_its_tables_through_other_changes_and_an_undo() {
+    let script = ["", "", "note(1).", "edge(b, d).", "undo"]
+        .map(|edit| format!("{edit}\nquery path(a, Y) --stats\n"));
+    let (_, statistics) = beliefs(&script.concat());
+    let counts = statistics.lines().filter_map(|line| line.strip_prefix("derivations"));
+    let worked: Vec<bool> = counts.map(|count| count.trim() != "0").collect();
+    assert_eq!(worked, [true, false, false, true, false]);
+}
+
+#[test]
+fn undo_takes_back_one_addition_at_a_time_and_reads_no_file() {
+    let folder = Folder::with(&[("p.pdl", PATHS), ("more.csv", "c,d\n")]);
+    let mut shell = folder.command("repl p.pdl").stdin(Stdio::piped()).spawn().unwrap();
+    let mut input = shell.stdin.take().unwrap();
+    let mut lines = BufReader::new(shell.stdout.take().unwrap()).lines();
+    let mut ask = |entry: &str| {
+        writeln!(input, "{entry}\n?- path(a, d).").unwrap();
+        lines.nth(1).unwrap().unwrap().split_whitespace().nth(2).unwrap().to_owned()
+    };
+    let additions = "#load edge(1, 2) from 'more.csv'. 0.5 :: edge(a, d). 0.6 :: edge(a, d).";
+    assert_eq!([additions, "0.7 :: edge(a, d)."].map(&mut ask), ["0.6", "0.7"]);
+    std::fs::remove_file(folder.path("more.csv")).unwrap();
+    assert_eq!(["undo"; 5].map(&mut ask), ["0.6", "0.5", "0.4", "0", "0"]);
+    drop(input);
+    let errors = String::from_utf8(shell.wait_with_output().unwrap().stderr).unwrap();
+    assert_eq!(errors, "error: there is nothing to undo\n");
+}

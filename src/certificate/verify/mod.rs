@@ -38,8 +38,9 @@ pub(super) const ROUNDING: f64 = 1e-12;
 /// floats, which drift from the decimals over a million operations.
 pub(super) const DRIFT: f64 = 1e-10;
 
+/// Whether a certificate holds for a program. It displays as a report.
 #[derive(Clone, Debug)]
-pub(crate) struct Verification {
+pub struct Verification {
     /// Each answer as the certificate claims it, with its error.
     pub(crate) answers: Vec<(String, Confidence, f64)>,
     pub(crate) goals: Vec<String>,
@@ -56,7 +57,7 @@ impl Verification {
     }
 
     /// A valid certificate whose error exceeds the tolerance is undecided.
-    pub(crate) fn verdict(&self) -> Verdict {
+    pub fn verdict(&self) -> Verdict {
         match self.failure {
             Some(_) => Verdict::Failed,
             None if self.largest_error() > self.tolerance => Verdict::Undecided,

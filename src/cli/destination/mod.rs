@@ -8,14 +8,14 @@ mod system;
 use std::fs::{self, OpenOptions};
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf, is_separator};
+use std::sync::LazyLock;
 
 use anyhow::{Context, Result, bail, ensure};
+use dubito::printable;
 use same_file::is_same_file;
 
 pub(super) use self::replace::abandon_and_exit;
 use super::console::wants_colour;
-use crate::diagnostic::is_invisible;
-use crate::render::Style;
 
 const BUFFER_BYTES: usize = 1 << 16;
 
@@ -34,8 +34,10 @@ pub(super) enum Destination {
 
 impl Destination {
     /// Checks before the work starts that `path` can be written, and is none of `inputs`.
-    pub(super) fn new(path: Option<&Path>, inputs: &[PathBuf]) -> Result<Self> {
-        let Some(path) = path.filter(|&path| path != "-") else { return Ok(Self::Stdout) };
+    pub(super) fn new(path: &Path, inputs: &[PathBuf]) -> Result<Self> {
+        if path == "-" {
+            return Ok(Self::Stdout);
+        }
         // Opening a pipe that was an input would wait for a writer, so only files are compared.
         let is_target = |input: &&PathBuf| {
             input.is_file() && path.is_file() && is_same_file(input, path).unwrap_or(false)
@@ -79,8 +81,9 @@ impl Destination {
     }
 
     /// Colour is for a terminal alone.
-    pub(super) fn style(&self) -> Style {
-        Style { colour: matches!(self, Self::Stdout) && wants_colour(&io::stdout()) }
+    pub(super) fn takes_colour(&self) -> bool {
+        static STDOUT_DOES: LazyLock<bool> = LazyLock::new(|| wants_colour(&io::stdout()));
+        *self == Self::Stdout && *STDOUT_DOES
     }
 
     /// Whether both lead to one file or pipe, under whatever names.
@@ -90,7 +93,7 @@ impl Destination {
 
     /// Whether what is written to both would end up together. A device such as `/dev/null` keeps
     /// nothing.
-    pub(super) fn is_same_file(&self, other: &Self) -> bool {
+    pub(super) fn overlaps(&self, other: &Self) -> bool {
         self.meets(other) || self == other && !matches!(self, Self::Stream(_))
     }
 
@@ -121,7 +124,9 @@ impl Write for Harmless<'_> {
     /// The renderers write whole characters.
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         for c in String::from_utf8_lossy(bytes).chars() {
-            match c != '\n' && is_invisible(c) {
+            let mut buffer = [0; 4];
+            let text = &*c.encode_utf8(&mut buffer);
+            match c != '\n' && printable(text) != text {
                 true => write!(self.0, "\\u{:04x}", c as u32)?,
                 false => write!(self.0, "{c}")?,
             }

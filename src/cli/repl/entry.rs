@@ -1,7 +1,9 @@
 //! Tells the shell's commands from program text.
 
-use crate::diagnostic::{nearest, shorten};
-use crate::syntax::RawStatement;
+use dubito::RawStatement;
+
+/// How much of an entry a message repeats.
+const QUOTED_CHARS: usize = 80;
 
 /// The commands that the shell shares with the command line, then its own.
 pub(super) const COMMANDS: [&str; 15] = [
@@ -64,9 +66,18 @@ fn is_faulty(text: &str) -> bool {
     RawStatement::split(text).last().is_some_and(|statement| statement.is_faulty())
 }
 
-/// The command that `word` misspells.
+/// The command that `word` misspells, with at most one slip in three letters.
 fn meant(word: &str) -> Option<&'static str> {
-    nearest(word, COMMANDS.into_iter().chain(ALIASES))
+    let (lower, allowed) = (word.to_lowercase(), word.chars().count() / 3);
+    let slips = |command: &&str| strsim::osa_distance(&lower, command);
+    let nearest = COMMANDS.into_iter().chain(ALIASES).min_by_key(slips);
+    nearest.filter(|command| !is_known(word) && slips(command) <= allowed)
+}
+
+fn quote(text: &str) -> String {
+    let mut chars = text.trim().chars();
+    let start: String = chars.by_ref().take(QUOTED_CHARS).collect();
+    format!("`{start}{}`", if chars.next().is_some() { "…" } else { "" })
 }
 
 /// Whether the text is one word that is nearly a command. It could also be the head of a rule.
@@ -89,8 +100,8 @@ pub(super) fn interrupts(line: &str, unfinished: &str) -> bool {
 }
 
 fn no_command(text: &str, word: &str) -> Entry<'static> {
-    let problem = format!("`{}` is not a command", shorten(text.trim()));
-    Entry::Faulty(match meant(word).filter(|_| !is_known(word)) {
+    let problem = format!("{} is not a command", quote(text));
+    Entry::Faulty(match meant(word) {
         Some(meant) => format!("{problem} (did you mean `{meant}`?)"),
         None => problem,
     })
@@ -129,7 +140,7 @@ impl<'t> Entry<'t> {
     pub(super) fn interrupted(text: &'t str) -> Self {
         match is_word(text.trim()) {
             true => no_command(text, text.trim()),
-            false => Entry::Faulty(format!("`{}` lacks its final dot", shorten(text.trim()))),
+            false => Entry::Faulty(format!("{} lacks its final dot", quote(text))),
         }
     }
 }
@@ -159,15 +170,6 @@ fn words(command: &str, mut rest: &str) -> Option<Vec<String>> {
         rest = after.trim_start();
     }
     Some(words)
-}
-
-/// Each statement of the text: how many lines come before it, its text, and the goal if it is one.
-pub(super) fn statements(text: &str) -> impl Iterator<Item = (usize, &str, Option<String>)> {
-    RawStatement::split(text).scan(0, |lines, statement| {
-        let lines_before = *lines;
-        *lines += statement.text().matches('\n').count();
-        Some((lines_before, statement.text(), statement.goal().map(|goal| goal.to_string())))
-    })
 }
 
 #[cfg(test)]

@@ -4,14 +4,13 @@ use std::io::{self, BufRead, IsTerminal};
 use std::path::PathBuf;
 
 use anyhow::Result;
+use dubito::Program;
 use rustyline::completion::Completer;
 use rustyline::error::ReadlineError;
 use rustyline::history::FileHistory;
 use rustyline::{CompletionType, Config, Context, Editor};
 
 use super::entry::{COMMANDS, Entry, interrupts, is_complete, is_near_command};
-use crate::program::Program;
-use crate::syntax::Quoted;
 
 const HISTORY_ENTRIES: usize = 1000;
 
@@ -123,17 +122,13 @@ impl Input {
     /// The next entry, or `None` at the end.
     pub(super) fn read(&mut self, program: &Program) -> Result<Option<Typed>> {
         if let Some(editor) = &mut self.editor {
-            let predicates = program
-                .predicate_ids()
-                .map(|id| program.predicate(id))
-                .filter(|predicate| predicate.is_defined);
-            let mut names: Vec<_> = predicates
+            let defined = program.predicates().filter(|predicate| predicate.is_defined());
+            let mut names: Vec<_> = defined
                 .map(|predicate| {
-                    format!(
-                        "{}{}",
-                        Quoted(&predicate.name),
-                        if predicate.arity > 0 { "(" } else { "" }
-                    )
+                    // Unlike its bare name, this has the quotes that it needs.
+                    let mut name = predicate.to_string();
+                    name.truncate(name.rfind('/').unwrap_or(name.len()));
+                    name + if predicate.arity() > 0 { "(" } else { "" }
                 })
                 .collect();
             names.sort_unstable();

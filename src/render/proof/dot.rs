@@ -3,12 +3,13 @@
 use std::io::{self, Write};
 
 use super::view::{Room, State, View};
-use super::{Explanation, Folding, words};
+use super::words;
 use crate::program::Source;
 use crate::proof::{Bounds, NodeId, Shape, Step};
 use crate::render::escape::{self, dot_markup};
 use crate::render::number::{self, count};
-use crate::render::why_not::{self, Kind};
+use crate::render::{Format, Style, WhyNotKind, WhyNotLine};
+use crate::results::Proof;
 
 const ROOM: Room = Room { per_root: 70, in_all: 200, width: 6 };
 
@@ -67,16 +68,12 @@ fn small(text: &str) -> String {
 
 struct Drawing<'a> {
     out: &'a mut dyn Write,
-    explanation: &'a Explanation<'a>,
+    proof: &'a Proof,
     asides: usize,
     is_folded: bool,
 }
 
-pub(super) fn write(
-    out: &mut dyn Write,
-    explanation: &Explanation<'_>,
-    folding: Folding,
-) -> io::Result<()> {
+pub(super) fn write(out: &mut dyn Write, proof: &Proof, style: Style) -> io::Result<()> {
     writeln!(out, "digraph proof {{")?;
     writeln!(
         out,
@@ -87,12 +84,12 @@ pub(super) fn write(
         out,
         "  edge [fontname=Helvetica, fontsize=10, dir=back, color=\"#64748b\", arrowsize=0.7];"
     )?;
-    let mut drawing = Drawing { out, explanation, asides: 0, is_folded: false };
-    match &explanation.why_not {
-        Some(why_not) => drawing.outline(&why_not::outline(explanation.program, why_not))?,
-        None => drawing.tree(&View::new(explanation, folding, ROOM))?,
+    let mut drawing = Drawing { out, proof, asides: 0, is_folded: false };
+    match proof.outline(style) {
+        Some(outline) => drawing.outline(&outline)?,
+        None => drawing.tree(&View::new(proof, style.folding, ROOM))?,
     }
-    drawing.legend()?;
+    drawing.legend(style)?;
     writeln!(out, "}}")
 }
 
@@ -111,14 +108,14 @@ impl Drawing<'_> {
         writeln!(self.out, "  n{} -> a{} [style=dashed, dir=none];", parent.index(), self.asides)
     }
 
-    fn outline(&mut self, lines: &[why_not::Line]) -> io::Result<()> {
+    fn outline(&mut self, lines: &[WhyNotLine]) -> io::Result<()> {
         let mut ancestors: Vec<usize> = Vec::new();
         for (at, line) in lines.iter().enumerate() {
             let look = match line.kind {
-                Kind::Goal => &GOAL,
-                Kind::Rule => &RULE,
-                Kind::Cause => &TEST,
-                Kind::Note => &ASIDE,
+                WhyNotKind::Goal => &GOAL,
+                WhyNotKind::Rule => &RULE,
+                WhyNotKind::Cause => &TEST,
+                WhyNotKind::Note => &ASIDE,
             };
             self.node(&format!("n{at}"), look, &[wrap(&line.text, LINE)])?;
             ancestors.truncate(line.depth);
@@ -131,7 +128,7 @@ impl Drawing<'_> {
     }
 
     fn tree(&mut self, view: &View<'_>) -> io::Result<()> {
-        let (explanation, tree) = (self.explanation, &self.explanation.tree);
+        let (proof, tree) = (self.proof, &self.proof.tree);
         let mut captions: Vec<Option<Option<String>>> = vec![None; tree.len()];
         let drawn = tree
             .roots
@@ -145,9 +142,8 @@ impl Drawing<'_> {
             drawn.min(ROOM.in_all)
         };
         for (rank, root) in (1..).zip(&tree.roots[..drawn]) {
-            let rank =
-                matches!(explanation.shape, Shape::Top(_)).then(|| format!("derivation #{rank}"));
-            captions[root.node.index()] = Some(rank.or_else(|| explanation.gap(root)));
+            let rank = matches!(proof.shape, Shape::Top(_)).then(|| format!("derivation #{rank}"));
+            captions[root.node.index()] = Some(rank.or_else(|| proof.gap(root)));
         }
         if drawn < tree.roots.len() {
             self.is_folded = true;
@@ -176,26 +172,24 @@ impl Drawing<'_> {
         id: NodeId,
         caption: Option<String>,
     ) -> io::Result<Vec<(NodeId, String)>> {
-        let (explanation, name) = (self.explanation, format!("n{}", id.index()));
-        let (title, value) = (
-            wrap(&explanation.title(id), LINE),
-            number::confidence(explanation.value(id)).to_string(),
-        );
+        let (proof, name) = (self.proof, format!("n{}", id.index()));
+        let (title, value) =
+            (wrap(&proof.title(id), LINE), number::confidence(proof.value(id)).to_string());
         let mut lines = vec![format!("<b>{title}</b>"), dot_markup(&value)];
-        let look = match *explanation.step(id) {
+        let look = match *proof.step(id) {
             Step::Goal { .. } => return self.goal(view, id, lines, caption),
             Step::Rule { source: source @ Source::Fact { .. }, .. } => {
-                lines.push(small(&explanation.citation(source)));
+                lines.push(small(&proof.citation(source)));
                 &FACT
             }
             Step::Rule { source, ref bindings } => {
-                let mode = explanation
+                let mode = proof
                     .rule(source)
                     .map(|rule| format!(", and={}", rule.and_mode))
                     .unwrap_or_default();
-                lines = vec![title, small(&format!("{}{mode}", explanation.citation(source)))];
+                lines = vec![title, small(&format!("{}{mode}", proof.citation(source)))];
                 lines.extend(
-                    (!bindings.is_empty()).then(|| small(&explanation.bindings(source, bindings))),
+                    (!bindings.is_empty()).then(|| small(&proof.bindings(source, bindings))),
                 );
                 lines.push(small(&format!("gives {value}")));
                 &RULE
@@ -207,7 +201,7 @@ impl Drawing<'_> {
             }
         };
         self.node(&name, look, &lines)?;
-        Ok(explanation.tree.children(id).map(|child| (child, String::new())).collect())
+        Ok(proof.tree.children(id).map(|child| (child, String::new())).collect())
     }
 
     fn goal(
@@ -217,18 +211,17 @@ impl Drawing<'_> {
         mut lines: Vec<String>,
         caption: Option<String>,
     ) -> io::Result<Vec<(NodeId, String)>> {
-        let (explanation, name) = (self.explanation, format!("n{}", id.index()));
-        let (derivations, fact) =
-            (explanation.tree.children(id).count(), explanation.sole_fact(id));
-        let mut notes = Vec::from_iter(fact.map(|fact| explanation.citation(fact)));
+        let (proof, name) = (self.proof, format!("n{}", id.index()));
+        let (derivations, fact) = (proof.tree.children(id).count(), proof.sole_fact(id));
+        let mut notes = Vec::from_iter(fact.map(|fact| proof.citation(fact)));
         notes.extend(
-            explanation
+            proof
                 .or_mode(id)
                 .filter(|_| derivations > 1)
                 .map(|mode| format!("or={mode} of {derivations} derivations")),
         );
         notes.extend((derivations == 0).then(|| "no derivation".to_owned()));
-        notes.extend(explanation.aside(id));
+        notes.extend(proof.aside(id));
         notes.extend(match view.state(id) {
             State::Open => None,
             State::EarlierRound => Some("round the cycle again".to_owned()),
@@ -249,11 +242,11 @@ impl Drawing<'_> {
         }
         self.node(&name, &GOAL, &lines)?;
 
-        let ((shown, hidden), pruned) = (view.derivations(id), explanation.prunings(id));
+        let ((shown, hidden), pruned) = (view.derivations(id), proof.prunings(id));
         pruned
             .iter()
             .take(view.width())
-            .try_for_each(|pruning| self.aside(id, &explanation.pruning(pruning)))?;
+            .try_for_each(|pruning| self.aside(id, &proof.pruning(pruning)))?;
         if let more @ 1.. = hidden + pruned.len().saturating_sub(view.width()) {
             self.is_folded = true;
             self.aside(id, &format!("… and {} more, folded", number::grouped(more)))?;
@@ -277,9 +270,8 @@ impl Drawing<'_> {
         Ok(shown.into_iter().map(edge).collect())
     }
 
-    fn legend(&mut self) -> io::Result<()> {
-        let (is_why_not, size) =
-            (self.explanation.why_not.is_some(), count(self.explanation.tree.len(), "node"));
+    fn legend(&mut self, style: Style) -> io::Result<()> {
+        let is_why_not = self.proof.why_not.is_some();
         let keys: &[(&Look, &str)] = match is_why_not {
             true => {
                 &[(&GOAL, "false goal"), (&RULE, "rule that came close"), (&TEST, "what fails")]
@@ -300,13 +292,11 @@ impl Drawing<'_> {
                 "<td><font color=\"{DECIDING}\"><b>thick arrow</b></font>: decides a bound</td>"
             );
         }
-        if !is_why_not && self.explanation.shape == Shape::Full {
+        if !is_why_not && self.proof.shape == Shape::Full {
             cells += "<td><b>dotted</b>: decides none</td>";
         }
-        let mut remarks = self.explanation.remarks();
-        remarks.extend(self.is_folded.then(|| {
-            format!("Folded: the proof has {size}. --depth N or --depth all shows more.")
-        }));
+        let mut remarks = self.proof.remarks();
+        remarks.extend(self.is_folded.then(|| self.proof.folded(Format::Dot, style)));
         let row =
             |remark: &String| format!("<tr><td colspan=\"7\">{}</td></tr>", wrap(remark, 2 * LINE));
         let remarks: String = remarks.iter().map(row).collect();

@@ -1,15 +1,14 @@
 //! Writes a proof as JSON: a flat list of nodes, parents first.
 
-use std::io::{self, Write};
-
 use serde::{Serialize, Serializer};
 
 use super::view::{Room, State, View};
-use super::{Explanation, Folding};
 use crate::program::{Atom, Program, Source, Symbol};
 use crate::proof::{NodeId, Pruning, Root, Step};
-use crate::render::json::{self, Level, Location, Number};
-use crate::render::why_not;
+use crate::render::Style;
+use crate::render::json::{Document, Fields, Level, Location, Number, serialize_as_document};
+use crate::render::number::TOO_SMALL;
+use crate::results::{ClauseRef, Proof};
 
 const FORMAT: &str = "dubito-proof/1";
 const BOUND_NAMES: [&str; 4] = ["belief_low", "belief_high", "doubt_low", "doubt_high"];
@@ -103,30 +102,22 @@ fn atom_fields<'a>(program: &'a Program, atom: &Atom) -> AtomFields<'a> {
     }
 }
 
-fn instance<'a>(
-    explanation: &'a Explanation<'_>,
-    source: Source,
-    bindings: &[Symbol],
-) -> Instance<'a> {
-    let (program, rule) = (explanation.program, explanation.rule(source));
-    let names = rule.into_iter().flat_map(|rule| rule.variables.iter().map(String::as_str));
+fn instance<'a>(proof: &'a Proof, source: Source, bindings: &[Symbol]) -> Instance<'a> {
     Instance {
-        location: Location::of(program, program.place(source)),
-        mode: rule.map(|rule| rule.and_mode.name()),
-        bindings: names
-            .zip(bindings.iter().map(|&symbol| program.symbols().text(symbol)))
-            .collect(),
+        location: ClauseRef { program: proof.program(), source }.into(),
+        mode: proof.rule(source).map(|rule| rule.and_mode.name()),
+        bindings: proof.named_bindings(source, bindings),
     }
 }
 
-fn kind<'a>(explanation: &'a Explanation<'_>, id: NodeId, folded: bool) -> Kind<'a> {
-    let (program, tree) = (explanation.program, &explanation.tree);
-    match *explanation.step(id) {
+fn kind<'a>(proof: &'a Proof, id: NodeId, folded: bool) -> Kind<'a> {
+    let (program, tree) = (proof.program(), &proof.tree);
+    match *proof.step(id) {
         Step::Goal { ref atom, round, ref pruned } => {
             let deciders =
                 tree.children(id).nth(1).map(|_| tree.deciders(program, id)).unwrap_or_default();
             let describe = |Pruning { source, bindings, ancestor }: &Pruning| Pruned {
-                instance: instance(explanation, *source, bindings),
+                instance: instance(proof, *source, bindings),
                 ancestor: atom_fields(program, ancestor),
             };
             Kind::Goal {
@@ -141,7 +132,7 @@ fn kind<'a>(explanation: &'a Explanation<'_>, id: NodeId, folded: bool) -> Kind<
                 folded,
             }
         }
-        Step::Rule { source, ref bindings } => Kind::Rule(instance(explanation, source, bindings)),
+        Step::Rule { source, ref bindings } => Kind::Rule(instance(proof, source, bindings)),
         Step::Not => Kind::Not,
         Step::Comparison { left, comparator, right } => {
             let [left, right] = [left, right].map(|symbol| program.symbols().text(symbol));
@@ -151,47 +142,34 @@ fn kind<'a>(explanation: &'a Explanation<'_>, id: NodeId, folded: bool) -> Kind<
 }
 
 /// Folding only marks goals. Dropping their children would make them look false.
-pub(super) fn write(
-    out: &mut dyn Write,
-    explanation: &Explanation<'_>,
-    folding: Folding,
-) -> io::Result<()> {
-    let tree = &explanation.tree;
-    let unlimited = Room { per_root: usize::MAX, in_all: usize::MAX, width: usize::MAX };
-    let view =
-        matches!(folding, Folding::Depth(_)).then(|| View::new(explanation, folding, unlimited));
-    let index = |id: NodeId| tree.len() - 1 - id.index();
-    let node = |id: NodeId| Node {
-        kind: kind(
-            explanation,
-            id,
-            view.as_ref().is_some_and(|view| view.state(id) == State::Folded),
-        ),
-        level: explanation.value(id).into(),
-        children: tree.children(id).map(index).collect(),
-    };
-    let fixpoint = |root: &Root| Fixpoint {
-        level: root.fixpoint.into(),
-        gap: Number(tree.gap(root).unwrap_or(0.0)),
-    };
+impl Document for Proof {
+    fn fields<F: Fields>(&self, fields: &mut F, style: Style) -> Result<(), F::Error> {
+        let tree = &self.tree;
+        let unlimited = Room { per_root: usize::MAX, in_all: usize::MAX, width: usize::MAX };
+        let view = style.folding.depth().map(|_| View::new(self, style.folding, unlimited));
+        let is_folded = |id| view.as_ref().is_some_and(|view| view.state(id) == State::Folded);
+        let node = |id: NodeId| Node {
+            kind: kind(self, id, is_folded(id)),
+            level: self.value(id).into(),
+            children: self.node(id).children().map(|child| child.index()).collect(),
+        };
+        let fixpoint = |root: &Root| Fixpoint {
+            level: root.fixpoint.into(),
+            gap: Number(tree.gap(root).unwrap_or(0.0)),
+        };
 
-    write!(out, "{{\"format\": \"{FORMAT}\"")?;
-    json::field(
-        out,
-        "roots",
-        Some(tree.roots.iter().map(|root| index(root.node)).collect::<Vec<_>>()),
-    )?;
-    out.write_all(b",\n")?;
-    json::list(out, "nodes", tree.len(), |at| node(NodeId::new(tree.len() - 1 - at)))?;
-    out.write_all(b",\n")?;
-    json::list(out, "fixpoint", tree.roots.len(), |at| fixpoint(&tree.roots[at]))?;
-    json::field(out, "cut", tree.cut.map(|cut| cut.to_string()))?;
-    json::field(out, "left_out", Some(explanation.left_out).filter(|&count| count > 0))?;
-    json::field(out, "stopped", explanation.stop.as_ref().map(ToString::to_string))?;
-    if let Some(why_not) = &explanation.why_not {
-        out.write_all(b",\n")?;
-        let lines = why_not::outline(explanation.program, why_not);
-        json::list(out, "why_not", lines.len(), |at| &lines[at])?;
+        fields.field("format", FORMAT)?;
+        fields.field("roots", self.roots().map(|root| root.index()).collect::<Vec<_>>())?;
+        fields.list("nodes", tree.len(), |at| node(NodeId::new(tree.len() - 1 - at)))?;
+        fields.list("fixpoint", tree.roots.len(), |at| fixpoint(&tree.roots[at]))?;
+        fields.optional("cut", tree.cut.map(|cut| cut.to_string()))?;
+        fields.optional("left_out", (self.left_out > 0).then_some(self.left_out))?;
+        fields.optional("stopped", self.stop.as_ref().map(ToString::to_string))?;
+        fields.optional("underflow", self.underflows().then_some(TOO_SMALL))?;
+        match self.outline(style) {
+            Some(lines) => fields.list("why_not", lines.len(), |at| &lines[at]),
+            None => Ok(()),
+        }
     }
-    out.write_all(b"}\n")
 }
+serialize_as_document!(Proof);

@@ -8,59 +8,46 @@ mod view;
 mod words;
 
 use std::io::{self, Write};
-use std::ops::Deref;
 
-use super::Style;
-use crate::explain::Explained;
-use crate::program::Program;
+use super::json::write_document;
+use super::{Format, Render, Style, unsupported};
+use crate::results::Proof;
 
-/// An explained goal, with the program that gives its nodes their words.
-#[derive(Clone, Copy)]
-struct Explanation<'a> {
-    program: &'a Program,
-    explained: &'a Explained,
-}
-
-impl Deref for Explanation<'_> {
-    type Target = Explained;
-
-    fn deref(&self) -> &Explained {
-        self.explained
+impl Render for Proof {
+    fn render(&self, out: &mut dyn Write, format: Format, style: Style) -> io::Result<()> {
+        match format {
+            Format::Text => text::write(out, self, style),
+            Format::Dot => dot::write(out, self, style),
+            Format::Json => write_document(out, self, style),
+            Format::Html => html::write(out, self, style),
+            Format::Csv => unsupported("a proof", format),
+        }
     }
 }
 
-/// How much of a proof is on display.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) enum Folding {
-    /// As much as the format shows well.
-    #[default]
-    Automatic,
-    /// `--depth N`: the derivations of goals up to this many levels from a root, itself level 1.
-    Depth(usize),
-    /// `--depth all`.
-    Unfolded,
-}
-
+/// The ways to write a [`Proof`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Format {
-    Text(Style),
+#[non_exhaustive]
+pub enum ProofFormat {
+    /// An argument to read. A large one is folded, and says so.
+    Text,
+    /// A picture for Graphviz, folded likewise.
     Dot,
+    /// Every node, in the format `dubito-proof/1`.
     Json,
+    /// An interactive page in one file.
     Html,
 }
 
-pub(crate) fn write(
-    out: &mut dyn Write,
-    program: &Program,
-    explained: &Explained,
-    folding: Folding,
-    format: Format,
-) -> io::Result<()> {
-    let explanation = &Explanation { program, explained };
-    match format {
-        Format::Text(style) => text::write(out, explanation, folding, style),
-        Format::Dot => dot::write(out, explanation, folding),
-        Format::Json => json::write(out, explanation, folding),
-        Format::Html => html::write(out, explanation, folding),
+impl Proof {
+    /// Writes the proof in the default style. Only `out` can make this fail.
+    pub fn write(&self, mut out: impl Write, format: ProofFormat) -> io::Result<()> {
+        let format = match format {
+            ProofFormat::Text => Format::Text,
+            ProofFormat::Dot => Format::Dot,
+            ProofFormat::Json => Format::Json,
+            ProofFormat::Html => Format::Html,
+        };
+        self.render(&mut out, format, Style::new())
     }
 }

@@ -6,12 +6,13 @@ use std::io::{self, Write};
 use hashbrown::{HashMap, HashSet};
 
 use super::view::{Room, State, View};
-use super::{Explanation, Folding};
 use crate::proof::{Bounds, NodeId, Shape, Step};
+use crate::render::Format;
 use crate::render::escape;
 use crate::render::number::{self, count};
 use crate::render::style::{Style, Tone};
-use crate::render::why_not::{self, Kind};
+use crate::render::{WhyNotKind, WhyNotLine};
+use crate::results::Proof;
 
 const ROOM: Room = Room { per_root: 100, in_all: 600, width: 8 };
 
@@ -38,7 +39,7 @@ enum Task {
 }
 
 struct Writer<'a> {
-    explanation: &'a Explanation<'a>,
+    proof: &'a Proof,
     view: View<'a>,
     deepest_level: usize,
     lines: Vec<Line>,
@@ -47,42 +48,36 @@ struct Writer<'a> {
     is_folded: bool,
 }
 
-pub(super) fn write(
-    out: &mut dyn Write,
-    explanation: &Explanation<'_>,
-    folding: Folding,
-    style: Style,
-) -> io::Result<()> {
-    let mut remarks = explanation.remarks();
-    let lines = if let Some(why_not) = &explanation.why_not {
-        why_not::outline(explanation.program, why_not).into_iter().map(Line::from).collect()
+pub(super) fn write(out: &mut dyn Write, proof: &Proof, style: Style) -> io::Result<()> {
+    let mut remarks = proof.remarks();
+    let lines = if let Some(outline) = proof.outline(style) {
+        outline.into_iter().map(Line::from).collect()
     } else {
-        let (lines, proved, postponed, is_folded) = Default::default();
-        let view = View::new(explanation, folding, ROOM);
-        let deepest_level = if let Folding::Depth(depth) = folding { depth } else { usize::MAX };
-        let mut writer =
-            Writer { explanation, view, deepest_level, lines, proved, postponed, is_folded };
+        let mut writer = Writer {
+            proof,
+            view: View::new(proof, style.folding, ROOM),
+            deepest_level: style.folding.depth().unwrap_or(usize::MAX),
+            lines: Vec::new(),
+            proved: HashSet::new(),
+            postponed: VecDeque::new(),
+            is_folded: false,
+        };
         writer.roots();
-        remarks.extend(writer.is_folded.then(|| {
-            let size = count(explanation.tree.len(), "node");
-            format!("Folded: the proof has {size}. See more with `--depth N`, `--depth all` or `--format html`.")
-        }));
+        remarks.extend(writer.is_folded.then(|| proof.folded(Format::Text, style)));
         writer.lines
     };
     draw(out, &lines, style)?;
     out.write_all(if remarks.is_empty() || lines.is_empty() { b"" } else { b"\n" })?;
-    remarks.iter().try_for_each(|remark| {
-        writeln!(out, "{}", style.paint(Tone::Caution, escape::terminal(remark)))
-    })
+    remarks.iter().try_for_each(|remark| style.caution(out, remark))
 }
 
-impl From<why_not::Line> for Line {
-    fn from(why_not::Line { depth, kind, text }: why_not::Line) -> Self {
+impl From<WhyNotLine> for Line {
+    fn from(WhyNotLine { depth, kind, text, .. }: WhyNotLine) -> Self {
         let tone = match kind {
-            Kind::Goal => Tone::Strong,
-            Kind::Rule => Tone::Plain,
-            Kind::Cause => Tone::Bad,
-            Kind::Note => Tone::Accent,
+            WhyNotKind::Goal => Tone::Strong,
+            WhyNotKind::Rule => Tone::Plain,
+            WhyNotKind::Cause => Tone::Bad,
+            WhyNotKind::Note => Tone::Accent,
         };
         Self { depth, parts: vec![(tone, text)], ..Self::default() }
     }
@@ -90,14 +85,14 @@ impl From<why_not::Line> for Line {
 
 impl Writer<'_> {
     fn roots(&mut self) {
-        let explanation = self.explanation;
-        for (rank, root) in (1..).zip(&explanation.tree.roots) {
+        let proof = self.proof;
+        for (rank, root) in (1..).zip(&proof.tree.roots) {
             let first = self.lines.len();
             self.section(root.node, 1);
-            if matches!(explanation.shape, Shape::Top(_)) {
+            if matches!(proof.shape, Shape::Top(_)) {
                 self.lines[first].parts.insert(0, (Tone::Accent, format!("#{rank}")));
             }
-            if let Some(gap) = explanation.gap(root) {
+            if let Some(gap) = proof.gap(root) {
                 let line =
                     Line { is_detail: true, parts: vec![(Tone::Caution, gap)], ..Line::default() };
                 self.lines.insert(first + 1, line);
@@ -140,66 +135,69 @@ impl Writer<'_> {
     }
 
     fn literal(&mut self, id: NodeId, level: usize, depth: usize) -> Vec<Task> {
-        let explanation = self.explanation;
+        let proof = self.proof;
+        let value = (Tone::Plain, number::confidence(proof.value(id)).to_string());
         let mut line =
-            Line { depth, parts: vec![(Tone::Strong, explanation.title(id))], ..Line::default() };
+            Line { depth, parts: vec![(Tone::Strong, proof.title(id))], ..Line::default() };
+        let below = match proof.step(id) {
+            Step::Goal { .. } => {
+                line.parts.push(value);
+                self.goal(id, level, &mut line)
+            }
+            Step::Not => {
+                line.parts.push(value);
+                proof.tree.children(id).map(|goal| Task::Literal(goal, level)).collect()
+            }
+            Step::Comparison { .. } => {
+                line.parts.push((Tone::Faint, "holds".to_owned()));
+                Vec::new()
+            }
+            Step::Rule { .. } => return self.derivation(id, level, None, depth),
+        };
+        self.lines.push(line);
+        self.detail(depth, proof.calculation(id).filter(|_| !below.is_empty()));
+        below
+    }
+
+    /// Completes the line of a goal, and returns its derivations if they are shown beneath it.
+    fn goal(&mut self, id: NodeId, level: usize, line: &mut Line) -> Vec<Task> {
+        let proof = self.proof;
         let mut say = |tone: Tone, text: String| line.parts.push((tone, text));
-        if matches!(explanation.step(id), Step::Comparison { .. }) {
-            say(Tone::Faint, "holds".to_owned());
-            self.lines.push(line);
-            return Vec::new();
-        }
-        say(Tone::Plain, number::confidence(explanation.value(id)).to_string());
-        let mut below = Vec::new();
-        if let Some(aside) = explanation.aside(id) {
+        if let Some(aside) = proof.aside(id) {
             say(Tone::Faint, aside);
         }
-        if *explanation.step(id) == Step::Not {
-            below.extend(explanation.tree.children(id).map(|goal| Task::Literal(goal, level)));
-        } else if let Some(fact) = explanation.sole_fact(id) {
-            say(Tone::Faint, explanation.citation(fact));
-        } else if explanation.tree.children(id).next().is_none()
-            && explanation.prunings(id).is_empty()
-        {
+        if let Some(fact) = proof.sole_fact(id) {
+            say(Tone::Faint, proof.citation(fact));
+        } else if proof.tree.children(id).next().is_none() && proof.prunings(id).is_empty() {
             say(Tone::Faint, "no derivation".to_owned());
         } else if self.proved.contains(&id) {
             line.refers_to = Some(id);
         } else if self.view.state(id) == State::EarlierRound {
             say(Tone::Caution, "(round the cycle again)".to_owned());
         } else if self.view.state(id) != State::Open || level > self.deepest_level {
-            say(
-                Tone::Caution,
-                format!("(folded: {})", count(explanation.tree.children(id).count(), "derivation")),
-            );
+            let derivations = count(proof.tree.children(id).count(), "derivation");
+            say(Tone::Caution, format!("(folded: {derivations})"));
             self.is_folded = true;
-        } else if depth >= DEEPEST {
+        } else if line.depth >= DEEPEST {
             line.refers_to = Some(id);
             self.postponed.push_back((id, level));
         } else {
             line.proves = Some(id);
             self.proved.insert(id);
-            below = self.derivations(id, level);
+            return self.derivations(id, level);
         }
-        self.lines.push(line);
-        self.detail(depth, explanation.calculation(id).filter(|_| !below.is_empty()));
-        below
+        Vec::new()
     }
 
     fn derivations(&mut self, goal: NodeId, level: usize) -> Vec<Task> {
-        let (explanation, (shown, hidden)) = (self.explanation, self.view.derivations(goal));
+        let (proof, (shown, hidden)) = (self.proof, self.view.derivations(goal));
         let has_rivals = shown.len() + hidden > 1;
         let task = |(rule, bounds): (NodeId, Bounds)| {
-            Task::Derivation(
-                rule,
-                level,
-                has_rivals.then(|| (bounds, explanation.role(goal, bounds))),
-            )
+            Task::Derivation(rule, level, has_rivals.then(|| (bounds, proof.role(goal, bounds))))
         };
         let mut tasks: Vec<Task> = shown.into_iter().map(task).collect();
-        let (pruned, width) = (explanation.prunings(goal), self.view.width());
-        tasks.extend(
-            pruned.iter().take(width).map(|pruning| Task::Remark(explanation.pruning(pruning))),
-        );
+        let (pruned, width) = (proof.prunings(goal), self.view.width());
+        tasks.extend(pruned.iter().take(width).map(|pruning| Task::Remark(proof.pruning(pruning))));
         for (more, noun) in
             [(hidden, "more derivation"), (pruned.len().saturating_sub(width), "more pruning")]
         {
@@ -218,10 +216,9 @@ impl Writer<'_> {
         role: Option<(Bounds, String)>,
         depth: usize,
     ) -> Vec<Task> {
-        let explanation = self.explanation;
-        let Step::Rule { source, ref bindings } = *explanation.step(id) else { return Vec::new() };
-        let mut parts =
-            vec![(Tone::Faint, explanation.citation(source)), (Tone::Plain, explanation.title(id))];
+        let proof = self.proof;
+        let Some((source, bindings)) = proof.instance(id) else { return Vec::new() };
+        let mut parts = vec![(Tone::Faint, proof.citation(source)), (Tone::Plain, proof.title(id))];
         if let Some((bounds, role)) = role {
             parts.push((
                 if bounds.is_empty() { Tone::Faint } else { Tone::Accent },
@@ -231,11 +228,10 @@ impl Writer<'_> {
         self.lines.push(Line { depth, parts, ..Line::default() });
         self.detail(
             depth,
-            (!bindings.is_empty())
-                .then(|| format!("where {}", explanation.bindings(source, bindings))),
+            (!bindings.is_empty()).then(|| format!("where {}", proof.bindings(source, bindings))),
         );
-        self.detail(depth, explanation.calculation(id));
-        explanation.tree.children(id).map(|literal| Task::Literal(literal, level + 1)).collect()
+        self.detail(depth, proof.calculation(id));
+        proof.tree.children(id).map(|literal| Task::Literal(literal, level + 1)).collect()
     }
 }
 
@@ -280,7 +276,7 @@ fn draw(out: &mut dyn Write, lines: &[Line], style: Style) -> io::Result<()> {
                 out,
                 "{}{}",
                 if position > 0 { "  " } else { "" },
-                style.paint(*tone, escape::terminal(text))
+                style.paint(*tone, escape::printable(text))
             )?;
         }
         if let Some(&(number, anchor)) = line.refers_to.and_then(|id| anchors.get(&id)) {

@@ -4,8 +4,9 @@ use std::collections::VecDeque;
 
 use hashbrown::HashSet;
 
-use super::{Explanation, Folding};
-use crate::proof::{Bounds, NodeId, Shape, Step};
+use crate::proof::{Bounds, NodeId, Shape};
+use crate::render::Folding;
+use crate::results::Proof;
 
 /// How much a format shows well, in nodes.
 #[derive(Clone, Copy)]
@@ -28,26 +29,26 @@ pub(super) enum State {
 }
 
 pub(super) struct View<'a> {
-    explanation: &'a Explanation<'a>,
+    proof: &'a Proof,
     states: Vec<State>,
     width: usize,
 }
 
 impl<'a> View<'a> {
     /// Opens goals breadth first, so that what is folded is what lies deepest.
-    pub(super) fn new(explanation: &'a Explanation<'a>, folding: Folding, room: Room) -> Self {
-        let tree = &explanation.tree;
+    pub(super) fn new(proof: &'a Proof, folding: Folding, room: Room) -> Self {
+        let tree = &proof.tree;
         let is_small = tree.len() <= room.per_root;
         let width =
             if folding == Folding::Automatic && !is_small { room.width } else { usize::MAX };
-        let mut view = Self { explanation, states: vec![State::Unseen; tree.len()], width };
+        let mut view = Self { proof, states: vec![State::Unseen; tree.len()], width };
         let roots: Vec<NodeId> = tree.roots.iter().map(|root| root.node).collect();
         match folding {
             Folding::Depth(depth) => _ = view.open(&roots, depth, usize::MAX, false),
             Folding::Unfolded => _ = view.open(&roots, usize::MAX, usize::MAX, false),
             Folding::Automatic => {
                 let (mut left, skip_rounds) =
-                    (room.in_all, !matches!(explanation.shape, Shape::Rounds(_)));
+                    (room.in_all, !matches!(proof.shape, Shape::Rounds(_)));
                 for root in roots {
                     left = left.saturating_sub(view.open(
                         &[root],
@@ -63,12 +64,12 @@ impl<'a> View<'a> {
 
     /// Returns how many nodes came into view.
     fn open(&mut self, roots: &[NodeId], depth: usize, room: usize, skip_rounds: bool) -> usize {
-        let (explanation, tree) = (self.explanation, &self.explanation.tree);
+        let (proof, tree) = (self.proof, &self.proof.tree);
         let mut queue: VecDeque<_> = roots.iter().map(|&root| (root, 1)).collect();
         let (mut used, mut unrolled) = (0, HashSet::new());
         while let Some((goal, level)) = queue.pop_front() {
-            let Step::Goal { atom, round, pruned } = explanation.step(goal) else { continue };
-            let is_leaf = explanation.sole_fact(goal).is_some()
+            let Some((atom, round, pruned)) = proof.as_goal(goal) else { continue };
+            let is_leaf = proof.sole_fact(goal).is_some()
                 || tree.children(goal).next().is_none() && pruned.is_empty();
             if self.states[goal.index()] == State::Open {
                 continue;
@@ -84,11 +85,7 @@ impl<'a> View<'a> {
                 for literal in
                     self.derivations(goal).0.into_iter().flat_map(|(rule, _)| tree.children(rule))
                 {
-                    let is_negation = *explanation.step(literal) == Step::Not;
-                    queue.push_back((
-                        tree.children(literal).next().filter(|_| is_negation).unwrap_or(literal),
-                        level + 1,
-                    ));
+                    queue.extend(proof.goal_beneath(literal).map(|goal| (goal, level + 1)));
                     used += 1;
                 }
                 used += tree.children(goal).take(self.width).count();
@@ -109,10 +106,10 @@ impl<'a> View<'a> {
     /// The derivations to show, each with the bounds that it decides, and how many more there are.
     /// Of too many, the strongest deciding ones are shown.
     pub(super) fn derivations(&self, goal: NodeId) -> (Vec<(NodeId, Bounds)>, usize) {
-        let mut all = self.explanation.tree.deciders(self.explanation.program, goal);
+        let mut all = self.proof.tree.deciders(self.proof.program(), goal);
         let hidden = all.len().saturating_sub(self.width);
         if hidden > 0 {
-            let strength = |rule: NodeId| self.explanation.value(rule).belief()[0];
+            let strength = |rule: NodeId| self.proof.value(rule).belief()[0];
             all.sort_by(|a, b| {
                 a.1.is_empty().cmp(&b.1.is_empty()).then(strength(b.0).total_cmp(&strength(a.0)))
             });

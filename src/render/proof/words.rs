@@ -1,10 +1,11 @@
 //! The words for the parts of a proof, which text, pictures and pages share.
 
-use super::Explanation;
 use crate::confidence::{Bound, Confidence, Mode};
-use crate::program::{Rule, Source, Symbol};
+use crate::program::{Atom, Rule, Source, Symbol};
 use crate::proof::{Bounds, NodeId, Pruning, Root, Shape, Step};
-use crate::render::number::{self, count, interval};
+use crate::render::number::{self, TOO_SMALL, count, interval};
+use crate::render::{Advice, Format, Style};
+use crate::results::Proof;
 
 /// How many operands a line of arithmetic spells out.
 const OPERANDS: usize = 6;
@@ -43,9 +44,42 @@ fn arithmetic(operands: &[Confidence], operator: &str, result: Confidence) -> St
     format!("{}; {}", side("belief", Confidence::belief), side("doubt", Confidence::doubt))
 }
 
-impl Explanation<'_> {
+impl Proof {
     pub(super) fn step(&self, id: NodeId) -> &Step {
         &self.tree.node(id).step
+    }
+
+    /// The atom, the round and the prunings of a node that is a goal.
+    pub(super) fn as_goal(&self, id: NodeId) -> Option<(&Atom, Option<u32>, &[Pruning])> {
+        match self.step(id) {
+            Step::Goal { atom, round, pruned } => Some((atom, *round, pruned)),
+            Step::Rule { .. } | Step::Not | Step::Comparison { .. } => None,
+        }
+    }
+
+    /// The clause and the bindings of a node that is a derivation.
+    pub(super) fn instance(&self, id: NodeId) -> Option<(Source, &[Symbol])> {
+        match self.step(id) {
+            Step::Rule { source, bindings } => Some((*source, bindings)),
+            Step::Goal { .. } | Step::Not | Step::Comparison { .. } => None,
+        }
+    }
+
+    /// The goal that a literal of a body rests on.
+    pub(super) fn goal_beneath(&self, literal: NodeId) -> Option<NodeId> {
+        match self.step(literal) {
+            Step::Goal { .. } => Some(literal),
+            Step::Not => self.tree.children(literal).next(),
+            Step::Rule { .. } | Step::Comparison { .. } => None,
+        }
+    }
+
+    /// Whether a node's confidence counts in that of its parent.
+    fn is_operand(&self, id: NodeId) -> bool {
+        match self.step(id) {
+            Step::Goal { .. } | Step::Rule { .. } | Step::Not => true,
+            Step::Comparison { .. } => false,
+        }
     }
 
     pub(super) fn value(&self, id: NodeId) -> Confidence {
@@ -55,13 +89,14 @@ impl Explanation<'_> {
     /// The atom, the clause, the negation or the comparison.
     pub(super) fn title(&self, id: NodeId) -> String {
         match *self.step(id) {
-            Step::Goal { ref atom, .. } => self.program.show_pattern(atom),
-            Step::Rule { source, .. } => self.program.show_clause(source),
+            Step::Goal { ref atom, .. } => self.program().show_pattern(atom),
+            Step::Rule { source, .. } => self.program().show_clause(source),
             Step::Not => {
                 self.tree.children(id).map(|goal| format!("not {}", self.title(goal))).collect()
             }
             Step::Comparison { left, comparator, right } => {
-                let [left, right] = [left, right].map(|symbol| self.program.show_constant(symbol));
+                let [left, right] =
+                    [left, right].map(|symbol| self.program().show_constant(symbol));
                 format!("{left} {} {right}", comparator.symbol())
             }
         }
@@ -69,18 +104,18 @@ impl Explanation<'_> {
 
     /// `rule x.pdl:3`, `fact x.pdl:1` or `row edges.csv:17`
     pub(super) fn citation(&self, source: Source) -> String {
-        let place = self.program.place(source);
+        let place = self.program().place(source);
         let noun = match source {
             Source::Rule(_) => "rule",
-            Source::Fact { .. } if self.program.is_data(place) => "row",
+            Source::Fact { .. } if self.program().is_data(place) => "row",
             Source::Fact { .. } => "fact",
         };
-        format!("{noun} {}", self.program.show_place(place))
+        format!("{noun} {}", self.program().show_place(place))
     }
 
     pub(super) fn rule(&self, source: Source) -> Option<&Rule> {
         match source {
-            Source::Rule(rule) => Some(self.program.rule(rule)),
+            Source::Rule(rule) => Some(self.program().rule(rule)),
             Source::Fact { .. } => None,
         }
     }
@@ -90,38 +125,27 @@ impl Explanation<'_> {
         let pairs =
             self.rule(source).into_iter().flat_map(|rule| rule.variables.iter().zip(bindings));
         pairs
-            .map(|(name, &value)| format!("{name} = {}", self.program.show_constant(value)))
+            .map(|(name, &value)| format!("{name} = {}", self.program().show_constant(value)))
             .collect::<Vec<_>>()
             .join(", ")
     }
 
     /// The one fact that is all there is to a goal. Such a goal is shown as a leaf.
     pub(super) fn sole_fact(&self, goal: NodeId) -> Option<Source> {
-        let mut children = self.tree.children(goal);
-        match (self.step(goal), self.step(children.next()?), children.next()) {
-            (
-                Step::Goal { atom, pruned, .. },
-                &Step::Rule { source: source @ Source::Fact { .. }, .. },
-                None,
-            ) => (pruned.is_empty() && atom.ground_args().is_some()).then_some(source),
-            _ => None,
-        }
+        let ((atom, _, pruned), mut children) = (self.as_goal(goal)?, self.tree.children(goal));
+        let (source, _) = self.instance(children.next()?)?;
+        let is_sole = children.next().is_none() && pruned.is_empty();
+        (is_sole && self.rule(source).is_none() && atom.ground_args().is_some()).then_some(source)
     }
 
     pub(super) fn or_mode(&self, goal: NodeId) -> Option<Mode> {
-        match self.step(goal) {
-            Step::Goal { atom, .. } => Some(self.program.predicate(atom.predicate).or_mode),
-            _ => None,
-        }
+        self.as_goal(goal).map(|(atom, ..)| self.program().predicate(atom.predicate).or_mode)
     }
 
     /// How a node's confidence comes from its children's, unless that is plain.
     pub(super) fn calculation(&self, id: NodeId) -> Option<String> {
-        let conjuncts = self
-            .tree
-            .children(id)
-            .filter(|&child| !matches!(self.step(child), Step::Comparison { .. }));
-        let mut operands: Vec<Confidence> = conjuncts.map(|child| self.value(child)).collect();
+        let counted = self.tree.children(id).filter(|&child| self.is_operand(child));
+        let mut operands: Vec<Confidence> = counted.map(|child| self.value(child)).collect();
         match *self.step(id) {
             Step::Goal { .. } if operands.len() > 1 => {
                 let (mode, number) = (self.or_mode(id)?, number::grouped(operands.len()));
@@ -144,7 +168,7 @@ impl Explanation<'_> {
                 ))
             }
             Step::Not => Some("belief and doubt change places".to_owned()),
-            _ => None,
+            Step::Goal { .. } | Step::Comparison { .. } => None,
         }
     }
 
@@ -158,10 +182,7 @@ impl Explanation<'_> {
     }
 
     pub(super) fn prunings(&self, goal: NodeId) -> &[Pruning] {
-        match self.step(goal) {
-            Step::Goal { pruned, .. } => pruned,
-            _ => &[],
-        }
+        self.as_goal(goal).map_or(&[], |(.., pruned)| pruned)
     }
 
     pub(super) fn pruning(&self, Pruning { source, bindings, ancestor }: &Pruning) -> String {
@@ -173,7 +194,7 @@ impl Explanation<'_> {
         format!(
             "pruned: {}{with} would repeat its ancestor {}",
             self.citation(*source),
-            self.program.show_pattern(ancestor)
+            self.program().show_pattern(ancestor)
         )
     }
 
@@ -186,10 +207,7 @@ impl Explanation<'_> {
     }
 
     fn round(&self, goal: NodeId) -> Option<u32> {
-        match *self.step(goal) {
-            Step::Goal { round, .. } => round,
-            _ => None,
-        }
+        self.as_goal(goal)?.1
     }
 
     /// How a root stands to the engine's answer, where it is not simply that.
@@ -208,6 +226,12 @@ impl Explanation<'_> {
             ),
             _ => format!("This tree is at most {gap} below the limit, which is {answer}."),
         })
+    }
+
+    /// The remark that some of the proof is not on display.
+    pub(super) fn folded(&self, format: Format, style: Style) -> String {
+        let advice = style.advise(" ", Advice::Unfold(format), ".");
+        format!("Folded: the proof has {}.{advice}", count(self.tree.len(), "node"))
     }
 
     /// What a reader should know about the proof as a whole.
@@ -230,6 +254,7 @@ impl Explanation<'_> {
                 self.tree.roots.len()
             ));
         }
+        remarks.extend(self.underflows().then(|| TOO_SMALL.to_owned()));
         remarks.extend(self.tree.cut.as_ref().map(|cut| format!("Cut short: {cut}.")));
         remarks.extend(
             self.stop.as_ref().map(|stop| format!("Incomplete: {stop}, before a proof was built.")),

@@ -18,7 +18,7 @@ use crate::measure::Bench;
 
 #[derive(Parser)]
 struct Args {
-    /// Run only these of: closure, scaling, programs, data, shapes
+    /// Run only these of: closure, scaling, shell, programs, data, shapes
     suites: Vec<String>,
     /// Inputs a fiftieth of the size, to check agreement and not speed
     #[arg(long)]

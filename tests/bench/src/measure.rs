@@ -75,11 +75,27 @@ impl Bench {
     }
 
     pub fn time(&self, program: &Path, args: &[&str]) -> Result<Run> {
+        self.time_with_input(program, args, None)
+    }
+
+    /// Runs `dubito repl` on a program, with `script` as its input.
+    pub fn shell(&self, program: &str, script: &str) -> Result<Run> {
+        self.write("script", script)?;
+        let run = self.time_with_input(&self.dubito, &["repl", program], Some("script"))?;
+        // The shell ends with 0 even if an entry failed.
+        let errors = std::fs::read_to_string(self.path("stderr"))?;
+        ensure!(!errors.contains("error"), "the shell reports {errors}");
+        Ok(run)
+    }
+
+    fn time_with_input(&self, program: &Path, args: &[&str], input: Option<&str>) -> Result<Run> {
         let (mut seconds, mut mebibytes, start) = (f64::INFINITY, 0.0, Instant::now());
         let out = self.path("stdout");
         for _ in 0..if self.quick { 1 } else { RUNS } {
             let mut command = Command::new(program);
-            command.args(args).current_dir(&self.folder).stdin(Stdio::null());
+            let input = input.map(|name| File::open(self.path(name))).transpose()?;
+            command.args(args).current_dir(&self.folder);
+            command.stdin(input.map_or_else(Stdio::null, Stdio::from));
             command.stdout(File::create(&out)?).stderr(File::create(self.path("stderr"))?);
             let began = Instant::now();
             let usage = command.spawn()?.wait4()?;

@@ -10,9 +10,10 @@ use crate::peers::scripts;
 
 type Suite = fn(&Bench) -> Result<()>;
 
-pub const ALL: [(&str, Suite); 5] = [
+pub const ALL: [(&str, Suite); 6] = [
     ("closure", closure),
     ("scaling", scaling),
+    ("shell", shell),
     ("programs", programs),
     ("data", data),
     ("shapes", shapes),
@@ -142,6 +143,28 @@ fn scaling(bench: &Bench) -> Result<()> {
         bench.dubito(&["analyze", "text.pdl"])
     });
     compare("reading 2,000,000 clauses", &large?, "200,000", &small?);
+    Ok(())
+}
+
+/// Each session does what the one before it does, and more. The difference is the time of that.
+fn shell(bench: &Bench) -> Result<()> {
+    heading(&["a session that", "s / MiB", "s more", "over the first query"]);
+    graph_program(bench, "source", [100_000, 1_000_000], LEFT)?;
+    let first = "query path(0, Y) --summary\n";
+    let lookups: String =
+        (0..1000).map(|at| format!("0.5 :: note({at}).\n?- path(0, {}).\n", at + 17)).collect();
+    let loads = bench.shell("source.pdl", "")?;
+    let asks = bench.shell("source.pdl", first)?;
+    let looks_up = bench.shell("source.pdl", &format!("{first}{lookups}"))?;
+    let fresh = bench.dubito(&["query", "source.pdl", "path(0, 18)"])?;
+    ensure!(looks_up.output.contains(&fresh.output), "the shell has another answer");
+    let (query, rest) = (asks.seconds - loads.seconds, looks_up.seconds - asks.seconds);
+    println!("| loads the edges | {loads} | | |");
+    println!("| and asks `path(0, Y)` | {asks} | {query:.3} | |");
+    println!(
+        "| and makes 1,000 lookups, each after an unrelated fact | {looks_up} | {rest:.3} | {:.2} |",
+        rest / query
+    );
     Ok(())
 }
 

@@ -4,7 +4,7 @@
 
 use std::sync::LazyLock;
 
-use dubito::{Options, Program};
+use dubito::{Database, Options, Program};
 
 static PROGRAM: LazyLock<Program> = LazyLock::new(|| {
     Program::parse(include_str!("../../../fixtures/stored/program-1.pdl")).expect("a valid fixture")
@@ -31,7 +31,9 @@ fn claims_are_true(text: &str) -> Option<bool> {
 }
 
 libfuzzer_sys::fuzz_target!(|text: &str| {
-    if dubito::fuzz_certificate(&PROGRAM, text) {
+    let database = Database::new(PROGRAM.clone());
+    let verify = |certificate| database.verify(&certificate, &Options::new());
+    if text.parse().and_then(verify).is_ok_and(|result| result.failure().is_none()) {
         assert_ne!(claims_are_true(text), Some(false));
     }
 });

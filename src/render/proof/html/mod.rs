@@ -4,11 +4,12 @@ use std::io::{self, Write};
 
 use serde::Serialize;
 
-use super::{Explanation, Folding};
 use crate::program::Source;
 use crate::proof::{NodeId, Shape, Step};
-use crate::render::why_not::{self, Kind};
+use crate::render::Style;
+use crate::render::{WhyNotKind, WhyNotLine};
 use crate::render::{escape, number};
+use crate::results::Proof;
 
 const TEMPLATE: &str = include_str!("page.html");
 const STYLE: &str = include_str!("page.css");
@@ -42,10 +43,10 @@ struct Node {
     decides: Vec<u8>,
 }
 
-fn node(explanation: &Explanation<'_>, id: NodeId) -> Node {
-    let (tree, value) = (&explanation.tree, explanation.value(id));
+fn node(proof: &Proof, id: NodeId) -> Node {
+    let (tree, value) = (&proof.tree, proof.value(id));
     let mut node = Node {
-        title: explanation.title(id),
+        title: proof.title(id),
         bounds: Some(value.bounds().map(|bound| bound as f32)),
         figures: Some(
             [value.belief(), value.doubt()].map(|ends| number::interval(ends).to_string()),
@@ -53,35 +54,34 @@ fn node(explanation: &Explanation<'_>, id: NodeId) -> Node {
         children: tree.children(id).map(NodeId::index).collect(),
         ..Node::default()
     };
-    match *explanation.step(id) {
-        Step::Goal { .. } if let Some(fact) = explanation.sole_fact(id) => {
-            (node.kind, node.place, node.children) =
-                ("fact", explanation.citation(fact), Vec::new());
+    match *proof.step(id) {
+        Step::Goal { .. } if let Some(fact) = proof.sole_fact(id) => {
+            (node.kind, node.place, node.children) = ("fact", proof.citation(fact), Vec::new());
         }
         Step::Goal { ref pruned, .. } => {
-            let deciders = tree.deciders(explanation.program, id).into_iter();
+            let deciders = tree.deciders(proof.program(), id).into_iter();
             node.decides =
                 deciders.map(|(_, set)| set.iter().map(|bound| 1 << bound as u8).sum()).collect();
-            (node.kind, node.place) = ("goal", explanation.aside(id).unwrap_or_default());
+            (node.kind, node.place) = ("goal", proof.aside(id).unwrap_or_default());
             node.details.extend(node.children.is_empty().then(|| "no derivation".to_owned()));
-            node.details.extend(pruned.iter().map(|pruning| explanation.pruning(pruning)));
+            node.details.extend(pruned.iter().map(|pruning| proof.pruning(pruning)));
         }
         Step::Rule { source, ref bindings } => {
             node.kind = if matches!(source, Source::Rule(_)) { "rule" } else { "fact" };
-            node.place = explanation.citation(source);
+            node.place = proof.citation(source);
             node.details.extend(
                 (!bindings.is_empty())
-                    .then(|| format!("where {}", explanation.bindings(source, bindings))),
+                    .then(|| format!("where {}", proof.bindings(source, bindings))),
             );
         }
         Step::Not => node.kind = "not",
         Step::Comparison { .. } => (node.kind, node.bounds, node.figures) = ("test", None, None),
     }
-    node.details.extend(explanation.calculation(id));
+    node.details.extend(proof.calculation(id));
     node
 }
 
-fn outline(lines: Vec<why_not::Line>) -> Vec<Node> {
+fn outline(lines: Vec<WhyNotLine>) -> Vec<Node> {
     let (mut nodes, mut ancestors) = (Vec::<Node>::new(), Vec::<usize>::new());
     for (at, line) in lines.into_iter().enumerate() {
         ancestors.truncate(line.depth);
@@ -90,44 +90,35 @@ fn outline(lines: Vec<why_not::Line>) -> Vec<Node> {
         }
         ancestors.push(at);
         let kind = match line.kind {
-            Kind::Goal => "goal",
-            Kind::Rule => "rule",
-            Kind::Cause => "fails",
-            Kind::Note => "note",
+            WhyNotKind::Goal => "goal",
+            WhyNotKind::Rule => "rule",
+            WhyNotKind::Cause => "fails",
+            WhyNotKind::Note => "note",
         };
         nodes.push(Node { kind, title: line.text, ..Node::default() });
     }
     nodes
 }
 
-fn page(explanation: &Explanation<'_>, folding: Folding) -> Page {
-    let depth = if let Folding::Depth(depth) = folding { Some(depth) } else { None };
-    let mut page = Page { remarks: explanation.remarks(), depth, ..Page::default() };
-    if let Some(why_not) = &explanation.why_not {
-        return Page {
-            roots: vec![0],
-            nodes: outline(why_not::outline(explanation.program, why_not)),
-            ..page
-        };
+fn page(proof: &Proof, style: Style) -> Page {
+    let mut page =
+        Page { remarks: proof.remarks(), depth: style.folding.depth(), ..Page::default() };
+    if let Some(lines) = proof.outline(style) {
+        return Page { roots: vec![0], nodes: outline(lines), ..page };
     }
-    page.nodes = explanation.tree.node_ids().map(|id| node(explanation, id)).collect();
-    for (rank, root) in (1..).zip(&explanation.tree.roots) {
-        let rank =
-            matches!(explanation.shape, Shape::Top(_)).then(|| format!("derivation #{rank}"));
-        page.nodes[root.node.index()].details.extend(rank.or_else(|| explanation.gap(root)));
+    page.nodes = proof.tree.node_ids().map(|id| node(proof, id)).collect();
+    for (rank, root) in (1..).zip(&proof.tree.roots) {
+        let rank = matches!(proof.shape, Shape::Top(_)).then(|| format!("derivation #{rank}"));
+        page.nodes[root.node.index()].details.extend(rank.or_else(|| proof.gap(root)));
         page.roots.push(root.node.index());
     }
     page
 }
 
-pub(super) fn write(
-    out: &mut dyn Write,
-    explanation: &Explanation<'_>,
-    folding: Folding,
-) -> io::Result<()> {
+pub(super) fn write(out: &mut dyn Write, proof: &Proof, style: Style) -> io::Result<()> {
     // With no `<` in it, the data cannot end its script element or open a comment.
-    let data = serde_json::to_string(&page(explanation, folding))?.replace('<', "\\u003c");
-    let title = escape::markup(&escape::shorten(&explanation.goal, 300));
+    let data = serde_json::to_string(&page(proof, style))?.replace('<', "\\u003c");
+    let title = escape::markup(&escape::shorten(&proof.goal.to_string(), 300));
     // One pass over the template alone, so that users' text is never taken for a placeholder.
     for (at, piece) in TEMPLATE.split("@@").enumerate() {
         out.write_all(match (at % 2, piece) {

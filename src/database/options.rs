@@ -1,0 +1,57 @@
+//! The settings that one question takes.
+
+use crate::limits::Limits;
+use crate::results::Selection;
+
+/// How a goal is evaluated, and which of its answers are wanted.
+#[derive(Clone, Debug)]
+pub struct Options {
+    pub(super) tolerance: f64,
+    pub(super) limits: Limits,
+    pub(super) selection: Selection,
+    pub(super) effort: u64,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self { tolerance: 1e-9, limits: Limits::new(), selection: Selection::default(), effort: 1 }
+    }
+}
+
+impl Options {
+    /// A tolerance of 1e-9, no limits, and every answer.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Sets how closely the limit of a cycle that feeds itself is to be enclosed. Where that cannot
+    /// be done, the answer's error is larger.
+    #[must_use]
+    pub fn tolerance(self, tolerance: f64) -> Self {
+        Self { tolerance: tolerance.max(0.0), ..self }
+    }
+
+    /// Sets when to give up.
+    #[must_use]
+    pub fn limits(self, limits: Limits) -> Self {
+        Self { limits, ..self }
+    }
+
+    /// Keeps the answers whose lower belief is, or within its error may be, at least this.
+    #[must_use]
+    pub fn min_belief(self, least: f64) -> Self {
+        Self { selection: Selection { min_belief: Some(least), ..self.selection }, ..self }
+    }
+
+    /// Keeps this many answers, highest lower belief first, or this many removals of an impact.
+    #[must_use]
+    pub fn best(self, count: usize) -> Self {
+        Self { selection: Selection { limit: Some(count), ..self.selection }, ..self }
+    }
+
+    /// Lets an impact spend this many times its usual few seconds' work on removals.
+    #[must_use]
+    pub fn effort(self, times: u64) -> Self {
+        Self { effort: times.max(1), ..self }
+    }
+}

@@ -1,0 +1,86 @@
+//! Counts answers and sums their bounds.
+
+use super::{Accuracy, Answers, Shortfall};
+use crate::confidence::Enclosure;
+use crate::limits::Stop;
+
+/// Sums of this many are summed in turn, which keeps rounding small over millions of answers.
+const BLOCK: usize = 4096;
+
+/// The count of some answers and the sum of each bound: the expected number that are true, and
+/// that are false.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Summary {
+    count: usize,
+    sums: [f64; 4],
+    error: f64,
+    tolerance: f64,
+    pub(crate) accuracy: Accuracy,
+    pub(crate) stop: Option<Stop>,
+}
+
+impl Answers {
+    /// Counts and sums the listed answers. That needs no sorting, unless only the best are kept.
+    pub fn summary(&self) -> Summary {
+        let selection = self.setting.selection;
+        let mut summary = Summary {
+            count: 0,
+            sums: [0.0; 4],
+            error: 0.0,
+            tolerance: self.setting.tolerance,
+            accuracy: Accuracy::default(),
+            stop: self.stop().cloned(),
+        };
+        if selection.limit.is_some() {
+            summary.add(self.iter().map(|answer| answer.enclosure));
+            return summary;
+        }
+        for rows in self.parts.iter().map(|part| &part.rows) {
+            for start in (0..rows.len()).step_by(BLOCK) {
+                let block = (start..rows.len().min(start + BLOCK)).map(|row| rows.enclosure(row));
+                summary.add(block.filter(|&value| selection.admits(value)));
+            }
+        }
+        summary
+    }
+}
+
+impl Summary {
+    fn add(&mut self, values: impl Iterator<Item = Enclosure>) {
+        let mut sums = [0.0; 4];
+        for value in values {
+            self.count += 1;
+            sums = std::array::from_fn(|at| sums[at] + value.lower.bounds()[at]);
+            if value.lower != value.upper || value.lower.underflows() {
+                self.error += value.error();
+                self.accuracy = self.accuracy.with(value);
+            }
+        }
+        self.sums = std::array::from_fn(|at| self.sums[at] + sums[at]);
+    }
+
+    /// How many answers there are.
+    pub fn count(&self) -> usize {
+        self.count
+    }
+
+    /// The sums of the lower and of the upper beliefs.
+    pub fn belief(&self) -> [f64; 2] {
+        [self.sums[0], self.sums[1]]
+    }
+
+    /// The sums of the lower and of the upper doubts.
+    pub fn doubt(&self) -> [f64; 2] {
+        [self.sums[2], self.sums[3]]
+    }
+
+    /// The sum of the answers' errors, which bounds the error of each sum.
+    pub fn error(&self) -> f64 {
+        self.error
+    }
+
+    /// Why answers can be missing or less exact than was asked, if they can.
+    pub fn shortfall(&self) -> Option<Shortfall> {
+        self.accuracy.shortfall(self.stop.as_ref(), self.tolerance)
+    }
+}
