@@ -102,7 +102,7 @@ pub(super) fn list(names: &[impl AsRef<str>]) -> String {
     let listed: Vec<_> = names.iter().take(LISTED).map(|name| quoted(name.as_ref())).collect();
     match names.len() {
         0 => "none".to_owned(),
-        ..=LISTED => listed.join(", "),
+        1..=LISTED => listed.join(", "),
         count => format!("{}, and {} more", listed.join(", "), count - LISTED),
     }
 }

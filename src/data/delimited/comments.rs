@@ -32,7 +32,7 @@ impl Mark {
 }
 
 /// The mark of the next line, if it has one.
-#[inline]
+#[inline(always)]
 pub(super) fn mark(rows: &Records<'_>, options: &Options) -> Option<Mark> {
     let is_plain = rows.text.as_bytes().get(rows.at).is_none_or(u8::is_ascii_alphanumeric);
     if is_plain && options.comment.is_none() { None } else { find_mark(rows, options) }

@@ -100,12 +100,38 @@ impl<'t> Records<'t> {
     #[inline]
     pub(super) fn read(&mut self, cells: &mut Vec<Field<'t>>) -> Result<(), Malformed> {
         cells.clear();
-        let bytes = self.text.as_bytes();
-        let [first, second] = match self.separator {
+        let (bytes, [separator, _]) = (self.text.as_bytes(), self.separators());
+        let ends_plain_text = |&byte: &u8| !matches!(byte, b'#'..=b'~') || byte == separator;
+        let mut at = self.at;
+        // Most cells are ASCII with no spaces or quotes, and need none of the rules for those.
+        while let Some(length @ 1..) = bytes[at..].iter().position(ends_plain_text)
+            && let end = bytes[at + length]
+            && (end == separator || end == b'\n')
+            && cells.len() < MOST_COLUMNS
+        {
+            cells.push(Field { text: self.text[at..at + length].into(), at });
+            at += length + 1;
+            if end == b'\n' {
+                (self.at, self.line) = (at, self.line + 1);
+                return Ok(());
+            }
+        }
+        self.read_rest(at, cells)
+    }
+
+    /// The bytes that separate cells.
+    #[inline]
+    fn separators(&self) -> [u8; 2] {
+        match self.separator {
             Separator::Byte(byte) => [byte; 2],
             Separator::Spaces => *b" \t",
             Separator::None => [b'\n'; 2],
-        };
+        }
+    }
+
+    /// Adds the cells of the next record from the byte `at` on, whatever they hold.
+    fn read_rest(&mut self, mut at: usize, cells: &mut Vec<Field<'t>>) -> Result<(), Malformed> {
+        let (bytes, [first, second]) = (self.text.as_bytes(), self.separators());
         let is_run = self.separator == Separator::Spaces;
         let skip_padding = |mut at: usize| {
             while matches!(bytes.get(at), Some(&byte @ (b' ' | b'\t')) if is_run || byte != first) {
@@ -114,7 +140,7 @@ impl<'t> Records<'t> {
             at
         };
         let ends_cell = |byte: u8| byte == first || byte == second || byte == b'\n';
-        let (mut at, mut breaks) = (self.at, 0);
+        let mut breaks = 0;
         loop {
             let start = skip_padding(at);
             if cells.len() == MOST_COLUMNS
