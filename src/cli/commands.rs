@@ -81,7 +81,8 @@ fn explain(args: &args::Explain, job: &mut Job<'_>) -> Result<Status> {
     let goal = job.goal(&args.goal)?;
     let shape = match (args.top, args.rounds) {
         (Some(_), _) if !goal.is_ground() => bail!(Misuse {
-            problem: "`--top` ranks the derivations of one answer, so its goal cannot have variables",
+            problem: "`--top` ranks the derivations of one answer, so its goal cannot have \
+                      variables",
             hint: "`--limit K` explains the K best answers",
         }),
         (Some(count), _) => Shape::Top(count),

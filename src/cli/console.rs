@@ -189,7 +189,8 @@ fn groups(diagnostic: &Diagnostic) -> Vec<Group<'_>> {
         let Some((text, span)) = label.excerpt() else {
             return title.element(Origin::path(file).line(line as usize).char_column(column));
         };
-        // The renderer counts the column itself, so blanks stand in for what was cut. It drops them.
+        // The renderer counts the column itself, so blanks stand in for what was cut. It drops
+        // them.
         let cut = (column - 1).saturating_sub(text[..span.start].chars().count());
         let mark = AnnotationKind::Primary.span(cut + span.start..cut + span.end).label(note);
         let snippet = Snippet::source(" ".repeat(cut) + text).path(file);

@@ -5,7 +5,9 @@ use std::path::Path;
 use std::time::{Duration, Instant};
 
 use anyhow::Result;
-use dubito::{Database, Error, Format, Goal, Limits, Options, Render, Shortfall, Style};
+use dubito::{
+    Database, Error, Format, Goal, Limits, Options, ProgramBuilder, Render, Shortfall, Style,
+};
 
 use super::Status;
 use super::advice::{self, Breadth};
@@ -71,7 +73,7 @@ pub(super) fn with_job(
 
 fn fork_with(
     database: &Database,
-    changes: &dubito::ProgramBuilder,
+    changes: &ProgramBuilder,
     limits: &Limits,
 ) -> Result<Database, Error> {
     let mut fork = database.fork();
@@ -112,8 +114,8 @@ impl Job<'_> {
         Ok(goals)
     }
 
-    pub(super) fn goal(&self, text: &String) -> Result<Goal, Error> {
-        Ok(self.goals(std::slice::from_ref(text))?.remove(0))
+    pub(super) fn goal(&self, text: &str) -> Result<Goal, Error> {
+        Ok(self.goals(&[text.to_owned()])?.remove(0))
     }
 
     pub(super) fn end_phase(&mut self, name: &'static str) {
@@ -161,7 +163,7 @@ impl Job<'_> {
         shortfall: Option<Shortfall>,
     ) -> Result<Status> {
         self.write(result, format, shortfall.as_ref())?;
-        // A list of answers has its verdict before the statistics, and the rest have it after.
+        // The statistics follow the warning for a list of answers, and precede it otherwise.
         let is_list = matches!(self.command, Command::Query(_) | Command::Fixpoint(_));
         if !is_list {
             self.report_statistics();
@@ -170,7 +172,8 @@ impl Job<'_> {
             None | Some(Shortfall::Untried) => {}
             Some(Shortfall::Stopped(stop)) => self.console.stopped(stop),
             Some(error @ Shortfall::Tolerance { .. }) => {
-                let hint = "the true bounds lie within each answer's error; `dubito analyze` names the cycle";
+                let hint = "the true bounds lie within each answer's error; \
+                            `dubito analyze` names the cycle";
                 self.console.warn(&error.to_string(), Some(hint));
             }
             Some(other) => self.console.warn(&other.to_string(), None),

@@ -136,7 +136,8 @@ impl Database {
         self.ask(goals, options, |question| Ok(question.answers()))
     }
 
-    /// The proof of each answer to `goal`, or why there is none. [`Shape::Top`] needs a ground goal.
+    /// The proof of each answer to `goal`, or why there is none. [`Shape::Top`] needs a ground
+    /// goal.
     pub fn explain(
         &mut self,
         goal: &Goal,
@@ -188,8 +189,8 @@ impl Database {
         })
     }
 
-    /// The oracle's answers to `goals`, bottom-up: in the least fixpoint, or after so many `rounds`.
-    /// With no goals it gives every atom that is not false.
+    /// The oracle's answers to `goals`, bottom-up: in the least fixpoint, or after so many
+    /// `rounds`. With no goals it gives every atom that is not false.
     pub fn fixpoint(
         &self,
         goals: &[Goal],

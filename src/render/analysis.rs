@@ -131,7 +131,10 @@ impl Document for Analysis {
             let at = labels.first();
             let (file, line, column) =
                 (at.map(|at| &at.file), at.map(|at| at.line), at.map(|at| at.column));
-            json!({"code": code, "message": message, "hint": hint, "file": file, "line": line, "column": column})
+            json!({
+                "code": code, "message": message, "hint": hint,
+                "file": file, "line": line, "column": column,
+            })
         };
         let (ids, warnings) = (predicates(self), [program.warnings(), self.warnings()].concat());
         fields.list("predicates", ids.len(), |at| item(ids[at]))?;

@@ -173,7 +173,8 @@ impl Parser<'_> {
     pub(super) fn nested_term(&self, parent: &str) -> Diagnostic {
         match parent {
             "evidence" => self.lacking("ProbLog's `evidence` (conditioning)").with_hint(
-                "stating it as a fact is no substitute: that leaves the belief in its causes as it is",
+                "stating it as a fact is no substitute: that leaves the belief in its causes as \
+                 it is",
             ),
             "query" => self
                 .lacking("ProbLog's `query(...)` with a body, a confidence or a nested term")

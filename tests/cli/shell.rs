@@ -1,14 +1,35 @@
 //! `repl`, with a script from a pipe.
 
-use std::io::{BufRead, BufReader, Write};
-use std::process::Stdio;
+use std::io::{BufRead, BufReader, Lines, Write};
+use std::process::{Child, ChildStdout, Stdio};
 
-use crate::support::{Folder, PATHS};
+use crate::support::{Folder, PATHS, Run};
 
 fn beliefs(script: &str) -> (Vec<String>, String) {
     let run = Folder::of(PATHS).feed("repl p.pdl", script).exits(0);
     let rows = run.stdout.lines().filter(|line| line.starts_with("path("));
     (rows.map(|row| row.split_whitespace().nth(2).unwrap().to_owned()).collect(), run.stderr)
+}
+
+/// A shell on `p.pdl` that stays open, so that files can change between its entries.
+struct Session(Child, Lines<BufReader<ChildStdout>>);
+
+impl Session {
+    fn start(folder: &Folder) -> Self {
+        let mut shell = folder.command("repl p.pdl").stdin(Stdio::piped()).spawn().unwrap();
+        let lines = BufReader::new(shell.stdout.take().unwrap()).lines();
+        Self(shell, lines)
+    }
+
+    /// The belief in `path(a, d)` after `entry`.
+    fn belief_after(&mut self, entry: &str) -> String {
+        writeln!(self.0.stdin.as_mut().unwrap(), "{entry}\n?- path(a, d).").unwrap();
+        self.1.nth(1).unwrap().unwrap().split_whitespace().nth(2).unwrap().to_owned()
+    }
+
+    fn errors(self) -> String {
+        Run::new("repl", self.0.wait_with_output().unwrap()).exits(0).stderr
+    }
 }
 
 #[test]
@@ -66,19 +87,13 @@ fn every_command_runs_with_its_flags() {
 #[test]
 fn only_reload_and_reset_read_the_files_again() {
     let folder = Folder::of(PATHS);
-    let mut shell = folder.command("repl p.pdl").stdin(Stdio::piped()).spawn().unwrap();
-    let mut input = shell.stdin.take().unwrap();
-    let mut lines = BufReader::new(shell.stdout.take().unwrap()).lines();
-    let mut ask = |entry: &str| {
-        writeln!(input, "{entry}\n?- path(a, d).").unwrap();
-        lines.nth(1).unwrap().unwrap().split_whitespace().nth(2).unwrap().to_owned()
-    };
+    let mut session = Session::start(&folder);
+    let mut ask = |entry| session.belief_after(entry);
     assert_eq!(ask(""), "0");
     std::fs::write(folder.path("p.pdl"), PATHS.replace("0.8", "1")).unwrap();
     let entries = ["edge(b, d).", "edge(a, d).", "undo", "reload", "reset"];
     assert_eq!(entries.map(&mut ask), ["0.8", "1", "0.8", "1", "0"]);
-    drop(input);
-    assert!(shell.wait().unwrap().success());
+    assert_eq!(session.errors(), "");
 }
 
 #[test]
@@ -119,18 +134,11 @@ fn the_shell_keeps_its_tables_through_other_changes_and_an_undo() {
 #[test]
 fn undo_takes_back_one_addition_at_a_time_and_reads_no_file() {
     let folder = Folder::with(&[("p.pdl", PATHS), ("more.csv", "c,d\n")]);
-    let mut shell = folder.command("repl p.pdl").stdin(Stdio::piped()).spawn().unwrap();
-    let mut input = shell.stdin.take().unwrap();
-    let mut lines = BufReader::new(shell.stdout.take().unwrap()).lines();
-    let mut ask = |entry: &str| {
-        writeln!(input, "{entry}\n?- path(a, d).").unwrap();
-        lines.nth(1).unwrap().unwrap().split_whitespace().nth(2).unwrap().to_owned()
-    };
+    let mut session = Session::start(&folder);
+    let mut ask = |entry| session.belief_after(entry);
     let additions = "#load edge(1, 2) from 'more.csv'. 0.5 :: edge(a, d). 0.6 :: edge(a, d).";
     assert_eq!([additions, "0.7 :: edge(a, d)."].map(&mut ask), ["0.6", "0.7"]);
     std::fs::remove_file(folder.path("more.csv")).unwrap();
     assert_eq!(["undo"; 5].map(&mut ask), ["0.6", "0.5", "0.4", "0", "0"]);
-    drop(input);
-    let errors = String::from_utf8(shell.wait_with_output().unwrap().stderr).unwrap();
-    assert_eq!(errors, "error: there is nothing to undo\n");
+    assert_eq!(session.errors(), "error: there is nothing to undo\n");
 }

@@ -7,14 +7,7 @@ use std::process::{Command, Output, Stdio};
 pub const BINARY: &str = env!("CARGO_BIN_EXE_dubito");
 
 /// A small graph with a cycle. `path(a, c)` has belief 0.4, by way of `b`.
-pub const PATHS: &str = "\
-0.8 :: edge(a, b).
-0.5 :: edge(b, c).
-0.3 :: edge(a, c).
-0.9 :: edge(c, a).
-path(X, Y) :- edge(X, Y).
-path(X, Y) :- path(X, Z), edge(Z, Y).
-";
+pub const PATHS: &str = include_str!("../paths.pdl");
 
 pub struct Folder(tempfile::TempDir);
 

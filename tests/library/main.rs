@@ -8,14 +8,7 @@ mod writing;
 use dubito::{Database, Goal, Options, Program};
 
 /// A small graph with a cycle. `path(a, c)` has belief 0.4, by way of `b`.
-const PATHS: &str = "\
-0.8 :: edge(a, b).
-0.5 :: edge(b, c).
-0.3 :: edge(a, c).
-0.9 :: edge(c, a).
-path(X, Y) :- edge(X, Y).
-path(X, Y) :- path(X, Z), edge(Z, Y).
-";
+const PATHS: &str = include_str!("../paths.pdl");
 
 fn database(text: &str) -> Database {
     Database::new(Program::parse(text).unwrap())
