@@ -39,6 +39,7 @@ impl Answers {
         Self { parts: parts(&goals, scope), setting, goals, scope, order: OnceLock::new() }
     }
 
+    #[inline]
     fn order(&self) -> &[Position] {
         // Sorting runs on the pool, whose threads may come back here, so it must hold no lock.
         self.order.get().unwrap_or_else(|| {
@@ -104,9 +105,8 @@ impl Answers {
     }
 
     pub(crate) fn accuracy(&self) -> Accuracy {
-        let is_plain =
-            |part: &Part| part.rows.is_exact() && !part.rows.confidences().any_underflows();
-        if self.parts.iter().all(is_plain) { Accuracy::default() } else { self.summary().accuracy }
+        let is_exact = self.parts.iter().all(Part::is_exact);
+        if is_exact { Accuracy::default() } else { self.summary().accuracy }
     }
 
     pub(crate) fn largest_arity(&self) -> usize {
@@ -153,11 +153,13 @@ pub struct AnswerRef<'a> {
 
 impl<'a> AnswerRef<'a> {
     /// The name of the predicate.
+    #[inline]
     pub fn predicate(&self) -> &'a str {
         &self.program.predicate(self.predicate).name
     }
 
     /// The text of each argument.
+    #[inline]
     pub fn args(&self) -> impl ExactSizeIterator<Item = &'a str> + use<'a> {
         let symbols = self.program.symbols();
         self.args.iter().map(|&arg| symbols.text(arg))

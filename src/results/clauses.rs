@@ -52,7 +52,7 @@ impl<'a> PredicateRef<'a> {
 
     /// The most negations on a way down from it.
     pub fn stratum(&self) -> usize {
-        self.program.component_of(self.id).stratum as usize
+        self.program.component_of(self.id).stratum
     }
 
     /// Its rules, in the order in which they were added.

@@ -25,6 +25,7 @@ impl Selection {
     /// A product that is the threshold in decimals can fall this share short of it in floats.
     const ROUNDING: f64 = 1e-14;
 
+    #[inline]
     pub(super) fn admits(self, value: Enclosure) -> bool {
         self.min_belief
             .is_none_or(|least| value.upper.belief()[0] >= least * (1.0 - Self::ROUNDING))
@@ -36,6 +37,13 @@ impl Selection {
 pub(super) struct Part {
     pub(super) predicate: PredicateId,
     pub(super) rows: Arc<Rows>,
+}
+
+impl Part {
+    /// Whether no row is approximate or too small to hold.
+    pub(super) fn is_exact(&self) -> bool {
+        self.rows.is_exact() && !self.rows.confidences().any_underflows()
+    }
 }
 
 /// The index of a part, and a row of it.

@@ -32,13 +32,14 @@ impl Answers {
             stop: self.stop().cloned(),
         };
         if selection.limit.is_some() {
-            summary.add(self.iter().map(|answer| answer.enclosure));
+            summary.add(self.iter().map(|answer| answer.enclosure), false);
             return summary;
         }
-        for rows in self.parts.iter().map(|part| &part.rows) {
+        for part in &self.parts {
+            let (rows, is_exact) = (&*part.rows, part.is_exact());
             for start in (0..rows.len()).step_by(BLOCK) {
                 let block = (start..rows.len().min(start + BLOCK)).map(|row| rows.enclosure(row));
-                summary.add(block.filter(|&value| selection.admits(value)));
+                summary.add(block.filter(|&value| selection.admits(value)), is_exact);
             }
         }
         summary
@@ -46,16 +47,18 @@ impl Answers {
 }
 
 impl Summary {
-    fn add(&mut self, values: impl Iterator<Item = Enclosure>) {
-        let mut sums = [0.0; 4];
+    /// Values that are known to be exact are not looked at for errors.
+    fn add(&mut self, values: impl Iterator<Item = Enclosure>, are_exact: bool) {
+        let (mut count, mut sums) = (0, [0.0; 4]);
         for value in values {
-            self.count += 1;
+            count += 1;
             sums = std::array::from_fn(|at| sums[at] + value.lower.bounds()[at]);
-            if value.lower != value.upper || value.lower.underflows() {
+            if !are_exact {
                 self.error += value.error();
                 self.accuracy = self.accuracy.with(value);
             }
         }
+        self.count += count;
         self.sums = std::array::from_fn(|at| self.sums[at] + sums[at]);
     }
 
