@@ -1,7 +1,7 @@
 //! Runs `dubito` beside its peers on generated inputs, checks that they agree, and prints ratios.
 //!
-//! Every figure is a whole process, loading included. The peers that are written in Rust run as
-//! this same executable, under `--peer`.
+//! Every figure but the shell's is a whole process, loading included. The peers that are written in
+//! Rust run as this same executable, under `--peer`.
 
 mod inputs;
 mod measure;

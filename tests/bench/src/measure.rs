@@ -2,7 +2,7 @@
 
 use std::fmt;
 use std::fs::File;
-use std::io::Read;
+use std::io::{BufRead, BufReader, Read, Write};
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 use std::time::Instant;
@@ -75,27 +75,11 @@ impl Bench {
     }
 
     pub fn time(&self, program: &Path, args: &[&str]) -> Result<Run> {
-        self.time_with_input(program, args, None)
-    }
-
-    /// Runs `dubito repl` on a program, with `script` as its input.
-    pub fn shell(&self, program: &str, script: &str) -> Result<Run> {
-        self.write("script", script)?;
-        let run = self.time_with_input(&self.dubito, &["repl", program], Some("script"))?;
-        // The shell ends with 0 even if an entry failed.
-        let errors = std::fs::read_to_string(self.path("stderr"))?;
-        ensure!(!errors.contains("error"), "the shell reports {errors}");
-        Ok(run)
-    }
-
-    fn time_with_input(&self, program: &Path, args: &[&str], input: Option<&str>) -> Result<Run> {
         let (mut seconds, mut mebibytes, start) = (f64::INFINITY, 0.0, Instant::now());
         let out = self.path("stdout");
         for _ in 0..if self.quick { 1 } else { RUNS } {
             let mut command = Command::new(program);
-            let input = input.map(|name| File::open(self.path(name))).transpose()?;
-            command.args(args).current_dir(&self.folder);
-            command.stdin(input.map_or_else(Stdio::null, Stdio::from));
+            command.args(args).current_dir(&self.folder).stdin(Stdio::null());
             command.stdout(File::create(&out)?).stderr(File::create(self.path("stderr"))?);
             let began = Instant::now();
             let usage = command.spawn()?.wait4()?;
@@ -122,6 +106,37 @@ impl Bench {
 
     pub fn dubito(&self, args: &[&str]) -> Result<Run> {
         self.time(&self.dubito, args)
+    }
+
+    /// Feeds `scripts` to one `dubito repl` through a pipe, each once the one before is answered.
+    /// Gives the fewest seconds that each took in several such sessions, and what it printed.
+    pub fn shell<const N: usize>(
+        &self,
+        file: &str,
+        scripts: [&str; N],
+    ) -> Result<[(f64, String); N]> {
+        let mut parts = [(); N].map(|()| (f64::INFINITY, String::new()));
+        for _ in 0..if self.quick { 1 } else { RUNS } {
+            let mut command = Command::new(&self.dubito);
+            command.args(["repl", file]).current_dir(&self.folder);
+            let mut shell = command.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn()?;
+            let (mut input, output) =
+                shell.stdin.take().zip(shell.stdout.take()).context("no pipes")?;
+            let mut lines = BufReader::new(output).lines().map_while(Result::ok);
+            for (script, (seconds, printed)) in scripts.iter().zip(&mut parts) {
+                // The last line of the help marks the end of a script's output.
+                let (script, began) = (format!("{script}help\n"), Instant::now());
+                std::thread::scope(|scope| {
+                    scope.spawn(|| input.write_all(script.as_bytes()));
+                    let answers = lines.by_ref().take_while(|line| !line.starts_with("help, quit"));
+                    *printed = answers.map(|line| line + "\n").collect();
+                });
+                *seconds = seconds.min(began.elapsed().as_secs_f64());
+            }
+            drop(input);
+            ensure!(shell.wait()?.success(), "{command:?} failed");
+        }
+        Ok(parts)
     }
 
     /// Runs a peer that is written in Rust, and checks it against `ours`.

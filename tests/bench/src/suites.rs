@@ -146,25 +146,24 @@ fn scaling(bench: &Bench) -> Result<()> {
     Ok(())
 }
 
-/// Each session does what the one before it does, and more. The difference is the time of that.
 fn shell(bench: &Bench) -> Result<()> {
-    heading(&["a session that", "s / MiB", "s more", "over the first query"]);
+    const LOOKUPS: usize = 1000;
+    heading(&["in one shell", "s", "the first query before them, s", "time"]);
     graph_program(bench, "source", [100_000, 1_000_000], LEFT)?;
-    let first = "query path(0, Y) --summary\n";
-    let lookups: String =
-        (0..1000).map(|at| format!("0.5 :: note({at}).\n?- path(0, {}).\n", at + 17)).collect();
-    let loads = bench.shell("source.pdl", "")?;
-    let asks = bench.shell("source.pdl", first)?;
-    let looks_up = bench.shell("source.pdl", &format!("{first}{lookups}"))?;
-    let fresh = bench.dubito(&["query", "source.pdl", "path(0, 18)"])?;
-    ensure!(looks_up.output.contains(&fresh.output), "the shell has another answer");
-    let (query, rest) = (asks.seconds - loads.seconds, looks_up.seconds - asks.seconds);
-    println!("| loads the edges | {loads} | | |");
-    println!("| and asks `path(0, Y)` | {asks} | {query:.3} | |");
-    println!(
-        "| and makes 1,000 lookups, each after an unrelated fact | {looks_up} | {rest:.3} | {:.2} |",
-        rest / query
-    );
+    let fresh = bench.dubito(&["query", "source.pdl", &format!("path(0, {LOOKUPS})")])?.output;
+    for (title, fact) in [("a fact of another predicate", "note"), ("an edge out of reach", "edge")]
+    {
+        let lookup = |at| format!("0.5 :: {fact}(x{at}, y{at}).\n?- path(0, {at}).\n");
+        let lookups: String = (1..=LOOKUPS).map(lookup).collect();
+        let [_, (first, _), (rest, printed)] =
+            bench.shell("source.pdl", ["", "query path(0, Y) --summary\n", &lookups])?;
+        let is_right = printed.matches("\npath(0, ").count() == LOOKUPS && printed.contains(&fresh);
+        ensure!(is_right, "the shell has other answers");
+        println!(
+            "| 1,000 lookups, each after {title} | {rest:.3} | {first:.3} | {:.2} |",
+            rest / first
+        );
+    }
     Ok(())
 }
 
