@@ -135,3 +135,29 @@ fn a_likely_typo_comes_first_in_a_why_not() {
     let line = second_line(chain, "p");
     assert!(line.contains("insurd(k) is false; did you mean insured/1?"), "{line}");
 }
+
+#[test]
+fn what_a_why_not_or_a_listing_leaves_out_can_be_asked_for() {
+    // Each atom needs four others, three levels down.
+    let rule = |name: &String| format!("{name} :- {name}a, {name}b, {name}c, {name}d.\n");
+    let below = |names: &Vec<String>| {
+        Some(
+            names
+                .iter()
+                .flat_map(|name| "abcd".chars().map(move |c| format!("{name}{c}")))
+                .collect(),
+        )
+    };
+    let levels = std::iter::successors(Some(vec!["p".to_owned()]), below).take(4);
+    let facts: String = (0..25).map(|n| format!("n({n}). ")).collect();
+    let folder =
+        Folder::of(&(levels.flatten().map(|name| rule(&name)).collect::<String>() + &facts));
+
+    let text = folder.run("explain p.pdl p").exits(0).stdout;
+    let (before, _) = text.split_once(" is false (not followed further; `explain` it").unwrap();
+    let atom = before.rsplit(' ').next().unwrap();
+    folder.run(&format!("explain p.pdl {atom}")).exits(0).prints(&format!("{atom}a is false"));
+
+    folder.feed("repl p.pdl", "list").prints("5 more; `list n/1` shows all");
+    folder.feed("repl p.pdl", "list n/1").prints("n(24).");
+}
