@@ -37,7 +37,7 @@ impl Operator {
         match self {
             Operator::Min => low,
             Operator::Max => high,
-            Operator::Product => max(a * b, min(low, TINY)),
+            Operator::Product => max(a * b, min(b, min(a, TINY))),
             // Rounding up to 1 would turn "nearly full doubt" into false, which no cycle undoes.
             Operator::Either => min(high + low * (1.0 - high), max(high, BELOW_ONE)),
             Operator::Sum if Self::snaps(a, b) => 1.0,

@@ -107,6 +107,11 @@ impl Table {
         self.arity - self.call.key.len()
     }
 
+    #[inline(always)]
+    pub(super) fn is_dense(&self) -> bool {
+        !self.dense.is_empty()
+    }
+
     /// The answer with this one free argument, if the table finds answers by direct indexing.
     #[inline(always)]
     pub(super) fn find_dense(&self, free: Symbol) -> Option<AnswerId> {
@@ -117,7 +122,7 @@ impl Table {
     /// The answer with these free arguments.
     #[inline(always)]
     pub(super) fn find(&self, free: &[Symbol]) -> Option<AnswerId> {
-        if !self.dense.is_empty() {
+        if self.is_dense() {
             return self.find_dense(free[0]);
         }
         let wanted = fingerprint(free);
@@ -148,7 +153,7 @@ impl Table {
     /// Reads the memory that [`find`](Self::find) will read first.
     #[inline(always)]
     pub(super) fn touch(&self, free: &[Symbol]) -> u32 {
-        if !self.dense.is_empty() {
+        if self.is_dense() {
             return self.dense.get(free[0].index()).copied().unwrap_or(ABSENT);
         }
         self.hashed
@@ -205,7 +210,7 @@ impl Table {
                 self.place_dense(entry.fingerprint[0] as usize, entry.answer);
             }
         }
-        if !self.dense.is_empty() {
+        if self.is_dense() {
             self.place_dense(free[0].index(), answer.index() as u32);
             return answer;
         }

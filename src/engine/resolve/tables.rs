@@ -1,8 +1,8 @@
-//! The growing tables of one group, which take the conclusions of joins a batch at a time.
+//! The growing tables of one group, which take the conclusions of joins.
 //!
-//! Whether a conclusion improves its answer is a branch that waits for memory and is hard to
-//! predict, so one by one they would each wait in turn. In a batch, loops without that branch fetch
-//! all the answers first, and their cache misses overlap.
+//! Whether a conclusion improves its answer is a branch that is hard to predict. Once the tables
+//! outgrow the cache it also waits for memory, so conclusions are then taken in batches: loops
+//! without that branch fetch all the answers first, and their cache misses overlap.
 
 use std::hint::black_box;
 
@@ -128,7 +128,7 @@ impl Tables {
         self.batch.heads.push(table);
         self.batch.values.push(value);
         if self.batch.values.len() >= CONCLUSIONS_PER_BATCH {
-            self.take_conclusions();
+            self.take_batch();
         }
     }
 
@@ -142,77 +142,110 @@ impl Tables {
         and_mode: Mode,
     ) {
         let (args, arity) = (matches.rows.all_args(), matches.rows.arity());
-        let is_cached = !self.has_outgrown_cache();
-        matches.rows.confidences().conjoin_each(
+        let (confidences, rows) = (matches.rows.confidences(), matches.iter());
+        if self.has_outgrown_cache() || !self[id].is_dense() {
+            return confidences.conjoin_each(
+                value,
+                and_mode,
+                rows,
+                #[inline(always)]
+                |row, value| {
+                    self.conclude(id, std::iter::once(args[row * arity + column]), value);
+                },
+            );
+        }
+        // In the cache there is nothing to wait for.
+        self.take_conclusions();
+        self.derivations += matches.len() as u64;
+        confidences.conjoin_each(
             value,
             and_mode,
-            matches.iter(),
+            rows,
             #[inline(always)]
             |row, value| {
                 let (free, table) = (args[row * arity + column], &mut self.all[id.index()]);
-                // In the cache there is nothing to wait for, so the commonest cases skip the batch.
-                let answer = is_cached.then(|| table.find_dense(free)).flatten();
+                let answer = table.find_dense(free);
                 match (answer.map(|answer| &mut table.values[answer.index()]), table.or_mode) {
                     (Some(old), Mode::PositiveCorrelation) if !value.improves_on(*old) => {}
                     (Some(old), Mode::Independence) => *old = old.or(value, Mode::Independence),
-                    _ => return self.conclude(id, std::iter::once(free), value),
+                    _ => self.take_one(id, &[free], answer, value),
                 }
-                self.derivations += 1;
             },
         );
     }
 
-    #[inline(never)]
+    /// Takes the conclusions that are waiting in the batch.
+    #[inline(always)]
     pub(super) fn take_conclusions(&mut self) {
-        let has_outgrown_cache = self.has_outgrown_cache();
-        let Self { batch: Conclusions { heads, values, free, found }, all: tables, agenda, .. } =
-            self;
+        if !self.batch.heads.is_empty() {
+            self.take_batch();
+        }
+    }
+
+    #[inline(never)]
+    fn take_batch(&mut self) {
+        let mut batch = std::mem::take(&mut self.batch);
+        let Conclusions { heads, values, free, found } = &mut batch;
         self.derivations += heads.len() as u64;
-        found.clear();
-        if has_outgrown_cache {
+        if self.has_outgrown_cache() {
             let keys = || {
                 let mut rest = &free[..];
-                let tables = heads.iter().map(|table| &tables[table.index()]);
+                let tables = heads.iter().map(|&id| &self[id]);
                 tables
                     .map(move |table| (table, rest.split_off(..table.width()).unwrap_or_default()))
             };
             black_box(keys().fold(0, |any, (table, free)| any ^ table.touch(free)));
             found.extend(keys().map(|(table, free)| table.find(free)));
-            let value = |(table, answer): (&TableId, &Option<AnswerId>)| {
-                let value = tables[table.index()].values.get(answer.map_or(0, AnswerId::index));
+            let value = |(&id, answer): (&TableId, &Option<AnswerId>)| {
+                let value = self[id].values.get(answer.map_or(0, AnswerId::index));
                 value.map_or(0.0, |value| value.belief()[0] + value.doubt()[1])
             };
             black_box(heads.iter().zip(&*found).map(value).sum::<f64>());
         }
         let mut rest = &free[..];
         for (at, (&id, &value)) in heads.iter().zip(&*values).enumerate() {
-            let table = &mut tables[id.index()];
-            let free = rest.split_off(..table.width()).unwrap_or_default();
-            let Some(answer) = found.get(at).copied().flatten().or_else(|| table.find(free)) else {
-                if !value.is_false() {
-                    let answer = table.insert(free, value, self.density);
-                    self.room -= 1;
-                    if table.is_consumed {
-                        agenda.add_answer(id, answer, value);
-                    }
-                }
-                continue;
-            };
-            let old = table.values[answer.index()];
-            if !table.is_consumed {
-                if breaks_exclusion(table.or_mode, old, value) {
-                    self.notices.not_exclusive(table.call.predicate, table.args(answer));
-                }
-                table.values[answer.index()] = old.or(value, table.or_mode);
-            } else if value.improves_on(old) {
-                // A recursion whose conclusions come here is under `or=pc`.
-                let new = old.or(value, Mode::PositiveCorrelation);
-                table.values[answer.index()] = new;
-                agenda.improve(id, answer, old, new);
-            }
+            let free = rest.split_off(..self[id].width()).unwrap_or_default();
+            let answer = found.get(at).copied().flatten().or_else(|| self[id].find(free));
+            self.take_one(id, free, answer, value);
         }
         heads.clear();
         values.clear();
         free.clear();
+        found.clear();
+        self.batch = batch;
+    }
+
+    /// `answer` is the one with these free arguments, if the table has it.
+    #[inline(always)]
+    fn take_one(
+        &mut self,
+        id: TableId,
+        free: &[Symbol],
+        answer: Option<AnswerId>,
+        value: Confidence,
+    ) {
+        let table = &mut self.all[id.index()];
+        let Some(answer) = answer else {
+            if !value.is_false() {
+                let answer = table.insert(free, value, self.density);
+                self.room -= 1;
+                if table.is_consumed {
+                    self.agenda.add_answer(id, answer, value);
+                }
+            }
+            return;
+        };
+        let old = table.values[answer.index()];
+        if !table.is_consumed {
+            if breaks_exclusion(table.or_mode, old, value) {
+                self.notices.not_exclusive(table.call.predicate, table.args(answer));
+            }
+            table.values[answer.index()] = old.or(value, table.or_mode);
+        } else if value.improves_on(old) {
+            // A recursion whose conclusions come here is under `or=pc`.
+            let new = old.or(value, Mode::PositiveCorrelation);
+            table.values[answer.index()] = new;
+            self.agenda.improve(id, answer, old, new);
+        }
     }
 }
