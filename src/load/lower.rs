@@ -57,7 +57,7 @@ pub(super) fn check_variables(
         if !bound {
             restricted = false;
             let is_fact = clause.body.is_empty();
-            diagnostics.add("unsafe-variable", || unbound(name, role, is_fact).at(label()));
+            diagnostics.add("unsafe-variable", || unbound(name, role, count, is_fact).at(label()));
         } else if count == 1 && !name.starts_with('_') {
             diagnostics.add("singleton-variable", || singleton(name).at(label()));
         }
@@ -65,7 +65,7 @@ pub(super) fn check_variables(
     restricted
 }
 
-fn unbound(name: &str, role: Role, is_fact: bool) -> Diagnostic {
+fn unbound(name: &str, role: Role, uses: usize, is_fact: bool) -> Diagnostic {
     let name = shorten(name);
     let message = match is_fact {
         true => format!("`{name}` is a variable, and a fact cannot have one"),
@@ -77,8 +77,9 @@ fn unbound(name: &str, role: Role, is_fact: bool) -> Diagnostic {
         Role::Head if name.starts_with('_') => "for every value, write a rule with a variable here, and bind that to a predicate that lists the values: `p(X) :- value(X).`".to_owned(),
 Role::Head => format!("{quoted}; if it stands for every value, bind it in a body"),
         _ if name == "_" => "a comparison needs a variable that a positive atom binds".to_owned(),
-        Role::Negative => format!("bind `{name}` in a positive atom, or write `_` for any value"),
-        Role::Positive | Role::Comparison => format!("bind `{name}` in a positive atom; {quoted}"),
+        // Each `_` is a value of its own, so it cannot stand for a variable that is repeated.
+Role::Negative if uses == 1 => format!("bind `{name}` in a positive atom, or write `_` for any value"),
+        Role::Positive | Role::Negative | Role::Comparison => format!("bind `{name}` in a positive atom; {quoted}"),
     };
     Diagnostic::error("unsafe-variable", message).with_hint(hint)
 }

@@ -264,3 +264,31 @@ proptest! {
         prop_assert!(!goal.to_string().contains(char::is_control));
     }
 }
+
+#[test]
+fn following_a_hint_gives_the_intended_answer() {
+    let facts = "value(a). value(b). e(a, b).";
+    for (faulty, hint, mended, answers) in [
+        ("p(_).", "`p(X) :- value(X).`", "p(X) :- value(X).", 2),
+        ("p(_Any) :- value(a).", "`p(X) :- value(X).`", "p(X) :- value(a), value(X).", 2),
+        ("p(Bern).", "put it in quotes: \"Bern\"", "p(\"Bern\").", 1),
+        ("p(X).", "bind it in a body", "p(X) :- value(X).", 2),
+        ("p(X) :- value(X), not e(X, Y).", "write `_`", "p(X) :- value(X), not e(X, _).", 1),
+        (
+            "p(a) :- not e(Y, Y).",
+            "bind `Y` in a positive atom;",
+            "p(a) :- value(Y), not e(Y, Y).",
+            1,
+        ),
+        ("p(X) :- e(X, Y).", "write `_` if any value will do", "p(X) :- e(X, _).", 1),
+        ("p(X) :- valeu(X).", "did you mean value/1?", "p(X) :- value(X).", 2),
+    ] {
+        let found = diagnostics(&format!("{facts} {faulty}")).remove(0).hint.unwrap();
+        assert!(found.contains(hint) && !found.contains("\"_"), "{faulty}: {found}");
+        let case = Case::new(format!("{facts} {mended} ?- p(X)."));
+        assert_eq!((case.program.warnings().len(), case.answers().len()), (0, answers), "{mended}");
+    }
+    // Assuming the evidence would give 0.1 for `a`, where conditioning gives 0.36.
+    let found = diagnostics("0.1 :: a. 0.2 :: b. c :- a. c :- b. evidence(c, true).").remove(0);
+    assert!(found.hint.unwrap().contains("unconditional"));
+}
