@@ -2,6 +2,7 @@
 
 use rayon::prelude::*;
 
+use super::level::is_tiny;
 use super::{Confidence, Mode};
 
 /// Widens from one variant to the next when a level arrives that does not fit.
@@ -90,17 +91,15 @@ impl Confidences {
         }
     }
 
-    /// Whether some level [underflows](Confidence::underflows). No branch keeps this from being
-    /// vector code.
+    /// Whether some level [underflows](Confidence::underflows). No loop ends early, so each is vector code.
     pub(crate) fn any_underflows(&self) -> bool {
-        let is_tiny = |x: f64| (x > 0.0) & (x < f64::MIN_POSITIVE);
-        let any =
-            |found: bool, bounds: &[f64]| bounds.iter().fold(found, |found, &x| found | is_tiny(x));
         match self {
             Confidences::Certain(_) => false,
-            Confidences::Points(points) => any(false, points.as_flattened()),
+            Confidences::Points(points) => {
+                points.as_flattened().iter().fold(false, |any, &x| any | is_tiny(x))
+            }
             Confidences::Intervals(levels) => {
-                levels.iter().fold(false, |found, level| any(found, &level.bounds()))
+                levels.iter().fold(false, |any, level| any | level.underflows())
             }
         }
     }

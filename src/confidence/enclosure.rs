@@ -1,5 +1,6 @@
 //! Two levels between which a confidence is known to lie.
 
+use super::level::is_tiny;
 use super::{Confidence, Mode};
 
 /// The true confidence is at least `lower` and at most `upper` in the truth order.
@@ -29,7 +30,8 @@ impl Enclosure {
     }
 
     fn belief_underflows(self) -> bool {
-        self.lower.belief().iter().any(|bound| bound.is_subnormal())
+        let [low, high] = self.lower.belief();
+        is_tiny(low) | is_tiny(high)
     }
 
     /// Bounds that were approached one by one can cross. The true intervals are in order, so each

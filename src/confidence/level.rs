@@ -176,7 +176,7 @@ impl Confidence {
     /// Whether some bound is above 0 but too small for a float to hold its digits.
     #[inline]
     pub(crate) fn underflows(self) -> bool {
-        self.0.iter().any(|bound| bound.is_subnormal())
+        self.0.into_iter().fold(false, |any, bound| any | is_tiny(bound))
     }
 
     /// Whether some bound of `self` is truer than the same bound of `other`.
@@ -195,6 +195,12 @@ impl Confidence {
     pub(crate) fn excess_over(self, other: Self) -> f64 {
         Order::Truth.join(self, other).distance(other)
     }
+}
+
+/// Whether a bound is subnormal. Millions of answers are asked this, so it has no branch.
+#[inline(always)]
+pub(super) fn is_tiny(bound: f64) -> bool {
+    (bound > 0.0) & (bound < f64::MIN_POSITIVE)
 }
 
 /// A bound as a program states it.

@@ -23,6 +23,10 @@ pub(crate) struct AtomId {
     pub(crate) row: u32,
 }
 
+/// Takes a rule, the value of each of its variables, and at the position of each positive literal
+/// the [`AtomId::row`] that it has matched.
+type Report<'r> = &'r mut dyn FnMut(RuleId, &[Symbol], &[u32]);
+
 /// The final confidence of every atom that the solved goals depend on.
 pub(crate) struct Completed<'e> {
     catalog: &'e Catalog,
@@ -73,13 +77,12 @@ impl<'e> Completed<'e> {
         rows.map(move |row| Source::Fact { predicate, row })
     }
 
-    /// Reports each instance of a rule that has this head and no false literal: the rule, the value
-    /// of each variable, and at the position of each positive literal its [`AtomId::row`].
+    /// Reports each instance of a rule that has this head and no false literal.
     pub(crate) fn instances(
         &self,
         atom: AtomId,
         meter: &mut Meter,
-        report: &mut dyn FnMut(RuleId, &[Symbol], &[u32]),
+        report: Report<'_>,
     ) -> Result<(), Stop> {
         let mut join =
             Backward { completed: self, frame: Vec::new(), rows: Vec::new(), meter, report };
@@ -133,7 +136,7 @@ struct Backward<'c, 'r> {
     frame: Vec<Symbol>,
     rows: Vec<u32>,
     meter: &'r mut Meter,
-    report: &'r mut dyn FnMut(RuleId, &[Symbol], &[u32]),
+    report: Report<'r>,
 }
 
 impl<'c> Join<'c, 'c> for Backward<'c, '_> {

@@ -99,7 +99,7 @@ impl Agenda {
     ) {
         batch.clear();
         while batch.is_empty() && (self.queue.len() > 0 || self.start_pass(&value).is_some()) {
-            for _ in 0..(self.queue.len() / self.waiting_per_answer).clamp(1, OVERLAPPING_READS) {
+            for _ in 0..self.batch_size() {
                 let id = self.queue.pop().map(|entry| !(entry as u64));
                 let ids = id.map(|id| {
                     (TableId::new((id >> 32) as usize), AnswerId::new(id as u32 as usize))
@@ -115,6 +115,15 @@ impl Agenda {
                 }
                 is_due
             });
+        }
+    }
+
+    #[inline(always)]
+    fn batch_size(&self) -> usize {
+        match self.queue.len() {
+            // Most queues are short, and this spares them a division.
+            waiting if waiting < 2 * self.waiting_per_answer => 1,
+            waiting => (waiting / self.waiting_per_answer).min(OVERLAPPING_READS),
         }
     }
 

@@ -195,31 +195,36 @@ impl Table {
         let answer = AnswerId::new(self.values.len());
         let (mut given, mut found) = (self.call.key.iter(), free.iter());
         for position in 0..self.arity {
-            self.args.extend(if self.call.bound.contains(position) {
-                given.next()
-            } else {
-                found.next()
-            });
+            let next = if self.call.bound.contains(position) { &mut given } else { &mut found };
+            next.next().into_iter().for_each(|&symbol| self.args.push(symbol));
         }
         self.values.push(value);
-        let entries =
-            |hashed: Vec<Entry>| hashed.into_iter().filter(|entry| entry.answer != ABSENT);
-        if self.dense.is_empty() && free.len() == 1 && self.values.len() >= density.fewest_answers {
-            self.dense = vec![ABSENT; density.symbols.max(1)];
-            for entry in entries(std::mem::take(&mut self.hashed)) {
-                self.place_dense(entry.fingerprint[0] as usize, entry.answer);
-            }
-        }
         if self.is_dense() {
             self.place_dense(free[0].index(), answer.index() as u32);
-            return answer;
+        } else {
+            self.index_sparsely(free, answer, density);
+        }
+        answer
+    }
+
+    /// Finds the newest answer a place in `hashed`, or makes the table dense if it is full enough.
+    #[inline(never)]
+    fn index_sparsely(&mut self, free: &[Symbol], answer: AnswerId, density: Density) {
+        let newest = Entry { fingerprint: fingerprint(free), answer: answer.index() as u32 };
+        let entries =
+            |hashed: Vec<Entry>| hashed.into_iter().filter(|entry| entry.answer != ABSENT);
+        if free.len() == 1 && self.values.len() >= density.fewest_answers {
+            self.dense = vec![ABSENT; density.symbols];
+            for entry in entries(std::mem::take(&mut self.hashed)).chain([newest]) {
+                self.place_dense(entry.fingerprint[0] as usize, entry.answer);
+            }
+            return;
         }
         if 4 * self.values.len() > 3 * self.hashed.len() {
             let larger = vec![VACANT; (2 * self.hashed.len()).max(8)];
             entries(std::mem::replace(&mut self.hashed, larger))
                 .for_each(|entry| self.place(entry));
         }
-        self.place(Entry { fingerprint: fingerprint(free), answer: answer.index() as u32 });
-        answer
+        self.place(newest);
     }
 }
