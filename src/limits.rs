@@ -70,8 +70,8 @@ impl Limits {
         Self { cancellation, shared: None, ..self }
     }
 
-    /// Starts the clock now, and makes all calls that get these limits, or a clone of them, count as
-    /// one piece of work. Setting a limit afterwards undoes this.
+    /// Starts the clock now, and makes all calls that get these limits, or a clone of them, count
+    /// as one piece of work. Setting a limit afterwards undoes this.
     #[must_use]
     pub fn shared(self) -> Self {
         Self { shared: Some(self.start()), ..self }

@@ -1,7 +1,7 @@
 //! Every threshold that was chosen by measuring. None changes what a program means.
 //!
-//! [`Tuning`] decides which technique does a piece of work. The constants after it size batches, and
-//! the allowances at the end say when a search is cut short, which its result then says too.
+//! [`Tuning`] decides which technique does a piece of work. The constants after it size batches,
+//! and the allowances at the end say when a search is cut short, which its result then says too.
 
 use std::time::Duration;
 
@@ -121,8 +121,8 @@ pub(crate) mod allowance {
     pub(crate) const UPDATE: u64 = 20_000;
     /// To close in on one limit, in terms evaluated.
     pub(crate) const LIMIT: u64 = 300_000_000;
-    /// The same for the oracle, in instances. Each cycle that uses it up halves it for the next, down
-    /// to the second figure.
+    /// The same for the oracle, in instances. Each cycle that uses it up halves it for the next,
+    /// down to the second figure.
     pub(crate) const ORACLE_LIMIT: u64 = 20_000_000;
     pub(crate) const LEAST_ORACLE_LIMIT: u64 = 100_000;
     /// For a why-not, in rows tried. It is enough to follow a chain of some hundred thousand atoms.

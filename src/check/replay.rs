@@ -3,7 +3,6 @@
 use hashbrown::{HashMap, HashSet};
 
 use super::Findings;
-
 use crate::confidence::{Confidence, Mode, Order};
 use crate::program::{Atom, GoalAnswers, Literal, Program, Source, Symbol, Term};
 use crate::proof::{NodeId, ProofTree, Step};

@@ -91,7 +91,8 @@ impl Confidences {
         }
     }
 
-    /// Whether some level [underflows](Confidence::underflows). No loop ends early, so each is vector code.
+    /// Whether some level [underflows](Confidence::underflows). No loop ends early, so each is
+    /// vector code.
     pub(crate) fn any_underflows(&self) -> bool {
         match self {
             Confidences::Certain(_) => false,

@@ -17,14 +17,15 @@ impl Enclosure {
         Self { lower: confidence, upper: confidence }
     }
 
-    /// The distance from `lower` within which all four true bounds lie. A belief that is too small to
-    /// hold is not exact.
+    /// The distance from `lower` within which all four true bounds lie. A belief that is too small
+    /// to hold is not exact.
     pub(crate) fn error(self) -> f64 {
         let lost = if self.belief_underflows() { f64::MIN_POSITIVE } else { 0.0 };
         self.lower.distance(self.upper).max(lost)
     }
 
-    /// Whether a bound is too small to hold. The doubt of a limit may tend to 0, so it does not count.
+    /// Whether a bound is too small to hold. The doubt of a limit may tend to 0, so it does not
+    /// count.
     pub(crate) fn underflows(self) -> bool {
         self.belief_underflows() || self.lower == self.upper && self.lower.underflows()
     }

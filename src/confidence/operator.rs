@@ -24,8 +24,9 @@ const SNAP: f64 = 1e-14;
 /// The largest float below 1.
 pub(super) const BELOW_ONE: f64 = 1.0 - f64::EPSILON / 2.0;
 
-/// Stands for every positive number that is smaller still. Were such a number 0, a belief would look
-/// impossible, and no cycle could raise it. Being subnormal, it is told from any that floats hold.
+/// Stands for every positive number that is smaller still. Were such a number 0, a belief would
+/// look impossible, and no cycle could raise it. Being subnormal, it is told from any that floats
+/// hold.
 pub(super) const TINY: f64 = 1e-320;
 
 impl Operator {

@@ -1,7 +1,8 @@
 //! The completed tables by ground atom, and the instances of the clauses that derive one.
 //!
 //! Resolution stores no derivation under `or=pc`. Given an atom, a join from its head backwards
-//! over the final answers finds them all, because resolution has called every atom that one can use.
+//! over the final answers finds them all, because resolution has called every atom that one can
+//! use.
 
 use std::sync::{Arc, OnceLock};
 

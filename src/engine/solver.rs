@@ -170,8 +170,8 @@ impl<'e> Solver<'e> {
         all.report(program)
     }
 
-    /// The completed tables, with all that the derivations of `goals` need. Making the view costs up
-    /// to a pass over the tables that are read.
+    /// The completed tables, with all that the derivations of `goals` need. Making the view costs
+    /// up to a pass over the tables that are read.
     pub(crate) fn completed(&mut self, goals: &[Atom]) -> Result<Completed<'_>, Stop> {
         self.asked.extend(goals.iter().map(|goal| goal.predicate));
         let (catalog, scheduler) = (self.catalog(), &mut self.scheduler);

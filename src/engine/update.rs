@@ -2,8 +2,8 @@
 //!
 //! A changed rule touches every table of the predicates above it. A changed fact is followed upward
 //! table by table. A table is safe from some changed atoms if each rule instance that could use one
-//! of them also needs an atom that is known to be false. Should that atom's own table turn out to be
-//! touched, its readers are looked at in turn.
+//! of them also needs an atom that is known to be false. Should that atom's own table turn out to
+//! be touched, its readers are looked at in turn.
 
 use hashbrown::HashSet;
 

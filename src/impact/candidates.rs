@@ -1,8 +1,9 @@
 //! Finds the clauses and rows whose removal can move a goal, the most promising first.
 //!
 //! A proof tree that reaches the goal's confidence still stands when something outside it is
-//! removed, and removals can only lower a goal unless they lie beneath a negation. So the candidates
-//! are the sources in the tree, and those beneath any negation that could come into play.
+//! removed, and removals can only lower a goal unless they lie beneath a negation. So the
+//! candidates are the sources in the tree, and those beneath any negation that could come into
+//! play.
 
 use std::collections::VecDeque;
 use std::slice;
@@ -25,9 +26,9 @@ pub(super) struct Candidates {
 
 #[derive(Default)]
 pub(super) struct Survey {
-    /// For each source, roughly what part of the goal's confidence passes through it. A goal divides
-    /// its part among its derivations by their strength, and a derivation hands all of its part to
-    /// each conjunct. This only decides what is tried first.
+    /// For each source, roughly what part of the goal's confidence passes through it. A goal
+    /// divides its part among its derivations by their strength, and a derivation hands all of its
+    /// part to each conjunct. This only decides what is tried first.
     parts: HashMap<Source, f64>,
     /// Whether it has the sources of a proof that reaches the goal's confidence.
     has_proof: bool,

@@ -2,7 +2,8 @@
 //! what it changes.
 //!
 //! A wide disjunction keeps its partial results as a balanced tree, so one row among n costs log n.
-//! What a false atom does to the goal is remembered, so all links of a chain together cost one pass.
+//! What a false atom does to the goal is remembered, so all links of a chain together cost one
+//! pass.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -57,7 +58,8 @@ pub(super) struct Propagation {
     values: Vec<Confidence>,
     /// The derivations of each clause or row.
     by_source: HashMap<Source, SmallVec<[TermId; 2]>>,
-    /// The goal's confidence when one disjunction is false, and all that it cannot reach is unchanged.
+    /// The goal's confidence when one disjunction is false, and all that it cannot reach is
+    /// unchanged.
     if_false: HashMap<u32, Confidence>,
 }
 
@@ -172,7 +174,8 @@ impl Propagation {
         Outcomes { before, after, stop: outcome.err() }
     }
 
-    /// The goal's confidence without `source`, and how many terms that took. No value stays changed.
+    /// The goal's confidence without `source`, and how many terms that took. No value stays
+    /// changed.
     fn without(&mut self, source: Source) -> (Confidence, usize) {
         let removed = self.by_source.get(&source).into_iter().flatten();
         let mut pending: BinaryHeap<Reverse<TermId>> = removed.copied().map(Reverse).collect();

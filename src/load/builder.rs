@@ -121,7 +121,8 @@ impl Program {
         ProgramBuilder::new().file(path).build()
     }
 
-    /// A copy with the inputs, removals and modes of `builder`. It shares all that they leave alone.
+    /// A copy with the inputs, removals and modes of `builder`. It shares all that they leave
+    /// alone.
     pub(crate) fn extended(
         &self,
         builder: &ProgramBuilder,

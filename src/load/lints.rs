@@ -109,7 +109,10 @@ fn evidence(program: &Program, id: PredicateId, lints: &mut Diagnostics) {
     let facts = &program.predicate(id).facts;
     let conditions = |fact: &Fact<'_>| {
         let args: Vec<_> = fact.args.iter().map(|&arg| program.symbols().text(arg)).collect();
-        matches!(args[..], [atom] | [atom, "true" | "false"] if program.find_predicate(atom, 0).is_some())
+        match args[..] {
+            [atom] | [atom, "true" | "false"] => program.find_predicate(atom, 0).is_some(),
+            _ => false,
+        }
     };
     if let Some(fact) = facts.iter().find(conditions) {
         let message = "dubito does not have ProbLog's `evidence` (conditioning)";

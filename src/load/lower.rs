@@ -65,6 +65,9 @@ pub(super) fn check_variables(
     restricted
 }
 
+const FOR_EVERY_VALUE: &str = "for every value, write a rule with a variable here, and bind that \
+                               to a predicate that lists the values: `p(X) :- value(X).`";
+
 fn unbound(name: &str, role: Role, uses: usize, is_fact: bool) -> Diagnostic {
     let name = shorten(name);
     let message = match is_fact {
@@ -72,14 +75,15 @@ fn unbound(name: &str, role: Role, uses: usize, is_fact: bool) -> Diagnostic {
         false => format!("the variable `{name}` occurs in no positive atom of the body"),
     };
     let quoted = format!("if `{name}` is a constant, put it in quotes: \"{name}\"");
+    let bind = format!("bind `{name}` in a positive atom");
     let hint = match role {
         // In quotes, a wildcard would be a constant that matches nothing but itself.
-        Role::Head if name.starts_with('_') => "for every value, write a rule with a variable here, and bind that to a predicate that lists the values: `p(X) :- value(X).`".to_owned(),
-Role::Head => format!("{quoted}; if it stands for every value, bind it in a body"),
+        Role::Head if name.starts_with('_') => FOR_EVERY_VALUE.to_owned(),
+        Role::Head => format!("{quoted}; if it stands for every value, bind it in a body"),
         _ if name == "_" => "a comparison needs a variable that a positive atom binds".to_owned(),
         // Each `_` is a value of its own, so it cannot stand for a variable that is repeated.
-Role::Negative if uses == 1 => format!("bind `{name}` in a positive atom, or write `_` for any value"),
-        Role::Positive | Role::Negative | Role::Comparison => format!("bind `{name}` in a positive atom; {quoted}"),
+        Role::Negative if uses == 1 => format!("{bind}, or write `_` for any value"),
+        Role::Positive | Role::Negative | Role::Comparison => format!("{bind}; {quoted}"),
     };
     Diagnostic::error("unsafe-variable", message).with_hint(hint)
 }

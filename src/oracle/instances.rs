@@ -51,7 +51,6 @@ impl<'p> GroundProgram<'p> {
     pub(super) fn new(
         program: &'p Program,
         store: &mut Store,
-
         budget: &Budget,
     ) -> Result<Self, Stop> {
         let mut ground = Self {

@@ -33,7 +33,6 @@ struct Rewriting<'p> {
 pub(super) fn possible_atoms(
     program: &Program,
     goals: &[Atom],
-
     budget: &Budget,
 ) -> Result<Store, Stop> {
     let open = goals.iter().filter(|goal| goal.pattern().all(|arg| arg.is_none()));

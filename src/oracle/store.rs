@@ -149,7 +149,6 @@ pub(super) fn unify(
 /// Finds the substitutions that satisfy some atoms and the comparisons of one rule.
 pub(super) struct Join<'a> {
     pub(super) program: &'a Program,
-
     pub(super) meter: Meter,
 }
 
@@ -196,7 +195,8 @@ impl Join<'_> {
         Ok(())
     }
 
-    /// A comparison passes for now if a side is unbound, or if it orders a number against a non-number.
+    /// A comparison passes for now if a side is unbound, or if it orders a number against a
+    /// non-number.
     fn passes_comparisons(&self, rule: RuleId, bindings: &[Option<Symbol>]) -> bool {
         self.program.rule(rule).body.iter().all(|literal| match *literal {
             Literal::Positive(_) | Literal::Negative(_) => true,

@@ -3,7 +3,6 @@
 use std::cmp::Ordering;
 
 use super::{Symbol, Symbols};
-
 use crate::syntax::Comparator;
 
 impl Comparator {

@@ -54,7 +54,8 @@ impl Program {
         Arc::make_mut(&mut self.statements)
     }
 
-    /// The place for a fact that comes from Rust values: the next line of a file that stands for them.
+    /// The place for a fact that comes from Rust values: the next line of a file that stands for
+    /// them.
     pub(crate) fn next_built_place(&mut self) -> Place {
         let place = match self.last_built {
             Some(last) => Place { line: last.line + 1, ..last },

@@ -163,8 +163,8 @@ impl Program {
         }
     }
 
-    /// Whether a predicate has the rules and modes that it had in `earlier`, of which this program is
-    /// a changed copy.
+    /// Whether a predicate has the rules and modes that it had in `earlier`, of which this program
+    /// is a changed copy.
     pub(crate) fn has_same_rules(&self, earlier: &Self, id: PredicateId) -> bool {
         let (now, before) = (self.predicate(id), earlier.predicate(id));
         let is_same =

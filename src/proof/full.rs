@@ -13,7 +13,6 @@ use crate::confidence::Bounds;
 use crate::derivation::{AtomId, Derivation};
 use crate::limits::{Meter, Stop, unless_spent};
 use crate::program::Atom;
-
 use crate::tuning::allowance;
 
 /// A goal whose derivations are being expanded.

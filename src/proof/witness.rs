@@ -1,4 +1,5 @@
-//! Chooses, for one bound, a best derivation of each atom on a cycle so that none depends on itself.
+//! Chooses, for one bound, a best derivation of each atom on a cycle so that none depends on
+//! itself.
 //!
 //! The final confidences say which derivations are best, but with ties or a certain cycle those can
 //! lean on each other. So the search goes backwards through them from the atom, and accepts one

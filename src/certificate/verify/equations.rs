@@ -164,7 +164,8 @@ impl Solution {
     }
 
     /// A guess is nearly closed, so it takes little work. But where the solution is a tipping
-    /// point, a guess that is one float too true runs away, and only a start from false stops there.
+    /// point, a guess that is one float too true runs away, and only a start from false stops
+    /// there.
     fn solve_cycle(
         &mut self,
         cycle: &mut [Unknown],

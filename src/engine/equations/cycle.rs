@@ -19,7 +19,8 @@ struct Cycle {
 }
 
 impl Equations {
-    /// Gives every unknown its value. A limit is enclosed to within `precision` where that can be done.
+    /// Gives every unknown its value. A limit is enclosed to within `precision` where that can be
+    /// done.
     pub(in crate::engine) fn solve(
         mut self,
         precision: f64,
@@ -89,7 +90,8 @@ impl Equations {
         meter: &mut Meter,
     ) -> Result<(), Stop> {
         let mut ends = [vec![[0.0; 4]; members.len()], vec![[0.0; 4]; members.len()]];
-        // Exact inputs make the two ends one system, and point values the two bounds of an interval.
+        // Exact inputs make the two ends one system, and point values the two bounds of an
+        // interval.
         let mut last: Option<(System, [Vec<f64>; 2])> = None;
         for bound in Bound::ALL {
             for (end, levels) in ends.iter_mut().enumerate() {

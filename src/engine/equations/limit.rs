@@ -9,7 +9,8 @@ use crate::tuning::allowance;
 
 const SWEEPS_PER_ROUND: usize = 16;
 
-/// However small or large the system is, the search makes about this many sweeps before it gives up.
+/// However small or large the system is, the search makes about this many sweeps before it gives
+/// up.
 const SWEEPS: std::ops::RangeInclusive<u64> = 1000..=10_000;
 /// A system smaller than this is cheap enough to enclose nearly as closely as floats allow.
 const SMALL_SYSTEM: usize = 200;

@@ -6,7 +6,6 @@ use super::clause::Clause;
 use crate::engine::call::Positions;
 use crate::engine::relation::Relation;
 use crate::program::{Atom, Literal, PredicateId, Term};
-
 use crate::tuning::{CROSS_PRODUCT_PENALTY, OPEN_CALL_PENALTY};
 
 /// Where the atoms of a predicate are to be found.

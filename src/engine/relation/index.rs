@@ -10,7 +10,6 @@ use rayon::prelude::*;
 use crate::confidence::{Enclosure, Mode};
 use crate::engine::call::Positions;
 use crate::program::{Rows, Symbol};
-
 use crate::tuning::{OVERLAPPING_READS, PARALLEL_ROWS};
 
 /// Some rows of a [`Rows`].

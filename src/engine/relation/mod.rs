@@ -106,7 +106,8 @@ impl Relation {
         self.sorted_rows().len() + self.changes()
     }
 
-    /// The atoms with the constants `key` at the positions `bound`, in the order of their arguments.
+    /// The atoms with the constants `key` at the positions `bound`, in the order of their
+    /// arguments.
     pub(super) fn select(&self, bound: Positions, key: &[Symbol]) -> Matches<'_> {
         let old = self.sorted.select(bound, key);
         let Some(Patch { changed, merged }) = &self.patch else { return old };

@@ -1,4 +1,5 @@
-//! Distinct ground atoms in the order of their arguments, with indexes and statistics made on demand.
+//! Distinct ground atoms in the order of their arguments, with indexes and statistics made on
+//! demand.
 
 use std::sync::{Arc, OnceLock};
 

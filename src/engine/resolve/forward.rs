@@ -1,7 +1,7 @@
 //! The join of resolution, from a call to its answers.
 //!
-//! A literal never waits on the call stack: the join is parked or subscribes to a growing table, and
-//! the group's loop does the rest.
+//! A literal never waits on the call stack: the join is parked or subscribes to a growing table,
+//! and the group's loop does the rest.
 
 use std::hint::black_box;
 

@@ -1,4 +1,5 @@
-//! The loop of resolution: starts new tables, and passes the best answers on to what waits for them.
+//! The loop of resolution: starts new tables, and passes the best answers on to what waits for
+//! them.
 
 use std::hint::black_box;
 
@@ -72,7 +73,8 @@ impl Group<'_> {
 }
 
 impl<'g, 'c: 'g> Forward<'g, 'c> {
-    /// Runs each plan whose head fits `key`. `way` is what a factored call has conjoined on its way.
+    /// Runs each plan whose head fits `key`. `way` is what a factored call has conjoined on its
+    /// way.
     fn resolve(
         &mut self,
         owner: TableId,
