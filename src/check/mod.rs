@@ -7,7 +7,6 @@ mod tests;
 use hashbrown::HashMap;
 
 use self::replay::Proved;
-
 use crate::confidence::{Confidence, Enclosure};
 use crate::diagnostic::Diagnostic;
 use crate::engine::Solver;

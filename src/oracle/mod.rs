@@ -15,7 +15,6 @@ use std::sync::Arc;
 use self::instances::GroundProgram;
 use self::store::Store;
 use self::valuation::{End, Valuation};
-
 use crate::confidence::{Confidence, Enclosure};
 use crate::diagnostic::Diagnostic;
 use crate::limits::{Budget, Stop};

@@ -22,7 +22,6 @@ pub(crate) use self::report::{
     WhyNot,
 };
 use crate::engine::Solver;
-
 use crate::program::Atom;
 
 /// Explains a goal that `solver` has solved in full and found false, or without answers.
@@ -35,7 +34,6 @@ pub(crate) fn explain(solver: &mut Solver<'_>, goal: &Atom, variables: &[String]
     let mut absences = explorer.absences;
     let shown = select::select(program, &mut absences);
     let cut = lookup.was_cut();
-
     let finished =
         shown.iter().try_for_each(|id| finish::complete(solver, &mut absences[id.index()]));
     let unknown_constants = finish::unknown_constants(program, goal);

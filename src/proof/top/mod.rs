@@ -18,7 +18,6 @@ use super::tree::{Cut, NodeId};
 use crate::derivation::{AtomId, Derivation};
 use crate::limits::{Meter, Stop, unless_spent};
 use crate::program::index_type;
-
 use crate::tuning::allowance;
 
 index_type! {

@@ -1,0 +1,73 @@
+//! Holds the imports of `src` to the layers that docs/architecture.md draws.
+
+use std::path::{Path, PathBuf};
+
+/// Each module may import those on earlier lines only.
+const LAYERS: &[&[&str]] = &[
+    &["confidence", "limits", "search", "tuning"],
+    &["diagnostic"],
+    &["syntax"],
+    &["program"],
+    &["data", "engine", "oracle"],
+    &["derivation", "load"],
+    &["proof", "why_not"],
+    &["certificate", "check", "impact"],
+    &["results"],
+    &["database", "render"],
+];
+
+/// The second opinions, and all that they may import.
+const INDEPENDENT: [&str; 2] = ["oracle", "certificate/verify"];
+const SHARED: [&str; 6] = ["confidence", "diagnostic", "limits", "program", "syntax", "tuning"];
+
+fn sources(path: &Path) -> Vec<PathBuf> {
+    match std::fs::read_dir(path) {
+        Ok(entries) => entries.flat_map(|entry| sources(&entry.unwrap().path())).collect(),
+        Err(_) => vec![path.with_extension("rs")],
+    }
+}
+
+/// The modules that the code under `path` names, apart from its own and apart from its tests.
+fn imports(path: &str) -> Vec<(PathBuf, String)> {
+    let files = sources(&Path::new(env!("CARGO_MANIFEST_DIR")).join("src").join(path));
+    let mut found = Vec::new();
+    for file in
+        files.into_iter().filter(|file| file.is_file() && !file.to_string_lossy().contains("tests"))
+    {
+        let text = std::fs::read_to_string(&file).unwrap();
+        let code = text.split("#[cfg(test)]\nmod tests {").next().unwrap();
+        for line in code.lines().filter(|line| !line.trim_start().starts_with("//")) {
+            for rest in line.split("crate::").skip(1) {
+                let name = rest.split(|c: char| !c.is_alphanumeric() && c != '_').next().unwrap();
+                found.extend(
+                    (!path.starts_with(name) || name.is_empty())
+                        .then(|| (file.clone(), name.to_owned())),
+                );
+            }
+        }
+    }
+    found
+}
+
+#[test]
+fn imports_run_one_way() {
+    let mut count = 0;
+    for (at, layer) in LAYERS.iter().enumerate() {
+        for (file, name) in layer.iter().flat_map(|module| imports(module)) {
+            assert!(LAYERS[..at].concat().contains(&&*name), "{file:?} imports `{name}`");
+            count += 1;
+        }
+    }
+    assert!(count > 100);
+}
+
+#[test]
+fn the_second_opinions_share_no_evaluation_with_the_engine() {
+    for path in INDEPENDENT {
+        let imports = imports(path);
+        assert!(!imports.is_empty(), "{path}");
+        for (file, name) in imports {
+            assert!(SHARED.contains(&&*name), "{file:?} imports `{name}`");
+        }
+    }
+}
