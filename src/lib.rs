@@ -51,6 +51,7 @@ mod syntax;
 #[cfg(test)]
 mod testing;
 mod tuning;
+mod verdict;
 mod why_not;
 
 #[cfg(doctest)]
@@ -58,7 +59,6 @@ mod why_not;
 struct LibraryPage;
 
 pub use certificate::Verification;
-pub use check::Verdict;
 pub use confidence::{Confidence, Inconsistency, Mode, Order, UnknownMode};
 pub use database::{Database, Options};
 pub use diagnostic::{Diagnostic, Error, Label, Severity};
@@ -75,3 +75,4 @@ pub use results::{
     Statistics, Summary, WhatIf,
 };
 pub use syntax::{Goal, RawStatement};
+pub use verdict::Verdict;

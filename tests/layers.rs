@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 /// Each module may import those on earlier lines only.
 const LAYERS: &[&[&str]] = &[
-    &["confidence", "limits", "search", "tuning"],
+    &["confidence", "limits", "search", "tuning", "verdict"],
     &["diagnostic"],
     &["syntax"],
     &["program"],
@@ -18,7 +18,8 @@ const LAYERS: &[&[&str]] = &[
 
 /// The second opinions, and all that they may import.
 const INDEPENDENT: [&str; 2] = ["oracle", "certificate/verify"];
-const SHARED: [&str; 6] = ["confidence", "diagnostic", "limits", "program", "syntax", "tuning"];
+const SHARED: [&str; 7] =
+    ["confidence", "diagnostic", "limits", "program", "syntax", "tuning", "verdict"];
 
 fn sources(path: &Path) -> Vec<PathBuf> {
     match std::fs::read_dir(path) {
@@ -38,11 +39,18 @@ fn imports(path: &str) -> Vec<(PathBuf, String)> {
         let code = text.split("#[cfg(test)]\nmod tests {").next().unwrap();
         for line in code.lines().filter(|line| !line.trim_start().starts_with("//")) {
             for rest in line.split("crate::").skip(1) {
-                let name = rest.split(|c: char| !c.is_alphanumeric() && c != '_').next().unwrap();
-                found.extend(
-                    (!path.starts_with(name) || name.is_empty())
-                        .then(|| (file.clone(), name.to_owned())),
-                );
+                // `crate::{a, b}` names several.
+                let list = rest
+                    .strip_prefix('{')
+                    .map(|list| list.split('}').next().unwrap().split(", ").collect());
+                for item in list.unwrap_or(vec![rest]) {
+                    let name =
+                        item.split(|c: char| !c.is_alphanumeric() && c != '_').next().unwrap();
+                    found.extend(
+                        (path.split('/').next() != Some(name))
+                            .then(|| (file.clone(), name.to_owned())),
+                    );
+                }
             }
         }
     }

@@ -3,11 +3,11 @@
 use std::collections::BTreeMap;
 
 use super::*;
-use crate::check::Verdict;
 use crate::confidence::{Enclosure, Mode};
 use crate::limits::Budget;
 use crate::program::Program;
 use crate::testing::{Case, Features, RandomProgram, Rng, TOLERANCE, seeds};
+use crate::verdict::Verdict;
 
 const PATHS: &str = "0.8 :: e(a, b). 0.5 :: e(b, c). 0.3 :: e(a, c). 0.9 :: e(c, a).
     p(X, Y) :- e(X, Y). p(X, Y) :- p(X, Z), e(Z, Y). ?- p(a, c).";

@@ -14,21 +14,10 @@ use crate::limits::{Budget, Stop};
 use crate::oracle;
 use crate::program::{Atom, GoalAnswers, Program};
 use crate::proof::{self, ProofTree, Shape};
+use crate::verdict::Verdict;
 
 /// Two evaluations in different orders can differ by up to this much.
 const ROUNDING: f64 = 1e-10;
-
-/// How a check or a verification came out, from best to worst.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-#[non_exhaustive]
-pub enum Verdict {
-    /// Everything agrees, within the tolerance.
-    Passed,
-    /// Nothing disagrees, but some limit is not known to within the tolerance.
-    Undecided,
-    /// Two results contradict each other.
-    Failed,
-}
 
 /// The cases in which one property fails or is left open.
 #[derive(Clone, Debug, Default)]

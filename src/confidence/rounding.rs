@@ -1,5 +1,6 @@
 //! Conjunction and disjunction that err in a chosen direction, for bounds on a limit.
 
+use super::operator::TINY;
 use super::{Bound, Confidence, Mode, Operator};
 
 /// An operand of `Sum` or `Cut` that is this close to their identity can vanish in the rounding.
@@ -32,6 +33,8 @@ impl Rounding {
             // The cap keeps a doubt that is not full from becoming false.
             Operator::Either if nudged >= 1.0 && !is_belief => result,
             Operator::Either => nudged.max(high),
+            // The true doubt can be anywhere below the one that stands for all so small.
+            Operator::Product if !larger && !is_belief && result <= TINY => 0.0,
             Operator::Product => nudged.clamp(0.0, low),
             Operator::Sum if low < ABSORBED && result < 1.0 => nudged.max(high),
             Operator::Cut if 1.0 - high < ABSORBED && result > 0.0 => nudged.min(low),

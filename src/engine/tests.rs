@@ -3,7 +3,7 @@
 use std::fmt::Write;
 
 use super::Engine;
-use crate::check::{Verdict, check};
+use crate::check::check;
 use crate::confidence::Enclosure;
 use crate::limits::Budget;
 use crate::load::ProgramBuilder;
@@ -11,6 +11,7 @@ use crate::oracle;
 use crate::program::{Program, Source};
 use crate::testing::{Case, Features, RandomProgram, Rng, TOLERANCE, seeds};
 use crate::tuning::Tuning;
+use crate::verdict::Verdict;
 
 fn overlap(a: Enclosure, b: Enclosure) -> bool {
     [a.lower, b.lower]

@@ -10,8 +10,9 @@ use super::number::{self, count};
 use super::style::{Style, Tone};
 use super::{Format, Render, escape, unsupported};
 use crate::certificate::Verification;
-use crate::check::{Findings, Report, Verdict};
+use crate::check::{Findings, Report};
 use crate::results::{Certificate, Check};
+use crate::verdict::Verdict;
 
 /// How many of a certificate's answers the text repeats.
 const SHOWN_ANSWERS: usize = 10;

@@ -6,10 +6,11 @@ use std::str::FromStr;
 use serde::Serialize;
 
 use crate::certificate::{self, Verification};
-use crate::check::{Report, Verdict};
+use crate::check::Report;
 use crate::data;
 use crate::diagnostic::{Diagnostic, Diagnostics, Error};
 use crate::limits::Limits;
+use crate::verdict::Verdict;
 
 /// How the engine, its proof trees and the oracle compare. It displays as a report.
 #[derive(Clone, Debug)]

@@ -6,7 +6,7 @@ use super::ast::{Load, Modes, Setting, Span, Statement, Value};
 use super::lexer::Token;
 use super::parser::{Parsed, Parser};
 use crate::confidence::Mode;
-use crate::diagnostic::{nearest, shorten};
+use crate::diagnostic::{Diagnostic, nearest, shorten};
 
 const DIRECTIVES: [&str; 3] = ["#default", "#include", "#load"];
 
@@ -91,7 +91,7 @@ impl<'t> Parser<'t> {
         Ok(modes)
     }
 
-    fn unknown_mode(&self, word: &str, span: Span) -> crate::Diagnostic {
+    fn unknown_mode(&self, word: &str, span: Span) -> Diagnostic {
         let spellings = || Mode::ALL.into_iter().flat_map(Mode::spellings).copied();
         let all = "the modes are ign, ind, pc, nc and me";
         let hint = match nearest(word, spellings()) {

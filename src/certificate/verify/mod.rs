@@ -23,12 +23,12 @@ use self::enclose::{Outcome, enclose};
 use self::valuations::Valuations;
 use super::format::{Certificate, level};
 use super::normal::normal_program;
-use crate::check::Verdict;
 use crate::confidence::{Confidence, Enclosure};
 use crate::diagnostic::{Diagnostic, Error, shorten};
 use crate::limits::Budget;
 use crate::program::{Atom, Program};
 use crate::syntax::{Goal, GoalTerm};
+use crate::verdict::Verdict;
 
 /// A stated number may differ this much from the one computed, as another order of sums would make
 /// it.
