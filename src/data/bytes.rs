@@ -7,7 +7,7 @@ use std::path::Path;
 use flate2::read::MultiGzDecoder;
 
 use super::signature;
-use super::size::{self, LONGEST_LINE, MIB};
+use super::size::{self, MIB};
 use crate::diagnostic::{Diagnostic, Error, Label};
 use crate::limits::{Budget, StopReason};
 
@@ -19,22 +19,15 @@ const BLOCK: usize = MIB;
 const ALWAYS_UNPACKED: usize = 1024 * MIB;
 const LARGEST_EXPANSION: usize = 100;
 
-/// Whether [`LONGEST_LINE`] applies. A program or a certificate may be one long line.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Lines {
-    Limited,
-    Unlimited,
-}
-
 pub(super) fn unreadable(path: &Path, cause: impl std::fmt::Display) -> Diagnostic {
     Diagnostic::error("unreadable-file", format!("cannot read {}: {cause}", path.display()))
 }
 
 /// The bytes of a file, unpacked if it is gzipped.
-pub(super) fn read(path: &Path, lines: Lines, budget: &Budget) -> Result<Vec<u8>, Error> {
+pub(super) fn read(path: &Path, longest_line: usize, budget: &Budget) -> Result<Vec<u8>, Error> {
     let file = File::open(path).map_err(|cause| unreadable(path, cause))?;
     let size = file.metadata().map_or(0, |metadata| metadata.len() as usize);
-    let reading = Reading { path, lines, budget, packed_size: None };
+    let reading = Reading { path, longest_line, budget, packed_size: None };
     let bytes = reading.drain(file, size)?;
     if !bytes.starts_with(b"\x1f\x8b") {
         return Ok(bytes);
@@ -45,7 +38,7 @@ pub(super) fn read(path: &Path, lines: Lines, budget: &Budget) -> Result<Vec<u8>
 
 struct Reading<'a> {
     path: &'a Path,
-    lines: Lines,
+    longest_line: usize,
     budget: &'a Budget,
     /// The size of the gzip data, if that is what is read.
     packed_size: Option<usize>,
@@ -71,7 +64,7 @@ impl Reading<'_> {
             }
             let block = &bytes[start..];
             let line_end = start + memchr::memchr2(b'\n', b'\r', block).unwrap_or(block.len());
-            if self.lines == Lines::Limited && line_end - line_start > LONGEST_LINE {
+            if line_end - line_start > self.longest_line {
                 return Err(self.long_line(&bytes[..line_start]).into());
             }
             line_start =
@@ -93,7 +86,7 @@ impl Reading<'_> {
         let count = |line_end: u8| memchr::memchr_iter(line_end, before).count();
         let line = count(b'\n').max(count(b'\r')) + 1;
         let label = Label::new(self.path.display().to_string(), line as u32, 1);
-        size::too_long("this line", LONGEST_LINE).at(label)
+        size::too_long("this line", self.longest_line).at(label)
     }
 
     fn check_expansion(&self, unpacked: usize) -> Result<(), Diagnostic> {

@@ -15,6 +15,12 @@ pub(super) enum Column {
     Numbered(usize),
 }
 
+impl Column {
+    pub(super) fn number(&self) -> Option<usize> {
+        if let Column::Numbered(index) = *self { Some(index) } else { None }
+    }
+}
+
 impl fmt::Display for Column {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {

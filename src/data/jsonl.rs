@@ -9,7 +9,6 @@ use serde_json::value::RawValue;
 use super::cell::Cell;
 use super::columns::{Column, Wanted, matches};
 use super::options::Options;
-use super::request::Request;
 use super::sink::Sink;
 use super::size::{self, MOST_COLUMNS};
 use crate::diagnostic::{Diagnostic, Error, Label, shorten};
@@ -61,12 +60,8 @@ pub(super) fn starts(text: &str) -> bool {
     first.starts_with('{') && serde_json::from_str::<IgnoredAny>(first).is_ok()
 }
 
-pub(super) fn read<'a>(
-    request: &'a Request<'a>,
-    options: &'a Options,
-    text: &str,
-) -> Result<Sink<'a>, Error> {
-    let mut sink = Sink::new(request, options);
+pub(super) fn read(sink: &mut Sink<'_>, text: &str) -> Result<(), Error> {
+    let Sink { request, options, .. } = *sink;
     let mut meter = request.budget.meter();
     let mut is_found = vec![false; options.wanted.len()];
     let mut first_row = None;
@@ -76,7 +71,7 @@ pub(super) fn read<'a>(
         if content.trim().is_empty() || options.comment_marker(content.trim_start()).is_some() {
             continue;
         }
-        if let Err((error, span)) = add_row(&mut sink, options, line, content, &mut is_found) {
+        if let Err((error, span)) = add_row(sink, line, content, &mut is_found) {
             let column =
                 content[..content.floor_char_boundary(span.start)].chars().count() as u32 + 1;
             // What is wrong with the first line's shape is wrong with every line's.
@@ -96,11 +91,10 @@ pub(super) fn read<'a>(
             let keys = serde_json::from_str::<Row<'_>>(content).unwrap_or_default().keys;
             let error = wanted.unknown(&keys, "the first line");
             let message = format!("no line of {} has that key: {}", request.name(), error.message);
-            let label = request.label(line).with_excerpt(content, 0..content.len());
-            sink.reject(Diagnostic { message, ..error }, label);
+            sink.reject(Diagnostic { message, ..error }, request.excerpt(line, content));
         }
     }
-    Ok(sink)
+    Ok(())
 }
 
 /// An error, and the bytes of the line that it is about.
@@ -109,11 +103,11 @@ type Failure = (Diagnostic, std::ops::Range<usize>);
 /// Sets `is_found` for each wanted column that the line has.
 fn add_row(
     sink: &mut Sink<'_>,
-    options: &Options,
     line: u32,
     content: &str,
     is_found: &mut [bool],
 ) -> Result<(), Failure> {
+    let options = sink.options;
     let row: Row<'_> = serde_json::from_str(content).map_err(|cause| {
         let at = cause.column().saturating_sub(1);
         let cause = cause.to_string();

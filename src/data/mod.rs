@@ -26,7 +26,6 @@ mod thousands;
 
 use std::path::Path;
 
-use self::bytes::Lines;
 use self::options::{Format, Options};
 pub(crate) use self::request::Request;
 use self::sink::Sink;
@@ -42,7 +41,9 @@ pub(crate) fn load(
     warnings: &mut Diagnostics,
 ) -> Result<Facts, Error> {
     let options = Options::of(request)?;
-    let facts = read_rows(request, &options, warnings)?.finish(symbols, warnings)?;
+    let mut sink = Sink::new(request, &options);
+    read_rows(&mut sink, warnings)?;
+    let facts = sink.finish(symbols, warnings)?;
     if facts.rows().is_empty() {
         let label = request.source.label(request.directive.path_span.clone());
         warnings.push(
@@ -59,19 +60,17 @@ pub(crate) fn read_text(
     budget: &Budget,
 ) -> Result<String, Error> {
     let name = path.display().to_string();
-    decode::text(bytes::read(path, Lines::Unlimited, budget)?, &name, None, budget, warnings)
+    // Either may be one long line.
+    decode::text(bytes::read(path, usize::MAX, budget)?, &name, None, budget, warnings)
 }
 
-fn read_rows<'a>(
-    request: &'a Request<'a>,
-    options: &'a Options,
-    warnings: &mut Diagnostics,
-) -> Result<Sink<'a>, Error> {
+fn read_rows(sink: &mut Sink<'_>, warnings: &mut Diagnostics) -> Result<(), Error> {
+    let Sink { request, options, .. } = *sink;
     if sqlite::is_database(request.path) {
         options.report_ignored(request, Format::Sqlite, warnings);
-        return sqlite::read(request, options);
+        return sqlite::read(sink);
     }
-    let bytes = bytes::read(request.path, Lines::Limited, request.budget)?;
+    let bytes = bytes::read(request.path, size::LONGEST_LINE, request.budget)?;
     let text = decode::text(bytes, &request.name(), options.encoding, request.budget, warnings)?;
     if options.format.is_none() {
         signature::refuse_stand_in(&text, &request.name())?;
@@ -80,15 +79,14 @@ fn read_rows<'a>(
         let cause = "`table=` needs a SQLite database, and this is none";
         return Err(bytes::unreadable(request.path, cause).into());
     }
-    let lines = memchr::memchr_iter(b'\n', text.as_bytes()).count();
-    size::expect_rows(request.budget, lines, options.row_bytes())?;
+    sink.expect_rows(memchr::memchr_iter(b'\n', text.as_bytes()).count())?;
     let is_json =
         || matches!(&*request.extension(), "jsonl" | "ndjson" | "json") || jsonl::starts(&text);
     if options.format.map_or_else(is_json, |format| format == Format::JsonLines) {
         options.report_ignored(request, Format::JsonLines, warnings);
-        jsonl::read(request, options, &text)
+        jsonl::read(sink, &text)
     } else {
         options.report_ignored(request, Format::Delimited, warnings);
-        delimited::read(request, options, &text, warnings)
+        delimited::read(sink, &text, warnings)
     }
 }

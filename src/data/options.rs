@@ -2,38 +2,19 @@
 
 use encoding_rs::Encoding;
 
+use super::cell::looks_missing;
 use super::columns::{Column, Wanted};
 use super::request::Request;
 use super::separator::Separator;
 use crate::diagnostic::{Diagnostic, Diagnostics, Error, Label, nearest, shorten};
 use crate::syntax::ast::{Setting, Value};
 
-const ANY: &[Format] = &[Format::Delimited, Format::JsonLines, Format::Sqlite];
-const TEXT: &[Format] = &[Format::Delimited, Format::JsonLines];
-const DELIMITED: &[Format] = &[Format::Delimited];
-
-/// Each option, and the formats that heed it.
-const OPTIONS: [(&str, &[Format]); 19] = [
-    ("probability", ANY),
-    ("belief", ANY),
-    ("doubt", ANY),
-    ("scale", ANY),
-    ("decimal", ANY),
-    ("or", ANY),
-    ("empty", ANY),
-    ("missing", ANY),
-    ("integers", ANY),
-    ("header", DELIMITED),
-    ("rownames", DELIMITED),
-    ("delimiter", DELIMITED),
-    ("quotes", DELIMITED),
-    ("ragged", DELIMITED),
-    ("comment", TEXT),
-    ("skip", TEXT),
-    ("encoding", TEXT),
-    ("format", TEXT),
-    ("table", &[Format::Sqlite]),
-];
+/// The options, by the formats that heed them.
+const FOR_ALL: &[&str] =
+    &["probability", "belief", "doubt", "scale", "decimal", "or", "empty", "missing", "integers"];
+const FOR_DELIMITED: &[&str] = &["header", "rownames", "delimiter", "quotes", "ragged"];
+const FOR_TEXT: &[&str] = &["comment", "skip", "encoding", "format"];
+const FOR_SQLITE: &[&str] = &["table"];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Format {
@@ -134,6 +115,11 @@ impl Options {
         self.missing.as_ref().is_some_and(|markers| markers.iter().any(|marker| marker == text))
     }
 
+    /// Whether it is a stated or a usual marker of a missing value.
+    pub(super) fn may_be_missing(&self, text: &str) -> bool {
+        self.is_missing(text) || looks_missing(text)
+    }
+
     /// The setting of `missing=` that has `more` markers besides the stated ones.
     pub(super) fn missing_with<'s>(&'s self, more: impl IntoIterator<Item = &'s str>) -> String {
         setting("missing", self.missing.iter().flatten().map(String::as_str).chain(more))
@@ -144,11 +130,6 @@ impl Options {
         self.comment.iter().flatten().map(String::as_str).find(|marker| line.starts_with(marker))
     }
 
-    /// About how much memory a fact takes: its symbols, and two floats for each interval's end.
-    pub(super) fn row_bytes(&self) -> usize {
-        4 * self.arity + 16 * (self.wanted.len() - self.arity).min(2)
-    }
-
     /// Warns of each stated option that has no effect on a file of this format.
     pub(super) fn report_ignored(
         &self,
@@ -156,15 +137,13 @@ impl Options {
         format: Format,
         warnings: &mut Diagnostics,
     ) {
-        let kind = match format {
-            Format::Delimited => "delimited text",
-            Format::JsonLines => "JSON Lines",
-            Format::Sqlite => "a SQLite database",
+        let (kind, heeded) = match format {
+            Format::Delimited => ("delimited text", [FOR_ALL, FOR_TEXT, FOR_DELIMITED].concat()),
+            Format::JsonLines => ("JSON Lines", [FOR_ALL, FOR_TEXT].concat()),
+            Format::Sqlite => ("a SQLite database", [FOR_ALL, FOR_SQLITE].concat()),
         };
         for Setting { name, span, .. } in &request.directive.options {
-            let is_heeded =
-                OPTIONS.iter().any(|(known, formats)| known == name && formats.contains(&format));
-            let reason = if !is_heeded {
+            let reason = if !heeded.contains(&name.as_str()) {
                 format!("{} is {kind}", request.name())
             } else if name == "decimal" && !self.has_scores() && self.integers != Some(true) {
                 "no scores are read".to_owned()
@@ -213,14 +192,11 @@ impl Options {
         }))
     }
 
-    fn set(
-        &mut self,
-        Setting { name, value, .. }: &Setting,
-        label: &Label,
-    ) -> Result<(), Diagnostic> {
-        let names = OPTIONS.map(|(name, _)| name);
+    fn set(&mut self, setting: &Setting, label: &Label) -> Result<(), Diagnostic> {
+        let Setting { name, value, .. } = setting;
+        let names = [FOR_ALL, FOR_DELIMITED, FOR_TEXT, FOR_SQLITE].concat();
         if !names.contains(&name.as_str()) {
-            let hint = match nearest(name, names) {
+            let hint = match nearest(name, names.iter().copied()) {
                 Some(meant) => format!("did you mean `{meant}=`?"),
                 None => format!("the options are {}", names.join(", ")),
             };

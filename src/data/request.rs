@@ -27,6 +27,11 @@ impl Request<'_> {
         Label::new(self.name(), line, 1)
     }
 
+    /// A line of the data file, whose `text` is shown and underlined.
+    pub(super) fn excerpt(&self, line: u32, text: &str) -> Label {
+        self.label(line).with_excerpt(text, 0..text.len())
+    }
+
     /// The file's extension, in lower case, beneath any `.gz`.
     pub(super) fn extension(&self) -> String {
         let name = self.name().to_lowercase();

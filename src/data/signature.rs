@@ -108,6 +108,7 @@ fn is_server_error(start: &str) -> bool {
 
 /// An array of objects, or a value that is laid out over several lines.
 fn is_json_document(text: &str) -> bool {
-    let is_nested = text.starts_with("[{") || text.starts_with(['[', '{']) && text.contains('\n');
+    let is_nested = text.starts_with("[{") && text.ends_with("}]")
+        || text.starts_with(['[', '{']) && text.contains('\n');
     is_nested && serde_json::from_str::<IgnoredAny>(text).is_ok()
 }

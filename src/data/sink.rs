@@ -4,7 +4,7 @@ use super::cell::{Cell, whole_number};
 use super::oddities::{Oddities, Oddity};
 use super::options::{Empty, Interval, Options};
 use super::request::Request;
-use super::size::{self, LONGEST_CELL};
+use super::size::{self, LONGEST_CELL, MOST_LINES};
 use super::thousands::Thousands;
 use super::{score, suspects};
 use crate::confidence::{Confidence, Probability};
@@ -23,8 +23,8 @@ pub(super) struct Fault {
 
 /// The facts of one file or of one part of it, with symbols of their own.
 pub(super) struct Sink<'a> {
-    request: &'a Request<'a>,
-    options: &'a Options,
+    pub(super) request: &'a Request<'a>,
+    pub(super) options: &'a Options,
     symbols: Symbols,
     facts: Facts,
     /// The arguments of the row in hand.
@@ -46,6 +46,18 @@ impl<'a> Sink<'a> {
             thousands: Thousands::new(options),
             oddities: Oddities::default(),
         }
+    }
+
+    /// Fails unless there is room for this many more rows in vectors that grow by doubling.
+    pub(super) fn expect_rows(&self, rows: usize) -> Result<(), Error> {
+        if rows > MOST_LINES {
+            let message = format!("this file has more than the limit of {MOST_LINES} lines");
+            return Err(Diagnostic::error("too-large", message).into());
+        }
+        // A fact takes its symbols, and two floats for each interval's end.
+        let Options { arity, wanted, .. } = self.options;
+        let row_bytes = 4 * arity + 16 * (wanted.len() - arity).min(2);
+        Ok(size::expect_room(self.request.budget, rows.saturating_mul(2 * row_bytes))?)
     }
 
     /// `cell` gives what is in each wanted column.
@@ -122,6 +134,11 @@ impl<'a> Sink<'a> {
         self.errors.push(error.at(label));
     }
 
+    /// How many rows have become facts.
+    pub(super) fn loaded(&self) -> usize {
+        self.facts.rows().len()
+    }
+
     pub(super) fn has_errors(&self) -> bool {
         !self.errors.is_empty()
     }
@@ -134,7 +151,7 @@ impl<'a> Sink<'a> {
     /// Adds the part of the file that follows this one.
     pub(super) fn append(&mut self, mut later: Self) -> Result<(), Error> {
         self.request.budget.check()?;
-        size::expect_rows(self.request.budget, later.facts.rows().len(), self.options.row_bytes())?;
+        self.expect_rows(later.loaded())?;
         later.facts.rename(&self.symbols.absorb(&later.symbols));
         self.facts.append(later.facts);
         self.errors.append(&mut later.errors);
@@ -159,12 +176,10 @@ impl<'a> Sink<'a> {
         if self.has_errors() {
             return Err(Error::Input(self.errors));
         }
-        match self.thousands.and_then(|thousands| thousands.verdict(self.request)) {
-            Some(error) if error.severity == Severity::Error => return Err(error.into()),
-            Some(warning) => warnings.push(warning),
-            None => {}
+        if let Some(thousands) = &self.thousands {
+            thousands.check(self.request, warnings)?;
         }
-        self.oddities.report(self.request, self.facts.rows().len(), warnings);
+        self.oddities.report(self.request, self.loaded(), warnings);
         suspects::report(self.request, self.options, &self.facts, &self.symbols, warnings);
         if symbols.len() == 0 {
             *symbols = self.symbols;

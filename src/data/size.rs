@@ -1,6 +1,6 @@
 //! How large the parts of a file may be, and whether memory has room for the whole.
 
-use crate::diagnostic::{Diagnostic, Error};
+use crate::diagnostic::Diagnostic;
 use crate::limits::{Budget, Stop, StopReason};
 
 pub(super) const MIB: usize = 1 << 20;
@@ -10,7 +10,7 @@ pub(super) const LONGEST_LINE: usize = 64 * MIB;
 pub(super) const LONGEST_CELL: usize = 16 * MIB;
 pub(super) const MOST_COLUMNS: usize = 1_000_000;
 /// A fact keeps its line in 32 bits.
-const MOST_LINES: usize = 4_000_000_000;
+pub(super) const MOST_LINES: usize = 4_000_000_000;
 
 pub(super) fn too_long(what: &str, limit: usize) -> Diagnostic {
     let message = format!("{what} is longer than the limit of {} MiB", limit / MIB);
@@ -30,13 +30,4 @@ pub(super) fn expect_room(budget: &Budget, bytes: usize) -> Result<(), Stop> {
     // The compiler may remove an allocation that nothing uses.
     std::hint::black_box(probe);
     Ok(())
-}
-
-/// Fails unless there is room for this many rows in vectors that grow by doubling.
-pub(super) fn expect_rows(budget: &Budget, rows: usize, row_bytes: usize) -> Result<(), Error> {
-    if rows > MOST_LINES {
-        let message = format!("this file has more than the limit of {MOST_LINES} lines");
-        return Err(Diagnostic::error("too-large", message).into());
-    }
-    Ok(expect_room(budget, rows.saturating_mul(2 * row_bytes))?)
 }

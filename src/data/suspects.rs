@@ -12,29 +12,11 @@ use super::request::Request;
 use crate::diagnostic::{Diagnostic, Diagnostics, Severity, shorten};
 use crate::program::{Facts, Symbol, Symbols, numeric_value};
 
-#[derive(Clone, Copy, PartialEq)]
-enum Kind {
-    /// An integer, or the empty text.
-    Plain,
-    /// Such as `2.0`.
-    WholeFloat,
-    /// Such as `2.0`, in a file that also has `2`.
-    WholeFloatWithTwin,
-    Fraction,
-    MissingWord,
-    Placeholder,
-    /// Punctuation that is no placeholder.
-    Sign,
-    Word,
-}
-
 /// The first row of a column that has a constant.
-#[derive(Clone, Copy)]
 struct Sighting<'s> {
     row: usize,
     column: usize,
     text: &'s str,
-    kind: Kind,
 }
 
 /// `symbols` are those of the `facts` alone.
@@ -54,22 +36,29 @@ pub(super) fn report(
     if !texts().any(|text| !is_digits(text) && is_suspect(text)) {
         return;
     }
-    let kinds: Vec<Kind> = texts().map(|text| kind(text, whole(text), symbols)).collect();
     let (mut missing, mut floats) = (Vec::new(), Vec::new());
     for column in 0..options.arity {
-        let seen = sightings(facts, column, &kinds, symbols);
-        let has = |kind: Kind| seen.iter().any(|sighting| sighting.kind == kind);
-        for &sighting in &seen {
-            match sighting.kind {
-                Kind::MissingWord => missing.push(sighting),
-                Kind::Placeholder if !has(Kind::Sign) => missing.push(sighting),
-                // Beside `2.5` it is a measurement, and beside words it can be a version.
-                Kind::WholeFloat | Kind::WholeFloatWithTwin if has(Kind::Fraction) => {}
-                Kind::WholeFloat if !has(Kind::Word) => floats.push(sighting),
-                Kind::WholeFloatWithTwin => floats.push(sighting),
-                _ => {}
+        let seen = || sightings(facts, column, symbols);
+        let (mut has_fraction, mut has_word, mut has_sign) = (false, false, false);
+        for Sighting { text, .. } in seen() {
+            let is_integer = is_digits(text.trim_start_matches('-')) || whole(text).is_some();
+            if text.is_empty() || is_integer || looks_missing(text) {
+                continue;
+            } else if numeric_value(&text.replacen(',', ".", 1)).is_some() {
+                has_fraction = true;
+            } else if text.contains(char::is_alphanumeric) {
+                has_word = true;
+            } else {
+                has_sign = true;
             }
         }
+        let is_marker = |text: &str| is_missing_word(text) || is_placeholder(text) && !has_sign;
+        missing.extend(seen().filter(|sighting| is_marker(sighting.text)));
+        // Beside `2.5`, `2.0` is a measurement. Beside words it can be a version, unless the file
+        // also has `2`.
+        let is_id =
+            |integer: String| !has_fraction && (!has_word || symbols.find(&integer).is_some());
+        floats.extend(seen().find(|sighting| whole(sighting.text).is_some_and(is_id)));
     }
     let about = |sighting: &Sighting<'_>, code: &'static str, problem: &str| {
         let (text, column) = (shorten(sighting.text), &options.wanted[sighting.column].column);
@@ -101,37 +90,16 @@ pub(super) fn report(
     }
 }
 
-fn kind(text: &str, whole: Option<String>, symbols: &Symbols) -> Kind {
-    match whole {
-        Some(integer) if symbols.find(&integer).is_some() => Kind::WholeFloatWithTwin,
-        Some(_) => Kind::WholeFloat,
-        None if text.is_empty() || is_digits(text.trim_start_matches('-')) => Kind::Plain,
-        None if is_missing_word(text) => Kind::MissingWord,
-        None if is_placeholder(text) => Kind::Placeholder,
-        None if numeric_value(&text.replacen(',', ".", 1)).is_some() => Kind::Fraction,
-        None if text.contains(char::is_alphanumeric) => Kind::Word,
-        None => Kind::Sign,
-    }
-}
-
-/// The first constant of each kind in a column, and the first of each marker of a missing value.
+/// Each constant of a column, once.
 fn sightings<'s>(
     facts: &Facts,
     column: usize,
-    kinds: &[Kind],
     symbols: &'s Symbols,
-) -> Vec<Sighting<'s>> {
-    let mut seen: Vec<Sighting<'_>> = Vec::new();
-    for row in 0..facts.rows().len() {
+) -> impl Iterator<Item = Sighting<'s>> {
+    let mut is_seen = vec![false; symbols.len()];
+    (0..facts.rows().len()).filter_map(move |row| {
         let symbol = facts.rows().args(row)[column];
-        let kind = kinds[symbol.index()];
-        let is_marker = matches!(kind, Kind::MissingWord | Kind::Placeholder);
-        let is_same = |old: &Sighting<'_>| {
-            old.kind == kind && (!is_marker || old.text == symbols.text(symbol))
-        };
-        if !seen.iter().any(is_same) {
-            seen.push(Sighting { row, column, text: symbols.text(symbol), kind });
-        }
-    }
-    seen
+        let is_new = !std::mem::replace(&mut is_seen[symbol.index()], true);
+        is_new.then(|| Sighting { row, column, text: symbols.text(symbol) })
+    })
 }

@@ -4,9 +4,10 @@ use super::cell::as_thousands;
 use super::options::Options;
 use super::request::Request;
 use super::score::ambiguous;
-use crate::diagnostic::{Diagnostic, Severity, shorten};
+use crate::diagnostic::{Diagnostic, Diagnostics, Severity, shorten};
 
 /// How the scores that were seen use the two marks.
+#[derive(Default)]
 pub(super) struct Thousands {
     scale: f64,
     point: Usage,
@@ -29,12 +30,7 @@ impl Thousands {
     /// `None` if the options leave no doubt.
     pub(super) fn new(options: &Options) -> Option<Self> {
         let scale = options.scale.filter(|&scale| scale >= 1000.0)?;
-        options.decimal_comma.is_none().then(|| Self {
-            scale,
-            point: Usage::default(),
-            comma: Usage::default(),
-            has_integer: false,
-        })
+        options.decimal_comma.is_none().then(|| Self { scale, ..Self::default() })
     }
 
     pub(super) fn see(&mut self, line: u32, score: &str) {
@@ -66,24 +62,28 @@ impl Thousands {
     }
 
     /// An error if other scores speak for thousands, and a warning if none speaks either way.
-    pub(super) fn verdict(&self, request: &Request<'_>) -> Option<Diagnostic> {
-        let judge = |mark: char, usage: &Usage, other_mark: char, other: &Usage| {
-            let (line, score) = usage.doubtful.as_ref().filter(|_| !usage.is_decimal)?;
+    pub(super) fn check(
+        &self,
+        request: &Request<'_>,
+        warnings: &mut Diagnostics,
+    ) -> Result<(), Diagnostic> {
+        let (point, comma) = (('.', &self.point), (',', &self.comma));
+        for ((mark, usage), (other_mark, other)) in [(point, comma), (comma, point)] {
+            let doubtful = usage.doubtful.as_ref().filter(|_| !usage.is_decimal);
+            let Some((line, score)) = doubtful else { continue };
             let error = ambiguous(&format!("`{}`", shorten(score)), mark).at(request.label(*line));
             // Whatever writes one as `1.000` does not write another score as `950`.
             let is_padded = self.has_integer && score.ends_with('0');
             if other.is_decimal || !usage.would_exceed && (other.would_exceed || is_padded) {
-                Some(error.with_hint(format!(
+                return Err(error.with_hint(format!(
                     "the other scores suggest thousands; `decimal=\"{other_mark}\"` reads it so"
-                )))
-            } else if usage.would_exceed {
-                None
-            } else {
+                )));
+            } else if !usage.would_exceed {
                 let message = format!("{}, and is read as a decimal", error.message);
-                Some(Diagnostic { severity: Severity::Warning, message, ..error })
+                warnings.push(Diagnostic { severity: Severity::Warning, message, ..error });
+                break;
             }
-        };
-        judge('.', &self.point, ',', &self.comma)
-            .or_else(|| judge(',', &self.comma, '.', &self.point))
+        }
+        Ok(())
     }
 }

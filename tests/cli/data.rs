@@ -115,12 +115,25 @@ fn a_header_can_be_a_comment() {
         load.with("comment=\"#|%\"").gives("1 2; 2 3");
     }
     Load::text("# from\tto\n1\t2\n2\t3", directive).gives("1 2; 2 3");
+    Load::text("# %id,name\n1,a", "e(\"%id\", name)").gives("1 a");
+    Load::text("#u,v,w\na,b,1\n7,c,0.5", SCORED).with("header=true").gives("7 c 0.5; a b");
+    Load::text("#,name\n1,a\n2,b", directive).gives("1 a; 2 b");
     Load::text("# from to\na b\nc d", directive).gives("a b; c d");
     Load::text("# u,v\na,b\nb,c", directive).gives("a b; b c");
     Load::text("# by me, today\nfrom,to\na,b", directive).gives("a b");
     Load::text("# from to\n1\t2\n2\t3", directive).warns("d.txt:2:1");
     Load::text("# from to\n1\t2\n2\t3", "e(1, 2) with header=false").gives("1 2; 2 3");
     Load::text("# made today\nbait prey\na b", directive).warns("a row").following(2).gives("a b");
+}
+
+#[test]
+fn rows_are_found_below_any_number_of_comments() {
+    let above = "##contig=<ID=c,length=5>\n".repeat(12_000);
+    let text = format!("{above}#from\tto\n1\t2\n2\t3");
+    for directive in ["e(from, to)", "e(1, 2) with header=true"] {
+        Load::text(&text, directive).gives("1 2; 2 3").with("comment=\"#\"").gives("1 2; 2 3");
+    }
+    Load::text(&format!("{above}1\t2\n2\t3"), PLAIN).gives("1 2; 2 3");
 }
 
 #[test]
@@ -169,6 +182,7 @@ fn what_may_be_a_comment_is_said_and_the_option_settles_it() {
         .following_hint()
         .gives("a b; c d");
     Load::text("a,b\n#c,d", PLAIN).has("#c d; a b").following(1).gives("#c d; a b");
+    Load::text("a,b\n#c,\n#d,e", "e(1, 2) with empty=skip").warns("can start a comment");
     Load::of("d.jsonl", "// x\n[1, 2]", PLAIN).following_hint().gives("1 2");
 }
 
@@ -242,6 +256,7 @@ fn missing_values_are_said_and_can_be_left_out() {
     Load::text(mixed, SCORED).with("missing=\"-|NA\"").gives("c d");
     Load::text("a,b,-999\nc,d,1", SCORED).with("missing=-999").gives("c d");
     Load::text("a,NA", "e(1, 2) with missing=NA, empty=error").fails("column 2 is missing");
+    Load::text("a,b,x\nc,d,1", SCORED).with("missing=x").gives("c d");
     Load::text("Namibia,NA", PLAIN).following(1).gives("Namibia NA");
     Load::text("Na,+\nNan,-", PLAIN).gives("Na +; Nan -");
     Load::text("{\"a\": \"NA\"}\n{\"a\": 1}", "e(a)").following_hint().gives("1");
@@ -260,6 +275,7 @@ fn quotes_that_swallow_rows_are_said() {
         .fails("d.txt:2:1")
         .following_hint()
         .gives("\" x; a b; c \"; d e");
+    Load::text("\"\tx\n# note\n\"\ty", PLAIN).warns("`quotes=false`");
     Load::text("a\tb\n\"\tx", PLAIN).fails("never closed").following_hint().gives("\" x; a b");
     Load::text("1,\"x\ny,z\"", PLAIN).following(1).gives("1 x\ny,z");
     Load::text("1,\"1 Main St\nAmes, IA\"\n\"a\nb\",c", PLAIN)
@@ -319,6 +335,7 @@ fn what_stands_in_for_a_table_is_named() {
         Load::of("d.csv", text, "e(1)").fails(kind).with("table=t").fails(kind);
     }
     Load::of("d.csv", "<html>,<head>\n<html>,<body>", PLAIN).gives("<html> <body>; <html> <head>");
+    Load::of("d.jsonl", "[{\"a\": 1}, 2]", "e(2)").gives("2");
     Load::of("d.csv", "404,Not Found", PLAIN).gives("404 Not Found");
     Load::of("d.csv", "Forbidden", "e(1) with format=csv").gives("Forbidden");
 }
@@ -360,12 +377,17 @@ fn row_names_and_a_matrix_s_size_are_not_facts() {
         .following_hint()
         .gives("a b");
     Load::text("from\tto\n1\ta\tb\n2\tb\tc", "e(2)").warns("header").following_hint().gives("a; b");
-    Load::text("\"\",from,to\n1,a,b", "e(from, to) with rownames=true").gives("a b");
+    Load::text("from,to\n1,2,7", "e(from, to) with ragged=true").following(1).gives("1 2");
+    for directive in ["e(from, to)", PLAIN] {
+        Load::text("\"\",from,to\n1,a,b", directive).with("rownames=true").gives("a b");
+    }
 
     let matrix = "%%MatrixMarket matrix coordinate real general\n% a remark\n3 3 1\n1 2 0.5\n";
     for setting in ["skip=2", "skip=3", "header=true", "comment=\"%\""] {
         Load::text(matrix, SCORED).gives("1 2 0.5").with(setting).gives("1 2 0.5");
     }
+    Load::text(&matrix[1..], SCORED).gives("1 2 0.5");
+    Load::text(&matrix.replace("3 3 1\n", ""), SCORED).gives("1 2 0.5");
     Load::text(&matrix.replace("general", "symmetric"), PLAIN).gives("1 2").run.reports("one way");
     Load::text("%%MatrixMarket matrix array real general\n2 1\n0.5\n1", "e(1)").fails("dense");
 }

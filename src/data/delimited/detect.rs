@@ -8,19 +8,14 @@ use crate::data::request::Request;
 use crate::data::separator::Separator;
 use crate::diagnostic::{Diagnostic, Diagnostics, Severity};
 
-/// The first records of the file under its separator, which may be `known` already.
+/// The first records of the file, under the separator that fits them best.
 pub(super) fn sample<'t>(
-    request: &Request<'_>,
-    options: &Options,
+    request: &'t Request<'t>,
+    options: &'t Options,
     start: Records<'t>,
-    known: Option<Separator>,
     notes: &mut Diagnostics,
 ) -> Result<Sample<'t>, Diagnostic> {
-    let under = |separator: Separator| Sample::new(Records { separator, ..start }, options);
-    if let Some(separator) = known {
-        return Ok(under(separator));
-    }
-
+    let under = |separator| Sample::new(request, options, Records { separator, ..start });
     let extension = request.extension();
     let is_one_column = options.wanted.iter().all(|wanted| wanted.column == Column::Numbered(0));
     let fallback = under(if extension == "tsv" { Separator::TAB } else { Separator::COMMA });
@@ -32,23 +27,17 @@ pub(super) fn sample<'t>(
             && (table.separator != Separator::Spaces || !is_list && !table.has_stray_separators())
     };
     let (mut tables, spaces_fit_too) =
-        fittest(Separator::usual().map(under).filter(is_candidate).collect(), options);
+        fittest(Separator::usual().map(under).filter(is_candidate).collect());
 
     let ambiguity = |severity: Severity, chosen: &Sample<'_>, other: Separator| {
         let (name, one) = (request.name(), chosen.separator);
-        let reading = if severity == Severity::Error {
-            String::new()
-        } else {
-            format!("; it is read with {one}")
-        };
+        let is_read = severity != Severity::Error;
+        let reading = if is_read { format!("; it is read with {one}") } else { String::new() };
         let message =
             format!("the separator of {name} is ambiguous: both {one} and {other} fit{reading}");
-        let diagnostic = Diagnostic::new(severity, "ambiguous-delimiter", message)
-            .with_hint(format!("say which, with `delimiter={one}` or `delimiter={other}`"));
-        chosen
-            .regular()
-            .take(1)
-            .fold(diagnostic, |diagnostic, row| diagnostic.at(row.label(request)))
+        let labels = chosen.regular().take(1).map(|row| chosen.label(row)).collect();
+        Diagnostic { labels, ..Diagnostic::new(severity, "ambiguous-delimiter", message) }
+            .with_hint(format!("say which, with `delimiter={one}` or `delimiter={other}`"))
     };
     match &tables[..] {
         [first, second, ..] => return Err(ambiguity(Severity::Error, first, second.separator)),
@@ -70,9 +59,9 @@ pub(super) fn sample<'t>(
 
 /// The tables that fit best, and whether one split at spaces gave way to them without fitting worse.
 /// `tables` are in the order of [`Separator::usual`].
-fn fittest<'t>(mut tables: Vec<Sample<'t>>, options: &Options) -> (Vec<Sample<'t>>, bool) {
-    let best = tables.iter().map(|table| table.fitness(options)).max();
-    tables.retain(|table| Some(table.fitness(options)) == best);
+fn fittest<'t>(mut tables: Vec<Sample<'t>>) -> (Vec<Sample<'t>>, bool) {
+    let best = tables.iter().map(Sample::fitness).max();
+    tables.retain(|table| Some(table.fitness()) == best);
     if tables.first().is_some_and(|table| table.separator == Separator::TAB) {
         tables.truncate(1);
     }

@@ -2,14 +2,13 @@
 
 use super::record::Record;
 use super::sample::Sample;
-use super::split::{Flaw, Records, filled_width};
+use super::split::{Failure, Records};
 use super::{detect, header, preamble, row_names};
 use crate::data::cell::is_digits;
 use crate::data::columns::{Column, Wanted, list, locate_all};
-use crate::data::oddities::{Oddities, Oddity};
-use crate::data::options::Options;
-use crate::data::request::Request;
+use crate::data::oddities::Oddity;
 use crate::data::separator::Separator;
+use crate::data::sink::Sink;
 use crate::diagnostic::{Diagnostic, Diagnostics, Error, Severity};
 
 pub(super) const QUOTE_DECIMALS: &str =
@@ -28,76 +27,66 @@ pub(super) struct Layout<'t> {
 
 impl<'t> Layout<'t> {
     /// `None` if the file has neither a header nor a row.
-    pub(super) fn of(
-        request: &Request<'_>,
-        options: &Options,
+    pub(super) fn of<'a: 't>(
+        sink: &mut Sink<'a>,
         text: &'t str,
-        oddities: &mut Oddities<'_>,
         notes: &mut Diagnostics,
     ) -> Result<Option<Self>, Error> {
-        let (start, separator) = preamble::pass(request, options, text, notes)?;
-        let sample = detect::sample(request, options, start, separator, notes)?;
-        refuse_oversized(request, &sample)?;
-        let first = match (sample.header, header::first_record(&sample, options)) {
-            (Some(named), _) => named.at,
-            (None, Some(first)) if options.has_header() => {
-                header::among_comments(request, options, &sample, first, notes)
+        let Sink { request, options, .. } = *sink;
+        let sample = match preamble::pass(request, options, text, notes)? {
+            (start, Some(separator)) => {
+                Sample::new(request, options, Records { separator, ..start })
             }
-            (None, first) => first.unwrap_or(sample.records.len()),
+            (start, None) => detect::sample(request, options, start, notes)?,
         };
-        count_comments(&sample, first, options, oddities);
+        // A record that is over a limit has no cells, and must not pass for a title or a header.
+        for record in &sample.records {
+            if let Some(Failure { error, at }) = record.oversized() {
+                return Err(error.clone().at(record.before.label(request.name(), *at, 1)).into());
+            }
+        }
+        let first = header::find(&sample, notes).unwrap_or(sample.records.len());
+        count_comments(&sample, first, sink);
         let Some(record) = sample.records.get(first) else { return Ok(None) };
-        if let Some(note) = title_note(request, options, &sample, first) {
-            notes.push(note);
-        }
+        note_title(&sample, first, notes);
         let layout = match options.has_header() {
-            true => Self::below_header(request, options, &sample, first, notes)?,
-            false => Self::without_header(request, options, &sample, record)?,
+            true => Self::below_header(&sample, first, notes)?,
+            false => Self::without_header(&sample, record, notes)?,
         };
-        if options.header.is_none()
-            && !options.has_header()
-            && header::looks_like_header(&sample, record, options)
-        {
-            notes.push(undeclared_header(record, sample.width).at(record.label(request)));
-        }
-        if layout.splits_decimals(&sample, options) {
+        if layout.splits_decimals(&sample) {
             let message = "the scores are whole numbers with digits in the next cell";
             let warning = Diagnostic::warning("split-decimals", message).with_hint(QUOTE_DECIMALS);
-            notes.push(warning.at(record.label(request)));
+            notes.push(warning.at(sample.label(record)));
         }
         Ok(Some(layout))
     }
 
     fn below_header(
-        request: &Request<'_>,
-        options: &Options,
         sample: &Sample<'t>,
         at: usize,
         notes: &mut Diagnostics,
     ) -> Result<Self, Error> {
-        let record = &sample.records[at];
-        let (headings, name) = (record.headings(), request.name());
+        let (options, record) = (sample.options, &sample.records[at]);
+        let (headings, name) = (record.headings(), sample.request.name());
         let columns = locate_all(&options.wanted, &record.cells, &name)
             .ok()
             .filter(|_| headings.len() == record.cells.len())
             .map_or_else(|| locate_all(&options.wanted, &headings, &name), Ok);
         let mut columns = columns.map_err(|errors| {
-            let header = record.label(request).with_note("read as the header");
+            let header = sample.label(record).with_note("read as the header");
             let place = |error: Diagnostic| match error.code {
                 "ambiguous-column" => error.at(header.clone()).with_hint(BY_NUMBER),
                 _ => error.at(header.clone()),
             };
             Error::Input(errors.into_iter().map(place).collect())
         })?;
-        let rows: Vec<_> = sample.records[at + 1..].iter().filter(|row| !row.is_marked()).collect();
-        match row_names::check(request, options, record, &rows, &columns) {
-            Some(error) if error.severity == Severity::Error => return Err(error.into()),
-            Some(warning) => notes.push(warning),
-            None => {}
+        row_names::check(sample, at, &columns, notes)?;
+        // R's `write.csv` gives the names an empty heading, and then the headings are in line.
+        let names = usize::from(options.row_names == Some(true));
+        let shift = if headings.first() == Some(&"") { 0 } else { names };
+        for (at, wanted) in columns.iter_mut().zip(&options.wanted) {
+            *at += if matches!(wanted.column, Column::Named(_)) { shift } else { names };
         }
-        // R's `write.csv` gives the names an empty heading, and then nothing is out of line.
-        let shift = usize::from(options.row_names == Some(true) && headings.first() != Some(&""));
-        columns.iter_mut().for_each(|at| *at += shift);
         let header = Some(record.texts().map(str::to_owned).collect());
         // A header that is a comment can be underlined by the next comment.
         let is_underline = |next: &&Record<'_>| {
@@ -109,43 +98,39 @@ impl<'t> Layout<'t> {
     }
 
     fn without_header(
-        request: &Request<'_>,
-        options: &Options,
         sample: &Sample<'t>,
         record: &Record<'t>,
-    ) -> Result<Self, Error> {
-        let is_short =
-            |wanted: &Wanted| matches!(wanted.column, Column::Numbered(at) if at >= sample.width);
+        notes: &mut Diagnostics,
+    ) -> Result<Self, Diagnostic> {
+        let Sample { request, options, separator, mut width, .. } = *sample;
+        // A column that is given by name would mean that there is a header.
+        let columns: Vec<usize> =
+            options.wanted.iter().filter_map(|wanted| wanted.column.number()).collect();
         // If most rows lack a column that the first has, reading them says which.
-        let width = if options.wanted.iter().any(is_short) {
-            sample.width.max(record.cells.len())
-        } else {
-            sample.width
-        };
-        let separator = sample.separator;
-        let mut columns = Vec::new();
-        for wanted in &options.wanted {
-            match wanted.column {
-                // With no width, every record has a bad quote, and reading them says so.
-                Column::Numbered(at) if at < width || width == 0 || options.ragged => {
-                    columns.push(at)
-                }
-                _ => {
-                    let (name, column) = (request.name(), &wanted.column);
-                    let message = format!("{name} has no {column}: its rows end at column {width}");
-                    return Err(Diagnostic::error("unknown-column", message)
-                        .at(wanted.label.clone())
-                        .at(record.label(request).with_note("the first row"))
-                        .with_hint(format!("it is read with `delimiter={separator}`; state another if that is wrong"))
-                        .into());
-                }
-            }
+        if columns.iter().any(|&at| at >= width) {
+            width = width.max(record.cells.len());
+        }
+        // With no width, every record has a bad quote, and reading them says so.
+        if width > 0
+            && !options.ragged
+            && let Some(absent) = columns.iter().position(|&at| at >= width)
+        {
+            let (name, Wanted { column, label }) = (request.name(), &options.wanted[absent]);
+            let message = format!("{name} has no {column}: its rows end at column {width}");
+            let hint =
+                format!("it is read with `delimiter={separator}`; state another if that is wrong");
+            let error =
+                Diagnostic::error("unknown-column", message).at(label.clone()).with_hint(hint);
+            return Err(error.at(sample.label(record).with_note("the first row")));
+        }
+        if options.header.is_none() && header::looks_like_header(sample, record) {
+            notes.push(undeclared_header(record, sample.width).at(sample.label(record)));
         }
         Ok(Self { rows: record.before, width, columns, header: None })
     }
 
     /// Whether unquoted decimal commas seem to have cut each score in two.
-    fn splits_decimals(&self, sample: &Sample<'_>, options: &Options) -> bool {
+    fn splits_decimals(&self, sample: &Sample<'_>) -> bool {
         let is_split = |&at: &usize| {
             !self.columns.contains(&(at + 1))
                 && at + 1 < sample.width
@@ -153,53 +138,30 @@ impl<'t> Layout<'t> {
                     .regular()
                     .all(|row| row.cells[at].text == "0" && is_digits(&row.cells[at + 1].text))
         };
-        sample.separator == Separator::COMMA && self.columns[options.arity..].iter().any(is_split)
+        sample.separator == Separator::COMMA
+            && self.columns[sample.options.arity..].iter().any(is_split)
     }
-}
-
-/// A record that is over a limit has no cells, and must not pass for a title or a header.
-fn refuse_oversized(request: &Request<'_>, sample: &Sample<'_>) -> Result<(), Diagnostic> {
-    for record in &sample.records {
-        if let Some(malformed) = record.malformed
-            && matches!(malformed.flaw, Flaw::TooWide | Flaw::TooLong)
-        {
-            let label = record.before.label(request.name(), malformed.at, 1);
-            return Err(malformed.flaw.error().at(label));
-        }
-    }
-    Ok(())
 }
 
 /// Counts the comments above the record `first` that may have been meant as rows.
-fn count_comments(
-    sample: &Sample<'_>,
-    first: usize,
-    options: &Options,
-    oddities: &mut Oddities<'_>,
-) {
+fn count_comments(sample: &Sample<'_>, first: usize, sink: &mut Sink<'_>) {
     for record in &sample.records[..first] {
         let Some(marker) = record.mark.and_then(|mark| mark.guess) else { continue };
-        oddities.markers.insert(marker);
-        if !options.has_header() && (marker != "#" || header::could_be_row(sample, record, options))
-        {
-            oddities.count(Oddity::Comment(marker), record.before.line);
+        sink.oddities.markers.insert(marker);
+        if !sample.options.has_header() && (marker != "#" || header::could_be_row(sample, record)) {
+            sink.oddities.count(Oddity::Comment(marker), record.before.line);
         }
     }
 }
 
 /// Says that records above the record `first` are left out, unless they are comments.
-fn title_note(
-    request: &Request<'_>,
-    options: &Options,
-    sample: &Sample<'_>,
-    first: usize,
-) -> Option<Diagnostic> {
-    let record = &sample.records[first];
+fn note_title(sample: &Sample<'_>, first: usize, notes: &mut Diagnostics) {
+    let (options, record) = (sample.options, &sample.records[first]);
     let mut above = sample.records[..first].iter().filter(|record| !record.is_marked());
-    let title = above.clone().next()?;
+    let Some(title) = above.clone().next() else { return };
     let (line, skip) = (record.before.line, record.before.line - 1);
     let width = record.cells.len();
-    let note = if options.has_header() && above.all(|row| filled_width(&row.cells) == width) {
+    let note = if options.has_header() && above.all(|row| row.filled_width() == width) {
         // The true header may lack a name that some row happens to hold.
         let message =
             format!("line {line} is taken for the header, and the rows above it are left out");
@@ -213,7 +175,7 @@ fn title_note(
         Diagnostic::new(severity, "title", message)
             .with_hint(format!("`skip={skip}` says so, without this message"))
     };
-    Some(note.at(title.label(request)))
+    notes.push(note.at(sample.label(title)));
 }
 
 fn undeclared_header(record: &Record<'_>, width: usize) -> Diagnostic {

@@ -18,44 +18,34 @@ mod split;
 use rayon::prelude::*;
 
 use self::layout::Layout;
-use self::reader::Reader;
 use self::split::Records;
-use super::options::Options;
-use super::request::Request;
 use super::sink::Sink;
 use crate::diagnostic::{Diagnostic, Diagnostics, Error};
 
 /// A thread is given at least this many bytes.
 const SMALLEST_PART: usize = 1 << 18;
 
-pub(super) fn read<'a>(
-    request: &'a Request<'a>,
-    options: &'a Options,
+pub(super) fn read(
+    whole: &mut Sink<'_>,
     text: &str,
     warnings: &mut Diagnostics,
-) -> Result<Sink<'a>, Error> {
-    let mut whole = Sink::new(request, options);
-    let Some(layout) = Layout::of(request, options, text, &mut whole.oddities, warnings)? else {
-        return Ok(whole);
-    };
+) -> Result<(), Error> {
+    let Sink { request, options, .. } = *whole;
+    let Some(layout) = Layout::of(whole, text, warnings)? else { return Ok(()) };
     let parts = parts(layout.rows);
     // The first part goes on with the sink that has what stands above the rows.
-    let mut sinks = vec![whole];
-    sinks.resize_with(parts.len(), || Sink::new(request, options));
-    let widths = parts
-        .into_par_iter()
-        .zip(&mut sinks)
-        .map(|(part, sink)| Reader::new(request, options, &layout, sink).read(part));
+    let mut later: Vec<_> = parts[1..].iter().map(|_| Sink::new(request, options)).collect();
+    let sinks = rayon::iter::once(&mut *whole).chain(&mut later);
+    let widths = sinks.zip(parts).map(|(sink, part)| reader::read(&layout, part, sink));
     let widest = widths.try_reduce(|| 0, |one, other| Ok(one.max(other)))?;
     // Symbols are numbered by first occurrence, so where the parts end makes no difference.
-    let mut whole = sinks.remove(0);
-    sinks.into_iter().try_for_each(|part| whole.append(part))?;
+    later.into_iter().try_for_each(|part| whole.append(part))?;
     let absent = layout.columns.iter().position(|&at| at >= widest.max(layout.width));
     if let Some(wanted) = absent.map(|at| &options.wanted[at]).filter(|_| !whole.has_errors()) {
         let message = format!("no row of {} has a {}", request.name(), wanted.column);
         whole.reject(Diagnostic::error("unknown-column", message), wanted.label.clone());
     }
-    Ok(whole)
+    Ok(())
 }
 
 /// Cuts the rows into one part for each thread. Where there are quotes, a line may be no row.

@@ -3,7 +3,6 @@
 use std::cmp::Reverse;
 
 use super::record::Record;
-use super::split::filled_width;
 use crate::data::columns::matches;
 use crate::data::options::Options;
 use crate::data::separator::Separator;
@@ -55,7 +54,7 @@ fn is_header_over(records: &[Record<'_>], options: &Options) -> bool {
     if plain.is_marked() || headings.len() != width {
         return false;
     }
-    if between.iter().any(|row| !row.is_marked() && filled_width(&row.cells) == width) {
+    if between.iter().any(|row| !row.is_marked() && row.filled_width() == width) {
         return true;
     }
     let found = positions(plain, options);

@@ -1,6 +1,7 @@
 //! Passes the lines that `skip=` leaves out, and those in which a file describes itself.
 
 use super::split::Records;
+use crate::data::cell::is_digits;
 use crate::data::options::Options;
 use crate::data::request::Request;
 use crate::data::separator::Separator;
@@ -17,7 +18,9 @@ pub(super) fn pass<'t>(
     let mut rows =
         Records { text, at: 0, line: 1, separator: Separator::None, quotes, kept_quotes: false };
     let mut separator = excel_separator(&mut rows);
-    if text.get(..14).is_some_and(|start| start.eq_ignore_ascii_case("%%MatrixMarket")) {
+    // Some collections write the banner with one `%`.
+    let banner = text.strip_prefix("%%").or(text.strip_prefix('%')).and_then(|rest| rest.get(..12));
+    if banner.is_some_and(|word| word.eq_ignore_ascii_case("MatrixMarket")) {
         matrix_market(request, options, &mut rows, notes)?;
         separator = Some(Separator::Spaces);
     }
@@ -43,7 +46,7 @@ fn matrix_market(
     notes: &mut Diagnostics,
 ) -> Result<(), Diagnostic> {
     let banner = rows.peek_line();
-    let label = request.label(1).with_excerpt(banner, 0..banner.len());
+    let label = request.excerpt(1, banner);
     let says = |word: &str| banner.to_lowercase().contains(word);
     if says("array") && options.skip.is_none() {
         let message = "this Matrix Market file is dense: it lists values, but no rows or columns";
@@ -59,8 +62,10 @@ fn matrix_market(
     while !rows.is_done() && rows.peek_line().trim().chars().next().is_none_or(|c| c == '%') {
         rows.skip_line();
     }
+    let size: Vec<&str> = rows.peek_line().split_whitespace().collect();
+    let is_size = (size.len() == 3 || says("array")) && size.into_iter().all(is_digits);
     // With `header=true`, the size line is left out as the header.
-    if !options.has_header() {
+    if is_size && !options.has_header() {
         rows.skip_line();
     }
     Ok(())

@@ -1,19 +1,16 @@
 //! One of the first records of a file, kept to work out the layout.
 
-use super::comments::Mark;
-use super::split::{Field, Flaw, Malformed, Records};
-use crate::data::cell::{Cell, looks_missing};
-use crate::data::columns::Column;
+use super::comments::{self, Mark};
+use super::split::{Failure, Field, Records, filled_width};
+use crate::data::cell::Cell;
 use crate::data::options::Options;
-use crate::data::request::Request;
 use crate::data::score;
 use crate::data::separator::Separator;
-use crate::diagnostic::Label;
 
 pub(super) struct Record<'t> {
     /// Empty if the record is malformed.
     pub(super) cells: Vec<Field<'t>>,
-    pub(super) malformed: Option<Malformed>,
+    pub(super) malformed: Option<Box<Failure>>,
     pub(super) mark: Option<Mark>,
     /// The position before this record, and after it.
     pub(super) before: Records<'t>,
@@ -21,7 +18,8 @@ pub(super) struct Record<'t> {
 }
 
 impl<'t> Record<'t> {
-    pub(super) fn read(before: Records<'t>, mark: Option<Mark>) -> Self {
+    pub(super) fn read(before: Records<'t>, options: &Options) -> Self {
+        let mark = comments::mark(&before, options);
         // A quote in a comment must not draw the following lines in.
         let text = match mark.is_some_and(Mark::is_certain) {
             true => &before.text[..before.at + before.peek_line().len()],
@@ -41,13 +39,18 @@ impl<'t> Record<'t> {
         self.mark.is_some()
     }
 
-    pub(super) fn is_too_wide(&self) -> bool {
-        self.malformed.is_some_and(|malformed| malformed.flaw == Flaw::TooWide)
+    /// Whether it is a comment that cannot be the first row.
+    pub(super) fn is_remark(&self) -> bool {
+        self.mark.is_some_and(|mark| mark.is_certain() || mark.is_hash() && !mark.is_word)
     }
 
-    pub(super) fn label(&self, request: &Request<'_>) -> Label {
-        let line = self.before.peek_line();
-        request.label(self.before.line).with_excerpt(line, 0..line.len())
+    /// Why it cannot be split, if that is for a limit.
+    pub(super) fn oversized(&self) -> Option<&Failure> {
+        self.malformed.as_deref().filter(|failure| failure.error.code == "too-large")
+    }
+
+    pub(super) fn filled_width(&self) -> usize {
+        filled_width(&self.cells)
     }
 
     pub(super) fn texts(&self) -> impl Iterator<Item = &str> + Clone {
@@ -57,8 +60,10 @@ impl<'t> Record<'t> {
     /// The cells as headings. A header can be written as a comment.
     pub(super) fn headings(&self) -> Vec<&str> {
         let mut headings: Vec<&str> = self.texts().collect();
-        let is_marker = |c: char| c == '#' || self.is_marked() && "%/-;! ".contains(c);
-        match headings.first().map(|first| first.trim_start_matches(is_marker).trim_start()) {
+        // Only the marker goes, so that `# %id` has the heading `%id`.
+        let sign = self.texts().next().and_then(|first| first.chars().next());
+        let marker = sign.filter(|c| self.is_marked() && !c.is_alphanumeric()).unwrap_or('#');
+        match headings.first().map(|first| first.trim_start_matches(marker).trim_start()) {
             Some("") if self.before.separator == Separator::Spaces && self.is_marked() => {
                 headings.remove(0);
             }
@@ -71,13 +76,11 @@ impl<'t> Record<'t> {
     /// Whether the numbered confidence columns hold numbers, or marks of a missing one.
     pub(super) fn has_scores(&self, options: &Options) -> bool {
         let is_score = |text: &str| {
-            score::parse(Cell::text(text), options).is_some()
-                || looks_missing(text)
-                || options.is_missing(text)
+            score::parse(Cell::text(text), options).is_some() || options.may_be_missing(text)
         };
-        options.wanted[options.arity..].iter().all(|wanted| match wanted.column {
-            Column::Numbered(at) => self.cells.get(at).is_some_and(|cell| is_score(&cell.text)),
-            Column::Named(_) => true,
-        })
+        let scores = options.wanted[options.arity..].iter();
+        scores
+            .filter_map(|wanted| wanted.column.number())
+            .all(|at| self.cells.get(at).is_some_and(|cell| is_score(&cell.text)))
     }
 }

@@ -2,13 +2,13 @@
 
 use std::cmp::Reverse;
 
-use super::comments;
 use super::names::{self, Named};
 use super::record::Record;
-use super::split::{Records, filled_width};
-use crate::data::columns::Column;
+use super::split::Records;
 use crate::data::options::Options;
+use crate::data::request::Request;
 use crate::data::separator::Separator;
+use crate::diagnostic::Label;
 use crate::program::numeric_value;
 
 /// How many records, besides comments, decide the layout.
@@ -18,6 +18,8 @@ const MOST_RECORDS: usize = 100 * SAMPLED;
 const MOST_CELLS: usize = 1_000_000;
 
 pub(super) struct Sample<'t> {
+    pub(super) request: &'t Request<'t>,
+    pub(super) options: &'t Options,
     pub(super) separator: Separator,
     pub(super) records: Vec<Record<'t>>,
     /// The commonest number of cells.
@@ -27,25 +29,38 @@ pub(super) struct Sample<'t> {
 }
 
 impl<'t> Sample<'t> {
-    pub(super) fn new(mut reader: Records<'t>, options: &Options) -> Self {
-        let mut records = Vec::new();
+    pub(super) fn new(
+        request: &'t Request<'t>,
+        options: &'t Options,
+        mut reader: Records<'t>,
+    ) -> Self {
+        let mut records: Vec<Record<'t>> = Vec::new();
         let (mut rows, mut cells) = (0, 0);
         while !reader.is_done()
             && rows < SAMPLED
             && records.len() < MOST_RECORDS
             && cells <= MOST_CELLS
         {
-            let record = Record::read(reader, comments::mark(&reader, options));
+            let record = Record::read(reader, options);
             reader = record.after;
-            cells += if record.is_too_wide() { MOST_CELLS + 1 } else { 0 };
-            if record.malformed.is_some() || filled_width(&record.cells) > 0 {
+            cells += if record.oversized().is_some() { MOST_CELLS + 1 } else { 0 };
+            if record.malformed.is_some() || record.filled_width() > 0 {
+                // Of very many remarks at the top, the last is kept, so that the rows are reached.
+                if rows == 0
+                    && (records.len() > MOST_RECORDS / 2 || cells > MOST_CELLS / 2)
+                    && record.is_remark()
+                {
+                    cells -=
+                        records.pop_if(|last| last.is_remark()).map_or(0, |last| last.cells.len());
+                }
                 rows += usize::from(!record.is_marked());
                 cells += record.cells.len();
                 records.push(record);
             }
         }
         let header = names::find(&records, options);
-        let mut sample = Self { separator: reader.separator, records, width: 0, header };
+        let separator = reader.separator;
+        let mut sample = Self { request, options, separator, records, width: 0, header };
         let widths: Vec<usize> =
             sample.body().map(|record| record.cells.len()).take(SAMPLED).collect();
         // On a tie a title loses to a row, and a later row to an earlier one.
@@ -54,6 +69,10 @@ impl<'t> Sample<'t> {
         };
         sample.width = widths.iter().enumerate().max_by_key(votes).map_or(0, |(_, &width)| width);
         sample
+    }
+
+    pub(super) fn label(&self, record: &Record<'_>) -> Label {
+        self.request.excerpt(record.before.line, record.before.peek_line())
     }
 
     /// The records from the header on, without comments unless there is nothing else.
@@ -69,12 +88,10 @@ impl<'t> Sample<'t> {
     }
 
     /// Greater is better. Only tables are compared: most of their records are split.
-    pub(super) fn fitness(&self, options: &Options) -> impl Ord + use<> {
-        let has_columns = options.wanted.iter().all(|wanted| match wanted.column {
-            Column::Numbered(at) => at < self.width,
-            Column::Named(_) => true,
-        });
-        let has_scores = self.regular().any(|record| record.has_scores(options));
+    pub(super) fn fitness(&self) -> impl Ord + use<> {
+        let mut numbers = self.options.wanted.iter().filter_map(|wanted| wanted.column.number());
+        let has_columns = numbers.all(|at| at < self.width);
+        let has_scores = self.regular().any(|record| record.has_scores(self.options));
         // Spaces would win by a title that happens to have a word for each column.
         let irregular = self.body().count() - self.regular().count() - self.titles();
         (self.header.map(|header| header.names), has_columns, has_scores, Reverse(irregular))
@@ -90,7 +107,7 @@ impl<'t> Sample<'t> {
         let split = self.body().filter(|record| record.cells.len() > 1).count();
         self.width > 1 && 2 * split >= self.body().count()
             || self.separator != Separator::Spaces
-                && self.body().next().is_some_and(Record::is_too_wide)
+                && self.body().next().is_some_and(|record| record.oversized().is_some())
     }
 
     /// Whether some column holds a number in every record but the first.
@@ -108,11 +125,6 @@ impl<'t> Sample<'t> {
     pub(super) fn is_numeric(&self, column: usize) -> bool {
         let mut later = self.regular().skip(1).peekable();
         later.peek().is_some() && later.all(|record| is_number(&record.cells[column].text))
-    }
-
-    /// Whether a record has a number wherever the later rows have one, and there is such a column.
-    pub(super) fn shares_numbers(&self, record: &Record<'_>) -> bool {
-        self.has_numeric_column() && !self.lacks_numbers(record)
     }
 
     /// Whether a separator clings to every cell of some column, as when `1, 2` is split at spaces.

@@ -24,35 +24,15 @@ impl AsRef<str> for Field<'_> {
     }
 }
 
-/// Why a record cannot be split, and the byte at which the cell at fault starts.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Malformed {
-    pub(super) flaw: Flaw,
+/// Why a record cannot be read, and the byte at which the cell at fault starts.
+pub(super) struct Failure {
+    pub(super) error: Diagnostic,
     pub(super) at: usize,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Flaw {
-    UnclosedQuote,
-    TextAfterQuote,
-    TooLong,
-    TooWide,
-}
-
-impl Flaw {
-    pub(super) fn error(self) -> Diagnostic {
-        let bad_quote = |message: &str| {
-            let hint = format!("a quote inside a quoted cell is doubled; {PLAIN_QUOTES}");
-            Diagnostic::error("bad-quote", message).with_hint(hint)
-        };
-        match self {
-            Self::UnclosedQuote => bad_quote("this quote is never closed"),
-            Self::TextAfterQuote => bad_quote("text follows the quote that closes this cell"),
-            Self::TooLong => {
-                size::too_long("this quoted cell", LONGEST_LINE).with_hint(PLAIN_QUOTES)
-            }
-            Self::TooWide => size::too_wide(),
-        }
+impl Failure {
+    pub(super) fn new(error: Diagnostic, at: usize) -> Box<Self> {
+        Box::new(Self { error, at })
     }
 }
 
@@ -98,7 +78,7 @@ impl<'t> Records<'t> {
 
     /// Replaces `cells` by those of the next record. After a malformed one, the next line comes next.
     #[inline]
-    pub(super) fn read(&mut self, cells: &mut Vec<Field<'t>>) -> Result<(), Malformed> {
+    pub(super) fn read(&mut self, cells: &mut Vec<Field<'t>>) -> Result<(), Box<Failure>> {
         cells.clear();
         let (bytes, [separator, _]) = (self.text.as_bytes(), self.separators());
         let ends_plain_text = |&byte: &u8| !matches!(byte, b'#'..=b'~') || byte == separator;
@@ -130,7 +110,7 @@ impl<'t> Records<'t> {
     }
 
     /// Adds the cells of the next record from the byte `at` on, whatever they hold.
-    fn read_rest(&mut self, mut at: usize, cells: &mut Vec<Field<'t>>) -> Result<(), Malformed> {
+    fn read_rest(&mut self, mut at: usize, cells: &mut Vec<Field<'t>>) -> Result<(), Box<Failure>> {
         let (bytes, [first, second]) = (self.text.as_bytes(), self.separators());
         let is_run = self.separator == Separator::Spaces;
         let skip_padding = |mut at: usize| {
@@ -146,18 +126,19 @@ impl<'t> Records<'t> {
             if cells.len() == MOST_COLUMNS
                 && (!is_run || bytes.get(start).is_some_and(|&byte| byte != b'\n'))
             {
-                return Err(self.give_up(Flaw::TooWide, start));
+                return Err(self.give_up(size::too_wide(), start));
             }
             if self.quotes && bytes.get(start) == Some(&b'"') {
                 let (mut text, end) =
-                    self.quoted(start).map_err(|flaw| self.give_up(flaw, start))?;
+                    self.quoted(start).map_err(|error| self.give_up(error, start))?;
                 breaks += memchr::memchr_iter(b'\n', &bytes[start..end]).count() as u32;
                 at = if is_run { end } else { skip_padding(end) };
                 if bytes.get(at).is_some_and(|&byte| !ends_cell(byte)) {
                     // `"Weird Al" Yankovic` is one cell however it is read. With a separator
                     // between the quotes, the readings differ.
                     if bytes[start..end].iter().any(|&byte| ends_cell(byte)) {
-                        return Err(self.give_up(Flaw::TextAfterQuote, start));
+                        let error = bad_quote("text follows the quote that closes this cell");
+                        return Err(self.give_up(error, start));
                     }
                     at += bytes[at..].iter().take_while(|&&byte| !ends_cell(byte)).count();
                     (text, self.kept_quotes) = (trim(&self.text[start..at]).into(), true);
@@ -179,30 +160,38 @@ impl<'t> Records<'t> {
     }
 
     #[cold]
-    fn give_up(&mut self, flaw: Flaw, at: usize) -> Malformed {
+    fn give_up(&mut self, error: Diagnostic, at: usize) -> Box<Failure> {
         self.skip_line();
-        Malformed { flaw, at }
+        Failure::new(error, at)
     }
 
     /// The text of the quoted cell at `start`, and the byte after its closing quote.
-    fn quoted(&self, start: usize) -> Result<(Cow<'t, str>, usize), Flaw> {
+    fn quoted(&self, start: usize) -> Result<(Cow<'t, str>, usize), Diagnostic> {
         let bytes = self.text.as_bytes();
         let (mut at, mut has_doubled) = (start + 1, false);
         loop {
-            at += memchr::memchr(b'"', &bytes[at..]).ok_or(Flaw::UnclosedQuote)? + 1;
+            let quote = memchr::memchr(b'"', &bytes[at..]);
+            at += quote.ok_or_else(|| bad_quote("this quote is never closed"))? + 1;
             if at - start > LONGEST_LINE {
-                return Err(Flaw::TooLong);
+                return Err(
+                    size::too_long("this quoted cell", LONGEST_LINE).with_hint(PLAIN_QUOTES)
+                );
             }
             if bytes.get(at) != Some(&b'"') {
                 let text = &self.text[start + 1..at - 1];
-                return Ok((
-                    if has_doubled { text.replace("\"\"", "\"").into() } else { text.into() },
-                    at,
-                ));
+                let text =
+                    if has_doubled { text.replace("\"\"", "\"").into() } else { text.into() };
+                return Ok((text, at));
             }
             (at, has_doubled) = (at + 1, true);
         }
     }
+}
+
+#[cold]
+fn bad_quote(message: &str) -> Diagnostic {
+    let hint = format!("a quote inside a quoted cell is doubled; {PLAIN_QUOTES}");
+    Diagnostic::error("bad-quote", message).with_hint(hint)
 }
 
 /// Files that were joined end to end have byte-order marks inside.

@@ -17,7 +17,6 @@ use super::options::Options;
 use super::request::Request;
 use super::signature::SQLITE;
 use super::sink::Sink;
-use super::size;
 use crate::diagnostic::{Diagnostic, Error, shorten};
 
 /// How many steps SQLite takes between two looks at the limits. A view can run for ever.
@@ -31,7 +30,8 @@ pub(super) fn is_database(path: &Path) -> bool {
         && start == SQLITE
 }
 
-pub(super) fn read<'a>(request: &'a Request<'a>, options: &'a Options) -> Result<Sink<'a>, Error> {
+pub(super) fn read(sink: &mut Sink<'_>) -> Result<(), Error> {
+    let Sink { request, options, .. } = *sink;
     let failure = |cause: rusqlite::Error| match request.budget.check() {
         Err(stop) => Error::from(stop),
         Ok(()) => unreadable(request.path, cause).into(),
@@ -53,21 +53,17 @@ pub(super) fn read<'a>(request: &'a Request<'a>, options: &'a Options) -> Result
     let headings: Vec<&str> = statement.column_names().collect();
     let columns = locate_all(&options.wanted, &headings, &subject).map_err(Error::Input)?;
 
-    let mut sink = Sink::new(request, options);
     let mut rows = statement.query([]).map_err(failure)?;
     let mut line = 0_u32;
     while let Some(row) = rows.next().map_err(failure)?.filter(|_| !sink.has_given_up()) {
         line += 1;
         if line.is_power_of_two() {
-            size::expect_rows(request.budget, 2 * line as usize, options.row_bytes())?;
+            sink.expect_rows(2 * line as usize)?;
         }
         let cells = columns.iter().zip(&options.wanted).map(|(&at, wanted)| {
-            row.get_ref(at).ok().and_then(content).ok_or_else(|| {
-                Diagnostic::error(
-                    "bad-cell",
-                    format!("the cell in {} is binary data, not text", wanted.column),
-                )
-            })
+            let problem = || format!("the cell in {} is binary data, not text", wanted.column);
+            let cell = row.get_ref(at).ok().and_then(content);
+            cell.ok_or_else(|| Diagnostic::error("bad-cell", problem()))
         });
         let added = cells.collect::<Result<Vec<_>, _>>().and_then(|cells| {
             let cell = |at: usize| Cell { text: &cells[at].0, is_number: cells[at].1 };
@@ -78,7 +74,7 @@ pub(super) fn read<'a>(request: &'a Request<'a>, options: &'a Options) -> Result
             sink.reject(Diagnostic { message, ..error }, request.label(line));
         }
     }
-    Ok(sink)
+    Ok(())
 }
 
 fn table_names(database: &Connection) -> rusqlite::Result<Vec<String>> {
