@@ -113,12 +113,15 @@ impl<'e> Graph<'e> {
         if !self.takes_the_best(atom) {
             return self.derivations(atom);
         }
-        Ok(match self.contenders.entry(atom) {
-            Entry::Occupied(known) => known.get().clone(),
-            Entry::Vacant(new) => {
-                new.insert(nearly_best(&self.tables, atom, &mut self.meter)?.into()).clone()
-            }
-        })
+        if let Some(known) = self.contenders.get(&atom) {
+            return Ok(known.clone());
+        }
+        let found: Rc<[Derivation]> = nearly_best(&self.tables, atom, &mut self.meter)?.into();
+        // Facts wait for no premise, so they are hardly ever asked for twice.
+        if !self.program().predicate(atom.predicate).rules.is_empty() {
+            self.contenders.insert(atom, found.clone());
+        }
+        Ok(found)
     }
 
     /// Finds the contenders of many atoms at once, on all threads.

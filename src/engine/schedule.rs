@@ -13,7 +13,7 @@ use rayon::prelude::*;
 
 use super::call::Call;
 use super::forest::{Forest, Route};
-use super::resolve::{Completion, Context, Group, Progress, Statistics};
+use super::resolve::{Completion, Context, Group, Pause, Statistics};
 use super::split::{is_cheaper_whole, split};
 use crate::confidence::{Confidence, Enclosure};
 use crate::limits::{Meter, Stop};
@@ -146,7 +146,7 @@ impl<'c> Scheduler<'c> {
         }
         let (forest, start) = (&*self.forest, Instant::now());
         let run = |group: &mut Group<'c>| group.run(forest);
-        let outcomes: Vec<Result<Progress, Stop>> = match &mut batch.blocked[..] {
+        let outcomes: Vec<Result<Pause, Stop>> = match &mut batch.blocked[..] {
             groups if groups.len() == 1 || batch.last_wave < catalog.tuning.worth_a_thread => {
                 groups.iter_mut().map(run).collect()
             }
@@ -157,7 +157,7 @@ impl<'c> Scheduler<'c> {
         let (mut needs, mut stop) = (Vec::new(), None);
         for (group, outcome) in std::mem::take(&mut batch.blocked).into_iter().zip(outcomes) {
             match outcome {
-                Ok(Progress::Needs(calls)) => {
+                Ok(Pause::Needs(calls)) => {
                     needs.extend(calls);
                     batch.blocked.push(group);
                 }
@@ -165,11 +165,11 @@ impl<'c> Scheduler<'c> {
                     stop = Some(reason);
                     batch.blocked.push(group);
                 }
-                Ok(Progress::CannotFactor(call)) => {
+                Ok(Pause::CannotFactor(call)) => {
                     self.may_factor = false;
                     needs.push(call);
                 }
-                Ok(Progress::Complete(completion)) => {
+                Ok(Pause::Complete(completion)) => {
                     self.meter.absorb(group.meter());
                     self.store(completion, batch);
                 }

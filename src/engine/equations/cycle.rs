@@ -10,7 +10,7 @@ use crate::tuning::STEPS_PER_DERIVATION;
 
 /// What the systems of all bounds share, for each term of the cycle's equations in turn.
 #[derive(Default)]
-struct Cycle {
+struct CycleTerms {
     /// The lower and the upper end of the conjunction of all that is not on the cycle.
     constants: [Confidences; 2],
     /// The premises on the cycle, by their places in it, and where each term's end.
@@ -66,8 +66,8 @@ impl Equations {
         members: &[Unknown],
         places: &[Option<u32>],
         meter: &mut Meter,
-    ) -> Result<Cycle, Stop> {
-        let mut cycle = Cycle::default();
+    ) -> Result<CycleTerms, Stop> {
+        let mut cycle = CycleTerms::default();
         let place = |premise: Unknown| places[premise.index()];
         for term in members.iter().flat_map(|&member| self.terms(member)) {
             meter.advance(STEPS_PER_DERIVATION)?;
@@ -85,7 +85,7 @@ impl Equations {
     fn solve_cycle(
         &mut self,
         members: &[Unknown],
-        cycle: &Cycle,
+        cycle: &CycleTerms,
         precision: f64,
         meter: &mut Meter,
     ) -> Result<(), Stop> {
@@ -114,7 +114,7 @@ impl Equations {
     }
 
     /// The equations for one bound, from one end of the constants.
-    fn system(&self, members: &[Unknown], cycle: &Cycle, bound: Bound, end: usize) -> System {
+    fn system(&self, members: &[Unknown], cycle: &CycleTerms, bound: Bound, end: usize) -> System {
         let (mut system, mut at, mut start) = (System::new(bound), 0, 0);
         for &member in members {
             for term in self.terms(member) {

@@ -21,13 +21,13 @@ use crate::tuning::ROWS_PER_TABLE;
 
 /// The part of the running join that a [`Strand`] saves.
 #[derive(Default)]
-pub(super) struct State {
+pub(super) struct Running {
     pub(super) owner: TableId,
     pub(super) frame: Vec<Symbol>,
     pub(super) premises: Vec<Unknown>,
 }
 
-impl State {
+impl Running {
     fn save<'c>(&self, at: Cursor<'c>, value: Confidence) -> Strand<'c> {
         let (frame, premises) = (self.frame[..].into(), self.premises[..].into());
         Strand { at, owner: self.owner, value, frame, premises }
@@ -50,12 +50,12 @@ impl State {
 pub(super) struct Forward<'g, 'c> {
     pub(super) group: &'g mut Group<'c>,
     forest: &'g Forest,
-    pub(super) state: State,
+    pub(super) state: Running,
 }
 
 impl<'g, 'c> Forward<'g, 'c> {
     pub(super) fn new(group: &'g mut Group<'c>, forest: &'g Forest) -> Self {
-        Self { group, forest, state: State::default() }
+        Self { group, forest, state: Running::default() }
     }
 
     /// Suspends the join at a call that no completed table covers.
@@ -202,7 +202,7 @@ impl<'g, 'c: 'g> Join<'c, 'g> for Forward<'g, 'c> {
 
     #[inline(always)]
     fn conclude(&mut self, plan: &'c Plan, value: Confidence) {
-        let (Group { tables, method, context, .. }, State { owner, frame, premises }) =
+        let (Group { tables, method, context, .. }, Running { owner, frame, premises }) =
             (&mut *self.group, &self.state);
         if plan.has_comparison && value.is_false() {
             let mixed = plan.mixed_comparison(frame, context.catalog.program.symbols());

@@ -171,6 +171,8 @@ impl<'c> Group<'c> {
             statistics.answers += rows.len() as u64;
             tables.push((table.call, rows));
         }
+        // This frees the subgoals and the equations.
+        self.method = Method::Direct;
         Ok(Completion { tables, statistics, notices, passed })
     }
 }

@@ -15,4 +15,4 @@ mod tables;
 
 pub(crate) use self::group::Statistics;
 pub(super) use self::group::{Completion, Context, Group};
-pub(super) use self::run::Progress;
+pub(super) use self::run::Pause;

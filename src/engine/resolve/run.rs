@@ -19,7 +19,8 @@ use crate::limits::Stop;
 use crate::program::Symbol;
 use crate::tuning::OVERLAPPING_READS;
 
-pub(in crate::engine) enum Progress {
+/// Why a group has stopped running.
+pub(in crate::engine) enum Pause {
     /// The group goes on once the forest covers these calls.
     Needs(Vec<Call>),
     /// A comparison deserves a warning if the rest of its body holds, which a factored call cannot
@@ -33,7 +34,7 @@ impl Group<'_> {
     ///
     /// There are finitely many calls and answers, an answer is passed on again only when it has
     /// improved, and the best of each batch is final in one bound. So the loop ends.
-    pub(in crate::engine) fn run(&mut self, forest: &Forest) -> Result<Progress, Stop> {
+    pub(in crate::engine) fn run(&mut self, forest: &Forest) -> Result<Pause, Stop> {
         let parked = std::mem::take(&mut self.parked);
         let mut join = Forward::new(self, forest);
         for (strand, _) in parked {
@@ -62,12 +63,12 @@ impl Group<'_> {
         }
         match self.method {
             _ if !self.parked.is_empty() => {
-                Ok(Progress::Needs(self.parked.iter().map(|(_, call)| call.clone()).collect()))
+                Ok(Pause::Needs(self.parked.iter().map(|(_, call)| call.clone()).collect()))
             }
             Method::Factored { answers, .. } if self.tables.notices.has_mixed_comparison() => {
-                Ok(Progress::CannotFactor(self.tables[answers].call.clone()))
+                Ok(Pause::CannotFactor(self.tables[answers].call.clone()))
             }
-            _ => self.complete().map(Progress::Complete),
+            _ => self.complete().map(Pause::Complete),
         }
     }
 }

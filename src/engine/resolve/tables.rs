@@ -89,7 +89,9 @@ impl Tables {
         Some((TableId::new(self.started - 1), call))
     }
 
+    /// Hands the tables over. The rest is freed now, for the next group on this thread to use.
     pub(super) fn take(&mut self) -> impl Iterator<Item = Table> + use<> {
+        (self.agenda, self.batch) = (Agenda::new(1), Conclusions::default());
         std::mem::take(&mut self.all).into_iter()
     }
 
