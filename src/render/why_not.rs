@@ -8,7 +8,7 @@ use crate::program::{Literal, Program, Rule, Source, Term};
 use crate::results::{ClauseId, Proof};
 use crate::syntax::Goal;
 use crate::why_not::{
-    Absence, AbsenceId, Attempt, Blockers, Findings, Link, Miss, Outcome, Reason, Suggestion,
+    Absence, AbsenceId, Attempt, Blockers, Examination, Link, Miss, Outcome, Reason, Suggestion,
     WhyNot,
 };
 
@@ -173,7 +173,7 @@ impl Outline<'_> {
         }
     }
 
-    fn findings(&mut self, depth: usize, id: AbsenceId, findings: &Findings, claim: &str) {
+    fn findings(&mut self, depth: usize, id: AbsenceId, findings: &Examination, claim: &str) {
         let (program, absence) = (self.program, self.why_not.absence(id));
         let predicate = program.predicate(absence.atom.predicate);
         let why = match absence.derived {

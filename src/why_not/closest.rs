@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::bindings::Bindings;
 use super::lookup::Lookup;
-use super::relax::{Instance, Relaxation};
+use super::relax::{Relaxation, Relaxed};
 use crate::limits::{Allowance, Stop};
 use crate::program::{Atom, Literal, Rule, RuleId, Term};
 
@@ -17,7 +17,7 @@ const FEW_LOOSE_ENDS: usize = 3;
 
 pub(super) struct Closest {
     /// Never empty. All fail equally many literals.
-    pub(super) instances: Vec<Instance>,
+    pub(super) instances: Vec<Relaxed>,
     pub(super) left_out: usize,
 }
 
@@ -25,13 +25,13 @@ pub(super) struct Closest {
 pub(super) fn matching_rules(
     lookup: &mut Lookup<'_, '_>,
     atom: &Atom,
-) -> Result<Vec<(RuleId, Instance)>, Stop> {
+) -> Result<Vec<(RuleId, Relaxed)>, Stop> {
     let program = lookup.program();
     let rules = &program.predicate(atom.predicate).rules;
     lookup.spend(rules.len())?;
     let start = |&id: &RuleId| {
         let rule = program.rule(id);
-        Some((id, Instance::new(rule, Bindings::unify(rule, atom)?)))
+        Some((id, Relaxed::new(rule, Bindings::unify(rule, atom)?)))
     };
     Ok(rules.iter().filter_map(start).collect())
 }
@@ -55,8 +55,8 @@ pub(super) fn estimate(lookup: &mut Lookup<'_, '_>, atom: &Atom) -> Result<usize
 pub(super) fn closest(
     lookup: &mut Lookup<'_, '_>,
     rule: &Rule,
-    start: &Instance,
-    guess: Instance,
+    start: &Relaxed,
+    guess: Relaxed,
     allowance: Allowance,
 ) -> Result<Closest, Stop> {
     let mut groups = BTreeMap::new();
@@ -85,10 +85,10 @@ pub(super) fn closest(
 fn fewest_failures(
     lookup: &mut Lookup<'_, '_>,
     rule: &Rule,
-    start: &Instance,
+    start: &Relaxed,
     at_most: usize,
     allowance: Allowance,
-) -> Result<Vec<Instance>, Stop> {
+) -> Result<Vec<Relaxed>, Stop> {
     let mut found = Vec::new();
     for failures in 0..=at_most {
         let mut search = Relaxation::new(rule, start.clone(), failures);
@@ -109,10 +109,10 @@ fn fewest_failures(
 fn most_telling(
     lookup: &mut Lookup<'_, '_>,
     rule: &Rule,
-    start: &Instance,
-    mut alike: Vec<Instance>,
+    start: &Relaxed,
+    mut alike: Vec<Relaxed>,
     allowance: Allowance,
-) -> Result<Vec<Instance>, Stop> {
+) -> Result<Vec<Relaxed>, Stop> {
     if alike.len() == 1 {
         return Ok(alike);
     }
@@ -147,8 +147,8 @@ impl Distance {
     fn of(
         lookup: &mut Lookup<'_, '_>,
         rule: &Rule,
-        start: &Instance,
-        instance: &Instance,
+        start: &Relaxed,
+        instance: &Relaxed,
     ) -> Result<Self, Stop> {
         let symbols = lookup.program().symbols();
         let number = |term| match instance.bindings.term(term) {

@@ -7,8 +7,10 @@ use hashbrown::{HashMap, HashSet};
 
 use super::closest::{closest, matching_rules};
 use super::lookup::{Lookup, canonical};
-use super::relax::{Instance, Relaxation, Status};
-use super::report::{Absence, AbsenceId, Attempt, Check, Findings, Link, Miss, Outcome, Reason};
+use super::relax::{Relaxation, Relaxed, Status};
+use super::report::{
+    Absence, AbsenceId, Attempt, Examination, Link, Miss, Outcome, Reason, TestedLiteral,
+};
 use super::trail;
 use crate::confidence::Confidence;
 use crate::limits::Stop;
@@ -118,7 +120,7 @@ impl<'l, 'e, 'p> Explorer<'l, 'e, 'p> {
         Ok(Some(Reason::Trail { steps: trail.steps, end }))
     }
 
-    fn examine(&mut self, atom: &Atom, turn: Turn) -> Result<Findings, Stop> {
+    fn examine(&mut self, atom: &Atom, turn: Turn) -> Result<Examination, Stop> {
         let program = self.lookup.program();
         let allowance = self.lookup.share(self.lookup.whole, 2);
         let rules = matching_rules(self.lookup, atom)?;
@@ -150,7 +152,7 @@ impl<'l, 'e, 'p> Explorer<'l, 'e, 'p> {
             }
             attempts.push(Attempt { rule, misses, left_out: closest.left_out });
         }
-        Ok(Findings {
+        Ok(Examination {
             stated_false: self.lookup.stated_false(atom, MAX_STATED_FALSE)?,
             rules_left_out: count - attempts.len(),
             attempts,
@@ -158,7 +160,7 @@ impl<'l, 'e, 'p> Explorer<'l, 'e, 'p> {
         })
     }
 
-    fn miss(&mut self, rule: &Rule, instance: &Instance, turn: Turn) -> Result<Miss, Stop> {
+    fn miss(&mut self, rule: &Rule, instance: &Relaxed, turn: Turn) -> Result<Miss, Stop> {
         let mut checks = Vec::new();
         for (literal, status) in rule.body.iter().zip(&instance.statuses) {
             let literal = instance.bindings.literal(literal);
@@ -173,7 +175,7 @@ impl<'l, 'e, 'p> Explorer<'l, 'e, 'p> {
                 (Status::Fails, Literal::Comparison { .. }) => Outcome::Unmet,
                 (Status::Open | Status::Pending | Status::Excused, _) => Outcome::Open,
             };
-            checks.push(Check { literal, outcome });
+            checks.push(TestedLiteral { literal, outcome });
         }
         Ok(Miss { bindings: instance.bindings.terms().to_vec(), checks })
     }

@@ -18,7 +18,7 @@ mod trail;
 use self::explore::Explorer;
 use self::lookup::Lookup;
 pub(crate) use self::report::{
-    Absence, AbsenceId, Attempt, Blockers, Findings, Link, Miss, Outcome, Reason, Suggestion,
+    Absence, AbsenceId, Attempt, Blockers, Examination, Link, Miss, Outcome, Reason, Suggestion,
     WhyNot,
 };
 use crate::engine::Solver;

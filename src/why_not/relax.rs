@@ -26,7 +26,7 @@ pub(super) enum Status {
 
 /// A rule under some bindings, with the status on each body literal.
 #[derive(Clone, Debug)]
-pub(super) struct Instance {
+pub(super) struct Relaxed {
     pub(super) bindings: Bindings,
     pub(super) statuses: SmallVec<[Status; 16]>,
     pub(super) failures: usize,
@@ -34,7 +34,7 @@ pub(super) struct Instance {
     pub(super) strength: f64,
 }
 
-impl Instance {
+impl Relaxed {
     pub(super) fn new(rule: &Rule, bindings: Bindings) -> Self {
         let statuses = smallvec![Status::Pending; rule.body.len()];
         Self { bindings, statuses, failures: 0, strength: 1.0 }
@@ -55,7 +55,7 @@ impl Instance {
 
 /// The matches of a positive literal that are still to be tried.
 struct Branch {
-    instance: Instance,
+    instance: Relaxed,
     position: usize,
     rows: Arc<Rows>,
     next: usize,
@@ -70,12 +70,12 @@ pub(super) struct Relaxation<'p> {
     max_failures: usize,
     /// Whether a literal with matches is also tried as a failure.
     excuses: bool,
-    current: Option<Instance>,
+    current: Option<Relaxed>,
     branches: Vec<Branch>,
 }
 
 impl<'p> Relaxation<'p> {
-    pub(super) fn new(rule: &'p Rule, start: Instance, max_failures: usize) -> Self {
+    pub(super) fn new(rule: &'p Rule, start: Relaxed, max_failures: usize) -> Self {
         Self { rule, max_failures, excuses: true, current: Some(start), branches: Vec::new() }
     }
 
@@ -83,8 +83,8 @@ impl<'p> Relaxation<'p> {
     pub(super) fn first_guess(
         lookup: &mut Lookup<'_, '_>,
         rule: &'p Rule,
-        start: Instance,
-    ) -> Result<Option<Instance>, Stop> {
+        start: Relaxed,
+    ) -> Result<Option<Relaxed>, Stop> {
         let mut search = Self { excuses: false, ..Self::new(rule, start, usize::MAX) };
         search.next(lookup, Allowance::UNLIMITED)
     }
@@ -94,7 +94,7 @@ impl<'p> Relaxation<'p> {
         &mut self,
         lookup: &mut Lookup<'_, '_>,
         allowance: Allowance,
-    ) -> Result<Option<Instance>, Stop> {
+    ) -> Result<Option<Relaxed>, Stop> {
         while let Some(instance) = self.current.take().or_else(|| self.backtrack()) {
             lookup.spend(1 + self.rule.body.len() / 4)?;
             if lookup.exceeds(allowance) {
@@ -112,10 +112,10 @@ impl<'p> Relaxation<'p> {
         Ok(None)
     }
 
-    fn backtrack(&mut self) -> Option<Instance> {
+    fn backtrack(&mut self) -> Option<Relaxed> {
         let branch = self.branches.last_mut()?;
         let atom = self.rule.body[branch.position].atom()?;
-        let instance = Instance {
+        let instance = Relaxed {
             bindings: branch.instance.bindings.extended(atom, branch.rows.args(branch.next)),
             statuses: branch.instance.statuses.clone(),
             failures: branch.instance.failures,
@@ -130,7 +130,7 @@ impl<'p> Relaxation<'p> {
     }
 
     /// Tests come first, then the atoms that bind variables, then tests that nothing could bind.
-    fn choose(&self, lookup: &Lookup<'_, '_>, instance: &Instance) -> Option<usize> {
+    fn choose(&self, lookup: &Lookup<'_, '_>, instance: &Relaxed) -> Option<usize> {
         let is_free = |&term: &Term| instance.bindings.is_free(term);
         let urgency = |&position: &usize| {
             let (free, atom) = match &self.rule.body[position] {
@@ -153,9 +153,9 @@ impl<'p> Relaxation<'p> {
     fn settle(
         &mut self,
         lookup: &mut Lookup<'_, '_>,
-        instance: Instance,
+        instance: Relaxed,
         position: usize,
-    ) -> Result<Option<Instance>, Stop> {
+    ) -> Result<Option<Relaxed>, Stop> {
         let decided = |holds| if holds { Status::Holds } else { Status::Fails };
         let is_variable = |term: &Term| matches!(term, Term::Variable(_));
         let status = match instance.bindings.literal(&self.rule.body[position]) {
@@ -196,8 +196,8 @@ impl<'p> Relaxation<'p> {
     fn confirm(
         &self,
         lookup: &mut Lookup<'_, '_>,
-        mut instance: Instance,
-    ) -> Result<Option<Instance>, Stop> {
+        mut instance: Relaxed,
+    ) -> Result<Option<Relaxed>, Stop> {
         for (literal, status) in self.rule.body.iter().zip(&mut instance.statuses) {
             if let (Status::Excused, Some(atom)) = (*status, literal.atom()) {
                 let atom = instance.bindings.atom(atom);

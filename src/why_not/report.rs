@@ -49,7 +49,7 @@ pub(crate) struct Absence {
 
 #[derive(Clone, Debug)]
 pub(crate) enum Reason {
-    Examined(Findings),
+    Examined(Examination),
     /// The atom heads `steps` rule instances in a row that each lack only the next atom.
     Trail {
         steps: usize,
@@ -63,7 +63,7 @@ pub(crate) enum Reason {
 
 /// What the facts and rules of its predicate have to say about a false atom.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Findings {
+pub(crate) struct Examination {
     /// The first few facts that match, all of which state no belief and full doubt.
     pub(crate) stated_false: Vec<Source>,
     /// Rules whose heads match, nearest first.
@@ -98,17 +98,17 @@ pub(crate) struct Miss {
     /// The value of each variable. One that only failing literals could bind stays a variable.
     pub(crate) bindings: Vec<Term>,
     /// Each body literal under the bindings, in written order.
-    pub(crate) checks: Vec<Check>,
+    pub(crate) checks: Vec<TestedLiteral>,
 }
 
 impl Miss {
-    pub(crate) fn failures(&self) -> impl Iterator<Item = &Check> {
+    pub(crate) fn failures(&self) -> impl Iterator<Item = &TestedLiteral> {
         self.checks.iter().filter(|check| check.outcome.fails())
     }
 }
 
 #[derive(Clone, Debug)]
-pub(crate) struct Check {
+pub(crate) struct TestedLiteral {
     pub(crate) literal: Literal,
     pub(crate) outcome: Outcome,
 }

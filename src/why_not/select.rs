@@ -4,7 +4,7 @@
 
 use std::cmp::Reverse;
 
-use super::report::{Absence, AbsenceId, Findings, Link, Miss, Outcome, Reason, WhyNot};
+use super::report::{Absence, AbsenceId, Examination, Link, Miss, Outcome, Reason, WhyNot};
 use crate::program::Program;
 
 /// How many rules are shown for an atom, and how many misses for a rule.
@@ -93,7 +93,7 @@ impl Ranker<'_> {
         cost
     }
 
-    fn rank_findings(&mut self, id: AbsenceId, findings: &mut Findings) -> Cost {
+    fn rank_findings(&mut self, id: AbsenceId, findings: &mut Examination) -> Cost {
         for attempt in &mut findings.attempts {
             attempt.misses.sort_by_cached_key(|miss| self.cost(miss));
         }
@@ -155,7 +155,7 @@ impl Pruner<'_> {
         Link::Below(id)
     }
 
-    fn open(&mut self, findings: &mut Findings, breadth: Breadth, mut nearest: bool) {
+    fn open(&mut self, findings: &mut Examination, breadth: Breadth, mut nearest: bool) {
         self.opened += 1;
         findings.rules_left_out += findings.attempts.len().saturating_sub(breadth.rules);
         findings.attempts.truncate(breadth.rules);

@@ -26,7 +26,7 @@ pub(super) struct Trail {
     pub(super) passed: HashSet<Atom>,
 }
 
-struct Visit {
+struct Waypoint {
     atom: Atom,
     /// The rule whose body has the atom; `None` at the start.
     rule: Option<RuleId>,
@@ -42,7 +42,7 @@ pub(super) fn follow(
     known: impl Fn(&Atom) -> bool,
     allowance: Allowance,
 ) -> Result<Option<Trail>, Stop> {
-    let mut visits = vec![Visit { atom: start.clone(), rule: None, steps: 0, dead_end: false }];
+    let mut visits = vec![Waypoint { atom: start.clone(), rule: None, steps: 0, dead_end: false }];
     let mut passed = HashSet::from([canonical(start)]);
     let mut next = 0;
     // Each atom is visited once.
@@ -53,7 +53,7 @@ pub(super) fn follow(
         for (rule, atom) in needed {
             let key = canonical(&atom);
             if !known(&key) && passed.insert(key) {
-                visits.push(Visit { atom, rule: Some(rule), steps, dead_end: false });
+                visits.push(Waypoint { atom, rule: Some(rule), steps, dead_end: false });
             }
         }
         next += 1;
@@ -68,13 +68,13 @@ pub(super) fn follow(
 /// Only dead ends count, unless every path runs in a circle.
 fn best_end(
     lookup: &mut Lookup<'_, '_>,
-    mut visits: Vec<Visit>,
+    mut visits: Vec<Waypoint>,
     allowance: Allowance,
-) -> Result<Option<Visit>, Stop> {
+) -> Result<Option<Waypoint>, Stop> {
     if visits.iter().any(|visit| visit.dead_end) {
         visits.retain(|visit| visit.dead_end);
     }
-    let mut best: Option<(usize, Visit)> = None;
+    let mut best: Option<(usize, Waypoint)> = None;
     for visit in visits.into_iter().rev() {
         let changes = estimate(lookup, &visit.atom)?;
         if best.as_ref().is_none_or(|&(fewest, _)| changes < fewest) {
