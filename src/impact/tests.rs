@@ -52,6 +52,8 @@ fn what_the_work_does_not_allow_is_named() {
     let impacts = case.solve(|solver| rank_within(solver, &case.goals[0], 2000)).unwrap();
     assert!(!impacts.left_out.is_empty());
     assert_eq!(impacts.moves.len() + impacts.left_out.len(), 201);
+    let more = case.solve(|solver| rank_within(solver, &case.goals[0], 1000 * 2000)).unwrap();
+    assert_eq!((more.moves.len(), more.left_out.len()), (201, 0));
 }
 
 #[test]

@@ -102,21 +102,10 @@ fn json_line(line: &mut Vec<u8>, answer: AnswerRef<'_>, is_first: bool) -> io::R
     Ok(())
 }
 
-/// The column that CSV has before its numbers if any is too small to hold: its heading, and its
-/// cell for a row that has such a number or does not. Each ends with its comma.
-pub(super) fn note_column(accuracy: Accuracy) -> (&'static str, impl Fn(bool) -> String) {
-    let cell = move |underflows| match accuracy.underflows {
-        true if underflows => format!("\"{TOO_SMALL}\","),
-        true => ",".to_owned(),
-        false => String::new(),
-    };
-    (if accuracy.underflows { "note," } else { "" }, cell)
-}
-
 fn write_csv(out: &mut dyn Write, answers: &Answers, style: Style) -> io::Result<()> {
-    let (arity, (heading, note)) = (answers.largest_arity(), note_column(answers.accuracy()));
+    let arity = answers.largest_arity();
     let args: String = (1..=arity).map(|number| format!("arg{number},")).collect();
-    writeln!(out, "predicate,{args}{heading}{CSV_COLUMNS}")?;
+    writeln!(out, "predicate,{args}{CSV_COLUMNS}")?;
     in_blocks(out, answers.len(), |line, at| {
         let answer = answers.at(at);
         let cells = answer.args().chain(std::iter::repeat("")).take(arity);
@@ -124,7 +113,6 @@ fn write_csv(out: &mut dyn Write, answers: &Answers, style: Style) -> io::Result
             line.extend_from_slice(escape::csv(cell, !style.raw_csv).as_bytes());
             line.push(b',');
         }
-        line.extend_from_slice(note(answer.underflows()).as_bytes());
         push_numbers(line, answer.enclosure, [",", ",", ",", ",", "\n"]);
         Ok(())
     })

@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use serde::Serialize;
 
-use super::answers::{CSV_COLUMNS, error_cell, headings, level_cells, note_column, push_numbers};
+use super::answers::{CSV_COLUMNS, error_cell, headings, level_cells, push_numbers};
 use super::json::{
     Document, Fields, Level, Location, Number, serialize_as_document, write_document,
 };
@@ -62,14 +62,12 @@ impl Document for ImpactReport {
 serialize_as_document!(ImpactReport);
 
 fn write_csv(out: &mut dyn Write, report: &ImpactReport, style: Style) -> io::Result<()> {
-    let (heading, note) = note_column(report.accuracy());
-    writeln!(out, "file,line,column,clause,change,{heading}{CSV_COLUMNS}")?;
+    writeln!(out, "file,line,column,clause,change,{CSV_COLUMNS}")?;
     report.removals().try_for_each(|removal| {
         let (clause, distance, without) = (removal.clause(), removal.distance(), removal.answer());
         let (line, column, text) = (clause.line(), clause.column(), clause.to_string());
         let [file, text] = [clause.file(), &text].map(|cell| escape::csv(cell, !style.raw_csv));
-        let note = note(without.underflows() || report.answer().underflows());
-        let mut row = format!("{file},{line},{column},{text},{distance:?},{note}").into_bytes();
+        let mut row = format!("{file},{line},{column},{text},{distance:?},").into_bytes();
         push_numbers(&mut row, without.enclosure, [",", ",", ",", ",", "\n"]);
         out.write_all(&row)
     })

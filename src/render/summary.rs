@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use serde_json::json;
 
-use super::answers::{CSV_COLUMNS, closing_fields, incomplete, note_column};
+use super::answers::{CSV_COLUMNS, closing_fields, incomplete};
 use super::json::{Document, Fields, Number, Writer, serialize_as_document};
 use super::number::{self, TOO_SMALL, count};
 use super::{Format, Render, Style, printable, unsupported};
@@ -25,9 +25,7 @@ impl Render for Summary {
                 writeln!(out, "}}")
             }
             Format::Csv => {
-                let (heading, note) = note_column(self.accuracy);
-                let note = note(true);
-                writeln!(out, "count,{heading}{CSV_COLUMNS}\n{answers},{note}{a},{b},{c},{d},{e}")
+                writeln!(out, "count,{CSV_COLUMNS}\n{answers},{a},{b},{c},{d},{e}")
             }
             Format::Text => {
                 let sum = |x: f64| {

@@ -510,3 +510,9 @@ fn a_file_that_is_too_large_for_memory_is_named() {
         capped(mebibytes).exits(3).reports("memory").reports("big.gz");
     }
 }
+
+#[test]
+fn row_names_that_are_not_there_do_not_suggest_skipping_every_row() {
+    let load = Load::text("from,to\na,b", "e(from, to)").gives("a b");
+    load.with("rownames=true").run.exits(2).reports("leave `rownames=true` out");
+}

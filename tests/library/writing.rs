@@ -90,13 +90,21 @@ fn every_format_says_that_a_number_is_too_small_to_hold() {
         assert!(answers.iter().all(|answer| answer.underflows() && answer.error() > 0.0));
         assert_eq!((answers.warnings()[0].code, answers.shortfall()), ("underflow", None));
         for (format, text) in about(&mut database, &goal("g")).into_iter().flat_map(|all| all.0) {
+            if format == Format::Csv {
+                // Its columns are fixed, so the error and the warning say it.
+                let header = text.lines().next().unwrap();
+                assert!(
+                    header.ends_with("belief_low,belief_high,doubt_low,doubt_high,error")
+                        && !header.contains("note")
+                );
+                continue;
+            }
             let words = text.replace("<br/>", " ");
             assert!(
                 words.contains("too small to hold") && words.contains("not be the best"),
                 "{text}"
             );
-            let for_programs = matches!(format, Format::Json | Format::Csv);
-            assert!(for_programs || !text.contains("e-32"), "{text}");
+            assert!(format == Format::Json || !text.contains("e-32"), "{text}");
             assert!(format == Format::Html || !text.contains("limit"), "{text}");
         }
     }

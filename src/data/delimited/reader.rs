@@ -203,7 +203,12 @@ impl<'a> Reader<'_, 'a> {
             Some(absent) if !self.options.allows_empty() => {
                 let column = &self.options.wanted[absent].column;
                 let problem = format!("this row has no cell in {column}: it has {count}");
-                fail(problem, "`empty=skip` leaves such rows out", count - 1)
+                let lacks_name = self.options.row_names == Some(true) && count + 1 == width;
+                let hint = match lacks_name {
+                    true => "if no row starts with a name, leave `rownames=true` out",
+                    false => "`empty=skip` leaves such rows out",
+                };
+                fail(problem, hint, count - 1)
             }
             _ if self.options.ragged => Ok(()),
             _ if filled_width(&self.cells) > width => {
