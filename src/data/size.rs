@@ -27,7 +27,9 @@ pub(super) fn too_wide() -> Diagnostic {
 pub(super) fn expect_room(budget: &Budget, bytes: usize) -> Result<(), Stop> {
     let mut probe = Vec::<u8>::new();
     probe.try_reserve_exact(bytes).map_err(|_| budget.stop(StopReason::Memory))?;
-    // The compiler may remove an allocation that nothing uses.
-    std::hint::black_box(probe);
+    // The compiler may remove an allocation that nothing uses. And once glibc has freed a large
+    // block
+    // it copies vectors of that size as they grow, so the probe shrinks first.
+    std::hint::black_box(&mut probe).shrink_to(1);
     Ok(())
 }
