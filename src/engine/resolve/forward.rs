@@ -13,7 +13,7 @@ use crate::engine::call::{Call, Key};
 use crate::engine::equations::Unknown;
 use crate::engine::forest::Forest;
 use crate::engine::join::{Cursor, Join};
-use crate::engine::plan::{Callee, Instruction, Pattern, Plan};
+use crate::engine::plan::{Callee, Pattern, Plan};
 use crate::engine::relation::Matches;
 use crate::limits::{Meter, Stop};
 use crate::program::{Symbol, Symbols};
@@ -65,6 +65,7 @@ impl<'g, 'c> Forward<'g, 'c> {
         at: Cursor<'c>,
         call: Call,
         recursive: bool,
+        pattern: &Pattern,
         value: Confidence,
     ) -> Result<(), Stop> {
         let (strand, Group { context, method, tables, parked, meter }) =
@@ -87,7 +88,7 @@ impl<'g, 'c> Forward<'g, 'c> {
         }
         for position in 0..published.len() {
             let answer = self.group.method.subgoals().channel(channel).answers[position];
-            self.consume(at, value, table, answer)?;
+            self.consume(at, pattern, value, table, answer)?;
         }
         Ok(())
     }
@@ -97,15 +98,13 @@ impl<'g, 'c> Forward<'g, 'c> {
     pub(super) fn consume(
         &mut self,
         at: Cursor<'c>,
+        pattern: &Pattern,
         value: Confidence,
         table: TableId,
         answer: AnswerId,
     ) -> Result<(), Stop> {
-        let (producer, pattern) =
-            (&self.group.tables[table], at.instruction().and_then(Instruction::pattern));
-        if !pattern
-            .is_some_and(|pattern| pattern.unify(producer.args(answer), &mut self.state.frame))
-        {
+        let producer = &self.group.tables[table];
+        if !pattern.unify(producer.args(answer), &mut self.state.frame) {
             Ok(())
         } else if let Method::Equations { unknowns, .. } = &self.group.method {
             self.depend_on(at, value, unknowns[table.index()][answer.index()])
@@ -157,7 +156,7 @@ impl<'g, 'c: 'g> Join<'c, 'g> for Forward<'g, 'c> {
     ) -> Result<Option<Matches<'g>>, Stop> {
         let call = pattern.call(predicate, &self.state.frame);
         match self.forest.select(&call) {
-            None => self.wait(at, call, recursive, value).map(|()| None),
+            None => self.wait(at, call, recursive, pattern, value).map(|()| None),
             matches => Ok(matches),
         }
     }

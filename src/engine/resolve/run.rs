@@ -13,7 +13,7 @@ use crate::confidence::Confidence;
 use crate::engine::call::{Call, Key};
 use crate::engine::forest::Forest;
 use crate::engine::join::{Cursor, Join};
-use crate::engine::plan::Plan;
+use crate::engine::plan::{Instruction, Plan};
 use crate::engine::relation::Matches;
 use crate::limits::Stop;
 use crate::program::Symbol;
@@ -112,7 +112,9 @@ impl<'g, 'c: 'g> Forward<'g, 'c> {
             for consumer in 0..consumers {
                 let strand = &self.group.method.subgoals().channel(channel).consumers[consumer];
                 let (at, value) = (self.state.restore(strand), strand.value);
-                self.consume(at, value, table, answer)?;
+                if let Some(pattern) = at.instruction().and_then(Instruction::pattern) {
+                    self.consume(at, pattern, value, table, answer)?;
+                }
             }
         }
         Ok(())
