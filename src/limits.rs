@@ -126,11 +126,13 @@ pub struct Stop {
     pub predicate: Option<String>,
     /// The file that was being read, if one was.
     pub file: Option<String>,
+    /// The place and text of a rule that was at work, and whose arithmetic may never end.
+    pub rule: Option<String>,
 }
 
 impl Stop {
     /// A search has used up its [`Allowance`].
-    const STEPS: Self = Self { reason: StopReason::Steps, predicate: None, file: None };
+    const STEPS: Self = Self { reason: StopReason::Steps, predicate: None, file: None, rule: None };
 }
 
 impl fmt::Display for Stop {
@@ -145,7 +147,9 @@ impl fmt::Display for Stop {
             (Some(file), _) => write!(f, " while reading {file}"),
             (None, Some(name)) => write!(f, " while {name} was growing"),
             (None, None) => Ok(()),
-        }
+        }?;
+        let blame = |rule| write!(f, "; the recursion through arithmetic at {rule} may not end");
+        self.rule.as_ref().map_or(Ok(()), blame)
     }
 }
 
@@ -168,6 +172,7 @@ struct Shared {
     out_of_memory: AtomicBool,
     steps: AtomicU64,
     growing: Mutex<Option<(Arc<str>, usize)>>,
+    runaway: Mutex<Option<Arc<str>>>,
     /// The files that are being read, each inside the one before.
     reading: Mutex<Vec<String>>,
 }
@@ -207,6 +212,7 @@ impl Budget {
             out_of_memory: AtomicBool::new(false),
             steps: AtomicU64::new(0),
             growing: Mutex::default(),
+            runaway: Mutex::default(),
             reading: Mutex::default(),
         }))
     }
@@ -216,6 +222,11 @@ impl Budget {
         *lock(&self.0.growing) = Some((name.clone(), arity));
     }
 
+    /// Records the rule at work that may never end, if there is one, for a [`Stop`].
+    pub(crate) fn suspect(&self, rule: Option<&Arc<str>>) {
+        *lock(&self.0.runaway) = rule.cloned();
+    }
+
     pub(crate) fn reading(&self, file: &str) -> Reading {
         lock(&self.0.reading).push(file.to_owned());
         Reading(self.clone())
@@ -223,7 +234,8 @@ impl Budget {
 
     /// A stop for this reason, at the work that is going on now.
     pub(crate) fn stop(&self, reason: StopReason) -> Stop {
-        Stop { reason, predicate: self.growing(), file: lock(&self.0.reading).last().cloned() }
+        let (file, rule) = (lock(&self.0.reading).last().cloned(), lock(&self.0.runaway).clone());
+        Stop { reason, predicate: self.growing(), file, rule: rule.as_deref().map(str::to_owned) }
     }
 
     /// The predicate last worked on, as `name/arity`.

@@ -114,6 +114,9 @@ pub(crate) const CROSS_PRODUCT_PENALTY: f64 = 1e6;
 /// some, unless there are this many times more of them.
 pub(crate) const OPEN_CALL_PENALTY: f64 = 16.0;
 
+/// `between` is taken to list this many numbers when its ends are variables.
+pub(crate) const UNKNOWN_RANGE: f64 = 100.0;
+
 /// The steps that each search may take.
 pub(crate) mod allowance {
     /// To tell which tables a change can touch, in pairs of a table and a rule. Beyond it, all
@@ -129,6 +132,10 @@ pub(crate) mod allowance {
     pub(crate) const WHY_NOT: u64 = 16_000_000;
     /// For one unit of effort of `impact`, in derivations. It takes a few seconds.
     pub(crate) const IMPACT: u64 = 100_000_000;
+    /// For the goal without one clause, where that may never end: so many times the goal's own
+    /// steps, and at least so many.
+    pub(crate) const REMOVAL_PER_STEP: u64 = 20;
+    pub(crate) const LEAST_REMOVAL: u64 = 1_000_000;
     /// For a full tree, in derivations on cycles that are expanded or pruned.
     pub(crate) const FULL_TREE: u64 = 50_000;
     /// For the best derivations, in streams beyond one for each atom.

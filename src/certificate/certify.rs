@@ -11,7 +11,7 @@ use super::verify::at_least::{self, Halt};
 use super::verify::at_most::{self, Gap};
 use super::verify::enclose::{Outcome, enclose};
 use super::verify::valuations::Valuations;
-use super::verify::{DRIFT, ROUNDING};
+use super::verify::{DRIFT, ROUNDING, refuse_measures, unmatched};
 use crate::confidence::{Confidence, Enclosure, Order};
 use crate::diagnostic::{Diagnostic, Error};
 use crate::engine::{Engine, Solver};
@@ -53,6 +53,7 @@ pub(crate) fn certify(
     tolerance: f64,
     budget: &Budget,
 ) -> Result<Certificate, Error> {
+    refuse_measures(program, goals)?;
     let program = &normal_program(program);
     let mut engine = Engine::new(program.clone());
     let mut gatherer = Gatherer {
@@ -67,6 +68,9 @@ pub(crate) fn certify(
         .iter()
         .try_for_each(|goal| gatherer.call(&Atom::from_pattern(goal.predicate, goal.pattern())))?;
     gatherer.discover()?;
+    if gatherer.engine.has_errors() {
+        return Err(Error::Input(gatherer.engine.warnings()));
+    }
 
     let wanted = gatherer.instances(goals.iter().chain(&gatherer.negated.list));
     let tree = proof::build(&mut gatherer.engine, &wanted, Shape::Needed)?;
@@ -186,7 +190,9 @@ impl Gatherer<'_> {
                 self.valuations.add_upper(&atom, if give_up { Confidence::TRUE } else { value });
                 self.valued.insert(atom);
             }
-            Gap::NotCertain(_) => return Err(cannot_certify(&gap.describe(&self.valuations))),
+            Gap::NotCertain(_) | Gap::Faulty(_) => {
+                return Err(cannot_certify(&gap.describe(&self.valuations)));
+            }
         }
         Ok(())
     }
@@ -243,7 +249,10 @@ fn write_proofs(program: &Program, tree: &ProofTree, certificate: &mut Certifica
             continue;
         };
         let derivation = |child: NodeId| match tree.node(child).step {
-            proof::Step::Rule { source: Source::Rule(rule), .. } => Derivation::Rule {
+            proof::Step::Rule { source: Source::Rule(rule), ref bindings } => Derivation::Rule {
+                values: unmatched(program.rule(rule))
+                    .map(|at| program.symbols().text(bindings[at.index()]).to_owned())
+                    .collect(),
                 rule: *rules.entry(rule).or_insert_with(|| {
                     certificate.rules.push(rule_text(program, program.rule(rule)));
                     certificate.rules.len() - 1

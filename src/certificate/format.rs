@@ -56,6 +56,9 @@ pub(super) enum Derivation {
     Rule {
         rule: usize,
         premises: Vec<usize>,
+        /// The values of the variables that are in no positive atom and not in the head, in order.
+        #[serde(default, skip_serializing_if = "Vec::is_empty")]
+        values: Vec<String>,
     },
 }
 

@@ -3,18 +3,68 @@
 //! Only literals are moved and variables renamed, so the program keeps its meaning. The spelling
 //! is part of the format: certificates quote it, and it breaks the ties in the order of a join.
 
-use crate::program::{Literal, Program, Rule, Term, VariableId};
+use hashbrown::HashMap;
 
+use crate::diagnostic::Diagnostics;
+use crate::program::{Literal, PredicateId, Program, Rule, Term, VariableId, Weight};
+
+/// Each group becomes a predicate whose name is its own spelling, and equal groups become one.
 pub(super) fn normal_program(program: &Program) -> Program {
-    program.map_rules(|rule| normal_rule(program, rule))
+    let (mut normal, mut named) = (program.clone(), HashMap::<PredicateId, PredicateId>::new());
+    let respell = |normal: &Program, named: &HashMap<_, _>, rule: &Rule| {
+        let mut rule = rule.clone();
+        for literal in &mut rule.body {
+            if let Literal::Positive(atom) | Literal::Negative(atom) = literal {
+                atom.predicate = *named.get(&atom.predicate).unwrap_or(&atom.predicate);
+            }
+        }
+        normal_rule(normal, &rule)
+    };
+    // A rule is added after those of its groups, so each group is named before it is used.
+    for id in program.rule_ids() {
+        let head = program.rule(id).head.predicate;
+        *normal.rule_mut(id) = respell(&normal, &named, program.rule(id));
+        let group = program.predicate(head);
+        if group.unnamed.is_none() || group.rules.last() != Some(&id) {
+            continue;
+        }
+        let cases: Vec<Rule> = normal.rules_of(head).cloned().collect();
+        let mut spellings: Vec<_> = cases.iter().map(|case| body_text(&normal, case)).collect();
+        spellings.sort_unstable();
+        let name = format!(
+            "({}) with and={}, or={}",
+            spellings.join(" ; "),
+            cases[0].and_mode,
+            group.or_mode
+        );
+        let predicate = normal.declare(&name, group.arity);
+        named.insert(head, predicate);
+        if normal.predicate(predicate).rules.is_empty() {
+            normal.predicate_mut(predicate).or_mode = group.or_mode;
+            for mut case in cases {
+                case.head.predicate = predicate;
+                normal.add_rule(case);
+            }
+        }
+    }
+    normal.stratify(&mut Diagnostics::default());
+    normal
+}
+
+fn body_text(program: &Program, rule: &Rule) -> String {
+    let show = |literal: &Literal| program.show_literal(literal, &rule.variables);
+    rule.body.iter().map(show).collect::<Vec<_>>().join(", ")
 }
 
 /// A rule of a [`normal_program`], as a certificate quotes it.
 pub(super) fn rule_text(program: &Program, rule: &Rule) -> String {
-    let show = |literal: &Literal| program.show_literal(literal, &rule.variables);
+    let weight = match &rule.weight {
+        Weight::Fixed(confidence) => confidence.to_string(),
+        Weight::Computed(formula) => program.show_formula(formula, &rule.variables),
+    };
     let head = program.show_atom(&rule.head, &rule.variables);
-    let body: Vec<String> = rule.body.iter().map(show).collect();
-    format!("{} :: {head} :- {} with and={}.", rule.confidence, body.join(", "), rule.and_mode)
+    let (arrow, body) = (if rule.body.is_empty() { "" } else { " :- " }, body_text(program, rule));
+    format!("{weight} :: {head}{arrow}{body} with and={}.", rule.and_mode)
 }
 
 /// The literal that prints least goes next, and variables are `V1`, `V2`, … as they are met.
@@ -34,6 +84,9 @@ fn normal_rule(program: &Program, rule: &Rule) -> Rule {
         let next = (0..rest.len()).min_by_key(|&at| program.show_literal(&rest[at], &names));
         *placed = rest.remove(next.unwrap_or(0));
         placed.terms_mut().for_each(|term| rename(term, &mut names));
+    }
+    if let Weight::Computed(formula) = &mut normal.weight {
+        formula.terms_mut().for_each(|term| rename(term, &mut names));
     }
     normal.variables = (1..=names.len()).map(|number| format!("V{number}")).collect();
     normal

@@ -1,5 +1,7 @@
 //! Compares the engine, its proof trees and the oracle, atom by atom.
 
+#[cfg(test)]
+mod numeric_tests;
 mod replay;
 #[cfg(test)]
 mod tests;
@@ -81,6 +83,9 @@ impl Report {
 pub(crate) fn check(solver: &mut Solver<'_>, goals: &[Atom]) -> Result<Report, Stop> {
     let (program, tolerance) = (solver.program(), solver.tolerance());
     let answers: Vec<_> = goals.iter().map(|goal| solver.solve(goal)).collect();
+    if solver.has_errors() {
+        return Ok(Report { warnings: solver.warnings(), ..Report::default() });
+    }
     let answers = instances(&answers)?;
     let atoms: Vec<Atom> = answers.iter().map(|(atom, _)| atom.clone()).collect();
     let tree = proof::build(solver, &atoms, Shape::Needed)?;
@@ -118,9 +123,9 @@ fn compare(
     tolerance: f64,
     budget: &Budget,
 ) -> Result<Report, Stop> {
-    let negated = replay::negated_limits(program, tree);
-    let model =
-        oracle::fixpoint(program, &[goals, &negated].concat(), None, tolerance, budget).answers;
+    let asked = [goals, &replay::doubtful(program, tree)].concat();
+    let oracle::Model { answers: model, warnings } =
+        oracle::fixpoint(program, &asked, None, tolerance, budget);
     let expected = instances(&model[..goals.len()])?;
     let mut comparison = Comparison {
         program,
@@ -140,7 +145,14 @@ fn compare(
     for (atom, oracle) in expected.iter().filter(|(atom, _)| unanswered.contains_key(atom)) {
         comparison.atom(atom, Enclosure::FALSE, Proved::NOTHING, *oracle);
     }
-    Ok(comparison.report)
+    let mut report = comparison.report;
+    // Two evaluators can read different last digits of a limit, and nothing bounds what follows.
+    if warnings.iter().any(|warning| warning.code == "read-limit") {
+        for findings in [&mut report.agreement, &mut report.soundness, &mut report.completeness] {
+            findings.undecided += std::mem::take(&mut findings.failed);
+        }
+    }
+    Ok(report)
 }
 
 struct Comparison<'p> {

@@ -4,7 +4,7 @@ use hashbrown::{HashMap, HashSet};
 
 use super::Findings;
 use crate::confidence::{Confidence, Mode, Order};
-use crate::program::{Atom, GoalAnswers, Literal, Program, Source, Symbol, Term};
+use crate::program::{Atom, GoalAnswers, Literal, Program, Rows, Source, Symbol, Term};
 use crate::proof::{NodeId, ProofTree, Step};
 
 /// What a node proves.
@@ -26,31 +26,33 @@ pub(super) fn goal_of(tree: &ProofTree, id: NodeId) -> Option<&Atom> {
     }
 }
 
-/// The negated atoms that can be limits. The tree of one falls short, so its negation overshoots,
-/// and soundness has to be judged with the oracle's value in its place.
-pub(super) fn negated_limits(program: &Program, tree: &ProofTree) -> Vec<Atom> {
-    let negations = tree.node_ids().filter(|&id| tree.node(id).step == Step::Not);
-    let atoms = negations.flat_map(|id| tree.children(id)).filter_map(|goal| goal_of(tree, goal));
-    atoms.filter(|atom| program.component_of(atom.predicate).inexact).cloned().collect()
+/// The atoms about which a tree alone cannot be trusted. The tree of a negated limit falls short,
+/// so its negation overshoots. And what is read or added up must be all there is, not a lower bound.
+pub(super) fn doubtful(program: &Program, tree: &ProofTree) -> Vec<Atom> {
+    let doubtful = |id: NodeId| match &tree.node(id).step {
+        Step::Not => goal_of(tree, tree.children(id).next()?)
+            .filter(|atom| program.component_of(atom.predicate).inexact),
+        Step::Condition(literal) => literal.atom(),
+        Step::Goal { .. } | Step::Rule { .. } => None,
+    };
+    let mut seen = HashSet::new();
+    tree.node_ids().filter_map(doubtful).filter(|&atom| seen.insert(atom)).cloned().collect()
 }
 
-/// Reports each faulty node, and returns what each node proves. `negated` has the oracle's answers
-/// to [`negated_limits`].
+/// Reports each faulty node, and returns what each node proves. `model` has the oracle's answers
+/// to the [`doubtful`] atoms.
 pub(super) fn replay(
     program: &Program,
     tree: &ProofTree,
-    negated: &[GoalAnswers],
+    model: &[GoalAnswers],
     faults: &mut Findings,
 ) -> Vec<Proved> {
-    let negation = |GoalAnswers { goal, rows, .. }: &GoalAnswers| {
-        rows.disjunction(program.predicate(goal.predicate).or_mode).negate().lower
-    };
-    let ceilings: HashMap<&Atom, Confidence> =
-        negated.iter().map(|answers| (&answers.goal, negation(answers))).collect();
+    let model: &HashMap<&Atom, &Rows> =
+        &model.iter().map(|answers| (&answers.goal, &*answers.rows)).collect();
     let mut proved: Vec<Proved> = Vec::with_capacity(tree.len());
     for id in tree.node_ids() {
         let (node, children) = (tree.node(id), tree.children(id).collect::<Vec<_>>());
-        let replayed = Replay { program, tree, children: &children };
+        let replayed = Replay { program, tree, model, children: &children };
         let stated = |child: NodeId| tree.node(child).confidence;
         let checked =
             replayed.check(id).and_then(|()| match replayed.evaluate(&node.step, stated) {
@@ -71,9 +73,11 @@ pub(super) fn replay(
         let mut confidence =
             replayed.evaluate(&node.step, |child| proved[child.index()].confidence);
         if node.step == Step::Not
-            && let Some(&ceiling) =
-                children.first().and_then(|&goal| ceilings.get(goal_of(tree, goal)?))
+            && let Some(atom) = children.first().and_then(|&goal| goal_of(tree, goal))
+            && let Some(rows) = model.get(atom)
         {
+            let ceiling =
+                rows.disjunction(program.predicate(atom.predicate).or_mode).negate().lower;
             confidence = Order::Truth.meet(confidence, ceiling);
         }
         let is_unrolled = matches!(node.step, Step::Goal { round: Some(_), .. })
@@ -87,6 +91,7 @@ pub(super) fn replay(
 struct Replay<'a> {
     program: &'a Program,
     tree: &'a ProofTree,
+    model: &'a HashMap<&'a Atom, &'a Rows>,
     children: &'a [NodeId],
 }
 
@@ -100,13 +105,13 @@ impl Replay<'_> {
             Step::Goal { atom, .. } => self.program.show_pattern(atom),
             Step::Rule { source, .. } => self.program.show_place(self.program.place(*source)),
             Step::Not => "a negation".to_owned(),
-            Step::Comparison { .. } => "a comparison".to_owned(),
+            Step::Condition(literal) => self.program.show_literal(literal, &[]),
         }
     }
 
     fn evaluate(&self, step: &Step, value: impl Fn(NodeId) -> Confidence) -> Confidence {
         let is_conjunct =
-            |child: &&NodeId| !matches!(self.tree.node(**child).step, Step::Comparison { .. });
+            |child: &&NodeId| !matches!(self.tree.node(**child).step, Step::Condition(_));
         let values = self.children.iter().filter(is_conjunct).map(|&child| value(child));
         let or = |values, mode: Mode| {
             Iterator::fold(values, Confidence::FALSE, |any, next| any.or(next, mode))
@@ -115,13 +120,17 @@ impl Replay<'_> {
             Step::Goal { ref atom, .. } => {
                 or(values, self.program.predicate(atom.predicate).or_mode)
             }
-            Step::Rule { source: Source::Rule(rule), .. } => {
+            Step::Rule { source: source @ Source::Rule(rule), ref bindings } => {
                 let rule = self.program.rule(rule);
-                values.fold(rule.confidence, |all, next| all.and(next, rule.and_mode))
+                let is_bound = bindings.len() == rule.variables.len();
+                let own = is_bound.then(|| self.program.own_confidence(source, bindings));
+                values.fold(own.unwrap_or(Confidence::FALSE), |all, next| {
+                    all.and(next, rule.and_mode)
+                })
             }
-            Step::Rule { source, .. } => self.program.stated_confidence(source),
+            Step::Rule { source, .. } => self.program.own_confidence(source, &[]),
             Step::Not => or(values, Mode::PositiveCorrelation).negate(),
-            Step::Comparison { .. } => Confidence::TRUE,
+            Step::Condition(_) => Confidence::TRUE,
         }
     }
 
@@ -152,11 +161,56 @@ impl Replay<'_> {
                 matches!(self.children, &[goal] if goal_of(self.tree, goal).is_some()),
                 "it negates no goal",
             ),
-            &Step::Comparison { left, comparator, right } => require(
-                comparator.test(left, right, self.program.symbols()) == Some(true),
-                "it does not hold",
-            ),
+            Step::Condition(literal) => self.check_condition(literal),
         }
+    }
+
+    /// Works a ground literal out again, from the trees beneath it.
+    fn check_condition(&self, literal: &Literal) -> Result<(), String> {
+        let (program, symbols) = (self.program, self.program.symbols());
+        let values =
+            |term: Term| if let Term::Constant(symbol) = term { Some(symbol) } else { None };
+        let (mut atoms, mut seen) = (Vec::new(), HashSet::new());
+        for &child in self.children {
+            let args = goal_of(self.tree, child).zip(literal.atom()).and_then(|(goal, pattern)| {
+                goal.ground_args()
+                    .filter(|args| goal.predicate == pattern.predicate && pattern.matches(args))
+            });
+            let args = args.filter(|args| seen.insert(args.clone()));
+            atoms.push((
+                args.ok_or("a child is repeated, or is not its atom")?,
+                self.tree.node(child).confidence,
+            ));
+        }
+        let in_model = literal.atom().and_then(|atom| self.model.get(atom));
+        require(
+            in_model.is_none_or(|rows| rows.len() == atoms.len()),
+            "it does not range over all the atoms that the oracle has",
+        )?;
+        let holds = match (literal, &atoms[..]) {
+            (Literal::Builtin(builtin), []) => builtin.holds(values, symbols),
+            (Literal::Aggregate(aggregate), _) => {
+                let atoms = atoms.iter().map(|(args, confidence)| (&args[..], *confidence));
+                let number = aggregate.evaluate(atoms, values, program).ok().flatten();
+                let text = values(aggregate.result).map(|result| symbols.text(result));
+                number.is_some_and(|number| Some(&*number.to_string()) == text)
+            }
+            // The tree of a limit only comes near the number that was read.
+            (Literal::Reading(reading), [_])
+                if program.component_of(reading.atom.predicate).inexact =>
+            {
+                true
+            }
+            (Literal::Reading(reading), [(_, proved)]) => {
+                let read = |level: Confidence| {
+                    let mut numbers = reading.bounds.iter().zip(reading.numbers(level, program));
+                    numbers.all(|(&term, number)| values(term).is_none_or(|own| own == number))
+                };
+                read(*proved) && in_model.is_none_or(|rows| read(rows.confidence(0)))
+            }
+            _ => false,
+        };
+        require(holds, "it does not hold")
     }
 
     fn check_goal(&self, atom: &Atom) -> Result<(), String> {
@@ -201,11 +255,8 @@ impl Replay<'_> {
             (Literal::Negative(atom), step) => {
                 *step == Step::Not && self.tree.children(child).all(|goal| is_goal(goal, atom))
             }
-            (&Literal::Comparison { left, comparator, right }, step) => {
-                let sides = left.value(bindings).zip(right.value(bindings));
-                sides.is_some_and(|(left, right)| {
-                    *step == Step::Comparison { left, comparator, right }
-                })
+            (Literal::Builtin(_) | Literal::Reading(_) | Literal::Aggregate(_), step) => {
+                matches!(step, Step::Condition(ground) if **ground == literal.substitute(bindings))
             }
         }
     }

@@ -50,6 +50,8 @@ fn list(
     }
     if format == Format::Text
         && let Some(before) = job.ask_original(&solve)
+        // The changes can be what makes the question one that has an answer.
+        && !matches!(before, Err(Error::Input(_)))
     {
         let what_if = WhatIf::new(&before?, &answers);
         return job.finish(&what_if, format, what_if.shortfall());
@@ -60,10 +62,10 @@ fn list(
 fn query(args: &args::Query, job: &mut Job<'_>) -> Result<Status> {
     let mut goals = job.goals(&args.goals)?;
     if goals.is_empty() {
-        goals = job.database().program().goals().to_vec();
+        goals = job.ask(Database::goals)?;
         job.console.set_breadth(Breadth::of(&goals));
     }
-    if goals.is_empty() {
+    if goals.is_empty() && !job.database().program().has_goals() {
         bail!(Misuse {
             problem: "no goal is given, and the program has none of its own",
             hint: "give one, such as 'path(a, X)'; `dubito fixpoint` prints every atom",

@@ -1,8 +1,10 @@
 //! The public face: a program that can be changed and asked, and that keeps its work in between.
 
+mod goals;
 mod once;
 mod options;
 mod questions;
+mod requests;
 
 use std::fmt;
 

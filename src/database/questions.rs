@@ -3,7 +3,8 @@
 use std::slice;
 use std::time::{Duration, Instant};
 
-use super::{Database, Options};
+use super::goals::{Asked, unless_faulty};
+use super::{Database, Options, requests};
 use crate::certificate::{self, Verification};
 use crate::confidence::Mode;
 use crate::diagnostic::{Diagnostic, Error};
@@ -13,7 +14,7 @@ use crate::proof::{self, ProofTree, Shape};
 use crate::results::{
     Analysis, Answers, Certificate, Check, ImpactReport, Proof, Scope, Setting, Statistics,
 };
-use crate::syntax::{Goal, MAX_ARITY, too_many_arguments};
+use crate::syntax::Goal;
 use crate::{check, impact, oracle, why_not};
 
 /// One question while the engine works on it.
@@ -27,20 +28,20 @@ struct Question<'a> {
 }
 
 impl Question<'_> {
-    fn answers(&mut self) -> Answers {
+    fn answers(&mut self) -> Result<Answers, Error> {
         let start = Instant::now();
         let found = self.atoms.iter().map(|atom| self.solver.solve(atom)).collect();
         self.solve_time = start.elapsed();
-        Answers::new(self.setting(), found, Scope::Asked)
+        Ok(Answers::new(self.setting()?, found, Scope::Asked))
     }
 
-    fn setting(&self) -> Setting {
+    fn setting(&self) -> Result<Setting, Error> {
         let warnings = [&self.goal_warnings[..], &self.solver.warnings()].concat();
         self.options.setting(self.solver.program().clone(), warnings)
     }
 
-    fn proof(&mut self, goal: &Goal, shape: Shape) -> Proof {
-        let answers = self.answers();
+    fn proof(&mut self, goal: &Goal, shape: Shape) -> Result<Proof, Error> {
+        let answers = self.answers()?;
         let mut proof = Proof {
             setting: answers.setting.clone(),
             goal: goal.clone(),
@@ -51,13 +52,13 @@ impl Question<'_> {
             stop: answers.stop().cloned(),
         };
         if proof.stop.is_some() {
-            return proof;
+            return Ok(proof);
         }
         let atoms: Vec<Atom> =
             answers.iter().map(|answer| Atom::ground(answer.predicate, answer.args)).collect();
         match proof::build(&mut self.solver, &atoms, shape) {
             Ok(tree) => (proof.tree, proof.left_out) = (tree, answers.left_out()),
-            Err(stop) => return Proof { stop: Some(stop), ..proof },
+            Err(stop) => return Ok(Proof { stop: Some(stop), ..proof }),
         }
         if matches!(shape, Shape::Rounds(_)) && !goal.is_ground() {
             proof.tree.drop_false_roots();
@@ -66,26 +67,15 @@ impl Question<'_> {
             proof.why_not =
                 Some(why_not::explain(&mut self.solver, &self.atoms[0], &goal.variables()));
         }
-        proof
+        Ok(proof)
     }
 }
 
 impl Options {
-    fn setting(&self, program: Program, warnings: Vec<Diagnostic>) -> Setting {
-        Setting { program, tolerance: self.tolerance, selection: self.selection, warnings }
+    fn setting(&self, program: Program, warnings: Vec<Diagnostic>) -> Result<Setting, Error> {
+        let warnings = unless_faulty(warnings)?;
+        Ok(Setting { program, tolerance: self.tolerance, selection: self.selection, warnings })
     }
-}
-
-/// Refuses a goal that is no atom of any program, and warns of those that nothing defines.
-fn examine(program: &Program, goals: &[Goal]) -> Result<Vec<Diagnostic>, Error> {
-    match goals.iter().any(|goal| goal.arity() > MAX_ARITY) {
-        true => Err(too_many_arguments().into()),
-        false => Ok(goals.iter().filter_map(|goal| program.goal_warning(goal)).collect()),
-    }
-}
-
-fn or_every_atom(program: &Program, atoms: &[Atom]) -> Vec<Atom> {
-    if atoms.is_empty() { program.every_atom() } else { atoms.to_vec() }
 }
 
 /// When a limit is hit, a result holds what is known and has a [`Shortfall`](crate::Shortfall).
@@ -93,17 +83,19 @@ fn or_every_atom(program: &Program, atoms: &[Atom]) -> Vec<Atom> {
 impl Database {
     fn ask<T>(
         &mut self,
-        goals: &[Goal],
+        asked: Asked<'_>,
         options: &Options,
         work: impl FnOnce(&mut Question<'_>) -> Result<T, Error>,
     ) -> Result<T, Error> {
-        let goal_warnings = examine(self.program(), goals)?;
+        let goals = asked.goals()?;
         // Asking about a predicate declares it, and a mistyped one must not stay in the program.
         let is_unknown =
             |goal: &Goal| self.program().find_predicate(goal.predicate(), goal.arity()).is_none();
         let mut fork = goals.iter().any(is_unknown).then(|| self.engine.clone());
         let engine = fork.as_mut().unwrap_or(&mut self.engine);
-        let atoms: &Vec<Atom> = &goals.iter().map(|goal| engine.resolve(goal)).collect();
+        let atoms = goals.iter().map(|goal| engine.resolve(goal)).collect();
+        let (atoms, goal_warnings) = &asked.examine(engine.program(), atoms)?;
+        let goal_warnings = goal_warnings.clone();
         let solver = engine.solver(options.tolerance, &options.limits.start());
         let mut question =
             Question { solver, options, atoms, goal_warnings, solve_time: Duration::ZERO };
@@ -115,15 +107,25 @@ impl Database {
             derivations: counts.derivations,
             solve_time: question.solve_time,
         };
+        // The tables do not say which of them met an error, and the next goal may not reach it.
+        if question.solver.has_errors() {
+            engine.forget_tables();
+        }
         result
     }
 
     /// A copy of the program that knows the goals, the goals in its terms, and warnings about them.
     fn resolve(&self, goals: &[Goal]) -> Result<(Program, Vec<Atom>, Vec<Diagnostic>), Error> {
-        let (warnings, mut program) = (examine(self.program(), goals)?, self.program().clone());
-        let atoms: Vec<Atom> = goals.iter().map(|goal| program.resolve(goal)).collect();
-        let atoms = or_every_atom(&program, &atoms);
+        let (asked, mut program) = (Asked::GoalsOrAll(goals), self.program().clone());
+        let atoms = asked.goals()?.iter().map(|goal| program.resolve(goal)).collect();
+        let (atoms, warnings) = asked.examine(&program, atoms)?;
         Ok((program, atoms, warnings))
+    }
+
+    /// The goals that the program states, with one for each answer to the body of a
+    /// `query(...) :- ...`.
+    pub fn goals(&mut self, options: &Options) -> Result<Vec<Goal>, Error> {
+        self.ask(Asked::Goals(&[]), options, |question| requests::goals(&mut question.solver))
     }
 
     /// The instances of `goal` that are not false. A ground goal has one answer even if it is.
@@ -133,7 +135,7 @@ impl Database {
 
     /// The answers to several goals, in one list.
     pub fn query_all(&mut self, goals: &[Goal], options: &Options) -> Result<Answers, Error> {
-        self.ask(goals, options, |question| Ok(question.answers()))
+        self.ask(Asked::Goals(goals), options, |question| question.answers())
     }
 
     /// The proof of each answer to `goal`, or why there is none. [`Shape::Top`] needs a ground
@@ -154,37 +156,40 @@ impl Database {
                 Diagnostic::error("limit", "at least one derivation must be asked for").into()
             );
         }
-        self.ask(slice::from_ref(goal), options, |question| Ok(question.proof(goal, shape)))
+        self.ask(Asked::Goals(slice::from_ref(goal)), options, |question| {
+            question.proof(goal, shape)
+        })
     }
 
     /// How far the answer to a ground goal moves without each clause or row.
     pub fn impact(&mut self, goal: &Goal, options: &Options) -> Result<ImpactReport, Error> {
-        self.ask(slice::from_ref(goal), options, |question| {
+        self.ask(Asked::Goals(slice::from_ref(goal)), options, |question| {
             let impacts = impact::rank(&mut question.solver, &question.atoms[0], options.effort)?;
-            Ok(ImpactReport::new(question.setting(), impacts))
+            Ok(ImpactReport::new(question.setting()?, impacts))
         })
     }
 
     /// The recursion and the guarantee of each predicate. Only those with `or=me` are evaluated,
     /// since nothing else shows whether their derivations can be exclusive.
     pub fn analyze(&mut self, options: &Options) -> Result<Analysis, Error> {
-        self.ask(&[], options, |question| {
+        self.ask(Asked::Nothing, options, |question| {
             let program = question.solver.program();
-            let is_exclusive =
-                |goal: &Atom| program.predicate(goal.predicate).or_mode == Mode::MutualExclusion;
+            let is_exclusive = |goal: &Atom| {
+                program.predicate(goal.predicate).or_mode == Mode::MutualExclusion
+                    && !program.component_of(goal.predicate).may_not_end
+            };
             let mut exclusive = program.every_atom().into_iter().filter(is_exclusive);
             let stop = exclusive.find_map(|goal| question.solver.solve(&goal).stop);
-            Ok(Analysis::new(question.setting(), stop))
+            Ok(Analysis::new(question.setting()?, stop))
         })
     }
 
     /// Holds the answers to `goals`, and their proofs, against the independent oracle. With no
     /// goals it checks every atom.
     pub fn check(&mut self, goals: &[Goal], options: &Options) -> Result<Check, Error> {
-        self.ask(goals, options, |question| {
-            let atoms = or_every_atom(question.solver.program(), question.atoms);
-            let mut report = check::check(&mut question.solver, &atoms)?;
-            report.warnings.splice(..0, question.goal_warnings.drain(..));
+        self.ask(Asked::GoalsOrAll(goals), options, |question| {
+            let mut report = check::check(&mut question.solver, question.atoms)?;
+            report.warnings = question.setting()?.warnings;
             Ok(Check(report))
         })
     }
@@ -202,7 +207,7 @@ impl Database {
         let model = oracle::fixpoint(&program, &atoms, rounds, options.tolerance, &budget);
         warnings.extend(model.warnings);
         let scope = if goals.is_empty() { Scope::Model } else { Scope::Asked };
-        Ok(Answers::new(options.setting(program, warnings), model.answers, scope))
+        Ok(Answers::new(options.setting(program, warnings)?, model.answers, scope))
     }
 
     /// The answers to `goals` with evidence that [`verify`](Self::verify) can check. With no goals

@@ -10,7 +10,7 @@ use super::instance::Derivation;
 use crate::confidence::{Bound, Confidence, Enclosure, Mode, Order};
 use crate::engine::{AtomId, Completed, Solver};
 use crate::limits::{Meter, Stop};
-use crate::program::{Atom, Program};
+use crate::program::{Atom, Literal, Program, Source};
 use crate::search::{Components, Visit};
 use crate::tuning::PARALLEL_ATOMS;
 
@@ -83,8 +83,14 @@ impl<'e> Graph<'e> {
 
     /// Whether the predicates of two atoms are in one recursion.
     pub(crate) fn are_peers(&self, a: AtomId, b: AtomId) -> bool {
-        let [a, b] = [a, b].map(|atom| self.program().predicate(atom.predicate).component);
-        a == b
+        self.program().are_peers(a.predicate, b.predicate)
+    }
+
+    /// The atoms that a derivation reads or adds up.
+    pub(crate) fn measured(&self, derivation: &Derivation) -> Vec<AtomId> {
+        let Source::Rule(rule) = derivation.source else { return Vec::new() };
+        let atoms = self.program().rule(rule).body.iter().filter_map(Literal::measured);
+        atoms.flat_map(|atom| self.matching(&atom.substitute(&derivation.bindings))).collect()
     }
 
     /// The derivations that are not false, ordered by source and bindings.
@@ -131,8 +137,10 @@ impl<'e> Graph<'e> {
         self.contenders.reserve(atoms.len());
         // The first goes alone, or every thread would build the indexes that it needs.
         let (first, rest) = atoms.split_at(atoms.len().min(1));
+        // New constants are numbered as they arrive, so a program that computes gets one thread.
+        let least = PARALLEL_ATOMS / if self.program().computes() { 1 } else { 16 };
         for batch in first.chunks(1).chain(rest.chunks(PARALLEL_ATOMS)) {
-            let found: Vec<Vec<Derivation>> = (batch.par_iter().with_min_len(PARALLEL_ATOMS / 16))
+            let found: Vec<Vec<Derivation>> = (batch.par_iter().with_min_len(least))
                 .map_with(self.meter.clone(), |meter, &atom| nearly_best(&self.tables, atom, meter))
                 .collect::<Result<_, _>>()?;
             self.contenders.extend(batch.iter().copied().zip(found.into_iter().map(Rc::from)));

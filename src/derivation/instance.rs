@@ -24,9 +24,9 @@ pub(crate) struct Derivation {
     /// The value of each of the rule's variables.
     pub(crate) bindings: SmallVec<[Symbol; 4]>,
     /// The confidence that the clause gives this instance, and the mode that conjoins the premises.
-    own: Confidence,
+    pub(crate) own: Confidence,
     and_mode: Mode,
-    /// In written order. A comparison is no premise.
+    /// In written order. Only conjuncts are premises.
     pub(crate) premises: SmallVec<[Premise; 2]>,
     /// The contribution, from the final confidences of the premises or their lower ends.
     pub(crate) confidence: Confidence,
@@ -71,7 +71,7 @@ impl Derivation {
     }
 
     fn of_fact(tables: &Completed<'_>, source: Source) -> Self {
-        let own = tables.program().stated_confidence(source);
+        let own = tables.program().own_confidence(source, &[]);
         // With no premises, the mode plays no part.
         let (bindings, premises, and_mode) = (SmallVec::new(), SmallVec::new(), Mode::Independence);
         Self { source, bindings, own, and_mode, premises, confidence: own }
@@ -84,12 +84,12 @@ impl Derivation {
                 Some(Premise::Atom(AtomId { predicate: atom.predicate, row }))
             }
             Literal::Negative(atom) => Some(Premise::Not(Arc::new(atom.substitute(bindings)))),
-            Literal::Comparison { .. } => None,
+            Literal::Builtin(_) | Literal::Reading(_) | Literal::Aggregate(_) => None,
         });
         let mut derivation = Self {
             source: Source::Rule(id),
             bindings: SmallVec::from_slice(bindings),
-            own: rule.confidence,
+            own: tables.program().own_confidence(Source::Rule(id), bindings),
             and_mode: rule.and_mode,
             premises: premises.collect(),
             confidence: Confidence::FALSE,

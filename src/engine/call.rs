@@ -95,6 +95,12 @@ impl Call {
         Self::new(atom.predicate, atom.pattern())
     }
 
+    pub(super) fn atom(&self, arity: usize) -> Atom {
+        let mut key = self.key.iter().copied();
+        let arg = |position| self.bound.contains(position).then(|| key.next()).flatten();
+        Atom::from_pattern(self.predicate, (0..arity).map(arg))
+    }
+
     /// The more general call that binds only `subset`.
     pub(super) fn widen(&self, subset: Positions) -> Self {
         Self { predicate: self.predicate, bound: subset, key: self.bound.narrow(&self.key, subset) }

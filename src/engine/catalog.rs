@@ -156,8 +156,10 @@ impl Catalog {
         procedures.get(&call.bound).unwrap_or_else(|| {
             let target = |callee: PredicateId| self.target(call.predicate, callee);
             let planner = self.planner(&target);
-            let plans =
-                self.clauses(call.predicate).iter().map(|clause| planner.plan(clause, call.bound));
+            let plans = self
+                .clauses(call.predicate)
+                .iter()
+                .filter_map(|clause| planner.plan(clause, call.bound));
             procedures.insert(call.bound, plans.collect())
         })
     }
@@ -178,12 +180,11 @@ impl Catalog {
         Planner { program: &self.program, tuning: &self.tuning, target }
     }
 
-    fn target(&self, caller: PredicateId, callee: PredicateId) -> Target {
+    pub(super) fn target(&self, caller: PredicateId, callee: PredicateId) -> Target {
         if self.is_stored(callee) {
             return Target::Stored(self.stored(callee).relation.clone());
         }
-        let recursive =
-            self.program.predicate(caller).component == self.program.predicate(callee).component;
+        let recursive = self.program.are_peers(caller, callee);
         Target::Tabled { recursive, size: self.profile().size(callee) }
     }
 }

@@ -9,12 +9,12 @@ use std::sync::{Arc, OnceLock};
 use super::call::{Call, Positions};
 use super::catalog::{Catalog, cached};
 use super::forest::Forest;
-use super::join::{Cursor, Join};
+use super::join::{Cursor, Join, Regard};
 use super::plan::{Callee, Origin, Pattern, Plan, Target};
 use super::relation::{Matches, Relation, sorted_order};
 use crate::confidence::{Confidence, Enclosure};
 use crate::limits::{Meter, Stop};
-use crate::program::{Atom, PredicateId, Program, Rows, RuleId, Source, Symbol, Symbols};
+use crate::program::{Atom, PredicateId, Program, Rows, RuleId, Source, Symbol, Undefined};
 
 /// A ground atom in a [`Completed`] view.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -32,16 +32,16 @@ type Report<'r> = &'r mut dyn FnMut(RuleId, &[Symbol], &[u32]);
 pub(crate) struct Completed<'e> {
     catalog: &'e Catalog,
     forest: &'e Forest,
-    ignores_negation: bool,
+    regard: Regard,
     relations: Vec<OnceLock<Arc<Relation>>>,
     plans: Vec<OnceLock<Arc<[Plan]>>>,
 }
 
 impl<'e> Completed<'e> {
-    pub(super) fn new(catalog: &'e Catalog, forest: &'e Forest, ignores_negation: bool) -> Self {
+    pub(super) fn new(catalog: &'e Catalog, forest: &'e Forest, regard: Regard) -> Self {
         let count = catalog.program.predicate_ids().len();
         let (relations, plans) = (vec![OnceLock::new(); count], vec![OnceLock::new(); count]);
-        Self { catalog, forest, ignores_negation, relations, plans }
+        Self { catalog, forest, regard, relations, plans }
     }
 
     pub(crate) fn program(&self) -> &'e Program {
@@ -65,7 +65,7 @@ impl<'e> Completed<'e> {
 
     /// The confidence that no atom which matches `pattern` holds.
     pub(crate) fn negation(&self, pattern: &Atom) -> Enclosure {
-        if self.ignores_negation {
+        if self.regard == Regard::IgnoringNegation {
             return Enclosure::exact(Confidence::TRUE);
         }
         self.select(pattern).negation(self.program().predicate(pattern.predicate).or_mode)
@@ -126,7 +126,7 @@ impl<'e> Completed<'e> {
             let target = |callee: PredicateId| Target::Stored(self.relation(callee).clone());
             let clauses = self.catalog.clauses(predicate).iter();
             let rules = clauses.filter(|clause| clause.origin != Origin::Facts);
-            rules.map(|clause| self.catalog.planner(&target).plan(clause, head)).collect()
+            rules.filter_map(|clause| self.catalog.planner(&target).plan(clause, head)).collect()
         })
     }
 }
@@ -149,12 +149,12 @@ impl<'c> Join<'c, 'c> for Backward<'c, '_> {
         self.meter
     }
 
-    fn symbols(&self) -> &'c Symbols {
-        self.completed.program().symbols()
+    fn program(&self) -> &'c Program {
+        self.completed.program()
     }
 
-    fn ignores_negation(&self) -> bool {
-        self.completed.ignores_negation
+    fn regard(&self) -> Regard {
+        self.completed.regard
     }
 
     fn call(
@@ -172,7 +172,7 @@ impl<'c> Join<'c, 'c> for Backward<'c, '_> {
     }
 
     /// Resolution has warned of it.
-    fn undefined(&mut self, _: Cursor<'c>) -> Result<(), Stop> {
+    fn undefined(&mut self, _: Cursor<'c>, _: Undefined) -> Result<(), Stop> {
         Ok(())
     }
 

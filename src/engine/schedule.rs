@@ -17,7 +17,7 @@ use super::resolve::{Completion, Context, Group, Pause, Statistics};
 use super::split::{is_cheaper_whole, split};
 use crate::confidence::{Confidence, Enclosure};
 use crate::limits::{Meter, Stop};
-use crate::program::{GoalAnswers, Rows};
+use crate::program::{GoalAnswers, PredicateId, Rows};
 use crate::tuning::LARGEST_WAVE;
 
 /// Evaluation was stopped, with these answers known to be at least as true as they say.
@@ -41,6 +41,8 @@ struct Batch<'c> {
     whole: Option<Rows>,
     /// The tables of other predicates that those parts have completed.
     others: Vec<(Call, Rows)>,
+    /// The bound calls that an open one has replaced, since it costs less.
+    replaced: Vec<Call>,
 }
 
 pub(super) struct Scheduler<'c> {
@@ -51,6 +53,9 @@ pub(super) struct Scheduler<'c> {
     pub(super) may_factor: bool,
     /// How many calls the factored ones have passed through, beyond what their answers allow.
     detours: usize,
+    /// The predicates whose open call has met a fault that bound calls may never meet.
+    faulty: HashSet<PredicateId>,
+    pub(super) watched: Vec<Call>,
 }
 
 impl<'c> Scheduler<'c> {
@@ -62,6 +67,8 @@ impl<'c> Scheduler<'c> {
             statistics: Statistics::default(),
             may_factor: true,
             detours: 0,
+            faulty: HashSet::new(),
+            watched: Vec::new(),
         }
     }
 
@@ -74,7 +81,15 @@ impl<'c> Scheduler<'c> {
         calls: impl IntoIterator<Item = Call>,
     ) -> Result<(), Interrupted> {
         let mut stack = self.batches(calls);
-        while let Some(batch) = stack.last_mut() {
+        let program = &self.context.catalog.program;
+        while let Some((batch, below)) = stack.split_last_mut() {
+            if program.computes() {
+                let mut batches = below.iter().chain([&*batch]).rev();
+                let runaway = batches.find_map(|batch| {
+                    program.component_of(batch.subject.predicate).runaway.as_ref()
+                });
+                self.meter.budget().suspect(runaway);
+            }
             if batch.blocked.is_empty() && batch.waiting.len() == 0 {
                 if let Some(Batch { subject, whole: Some(answers), others, .. }) = stack.pop() {
                     self.forest.insert(subject, answers, Route::Split);
@@ -94,6 +109,7 @@ impl<'c> Scheduler<'c> {
                 }
             }
         }
+        self.meter.budget().suspect(None);
         Ok(())
     }
 
@@ -116,8 +132,12 @@ impl<'c> Scheduler<'c> {
     fn batch(&self, calls: Vec<Call>) -> Batch<'c> {
         let (catalog, predicate) = (self.context.catalog, calls[0].predicate);
         let is_cheaper_whole = !calls[0].bound.is_empty()
+            && !self.faulty.contains(&predicate)
             && is_cheaper_whole(catalog, predicate, self.forest.tables(predicate) + calls.len());
-        let calls = if is_cheaper_whole { vec![Call::new(predicate, [])] } else { calls };
+        let (calls, replaced) = match is_cheaper_whole {
+            true => (vec![Call::new(predicate, [])], calls),
+            false => (calls, Vec::new()),
+        };
         let subject = calls[0].clone();
         let parts = if is_cheaper_whole { None } else { split(catalog, &subject) };
         let whole = parts.is_some().then(|| Rows::new(catalog.program.predicate(predicate).arity));
@@ -132,24 +152,25 @@ impl<'c> Scheduler<'c> {
             blocked: Vec::new(),
             whole,
             others: Vec::new(),
+            replaced,
         }
     }
 
     /// Runs the blocked groups of a batch, or else some new ones. Returns the calls that they need.
     fn run_wave(&mut self, batch: &mut Batch<'c>) -> Result<Vec<Call>, Stop> {
         let catalog = self.context.catalog;
-        let predicate = catalog.program.predicate(batch.subject.predicate);
-        self.meter.budget().working_on(&predicate.name, predicate.arity);
+        catalog.program.announce(batch.subject.predicate, self.meter.budget());
         self.meter.check()?;
         if batch.blocked.is_empty() {
             batch.blocked = self.next_groups(batch);
         }
         let (forest, start) = (&*self.forest, Instant::now());
+        // New constants are numbered as they arrive, and the numbers order the nodes of proofs.
+        let is_serial = batch.last_wave < catalog.tuning.worth_a_thread
+            || catalog.program.component_of(batch.subject.predicate).computes;
         let run = |group: &mut Group<'c>| group.run(forest);
         let outcomes: Vec<Result<Pause, Stop>> = match &mut batch.blocked[..] {
-            groups if groups.len() == 1 || batch.last_wave < catalog.tuning.worth_a_thread => {
-                groups.iter_mut().map(run).collect()
-            }
+            groups if is_serial || groups.len() == 1 => groups.iter_mut().map(run).collect(),
             groups => groups.par_iter_mut().map(run).collect(),
         };
         batch.last_wave = start.elapsed();
@@ -168,6 +189,12 @@ impl<'c> Scheduler<'c> {
                 Ok(Pause::CannotFactor(call)) => {
                     self.may_factor = false;
                     needs.push(call);
+                }
+                Ok(Pause::Complete(completion))
+                    if !batch.replaced.is_empty() && completion.notices.has_faults() =>
+                {
+                    self.faulty.insert(batch.subject.predicate);
+                    needs.append(&mut batch.replaced);
                 }
                 Ok(Pause::Complete(completion)) => {
                     self.meter.absorb(group.meter());
@@ -193,7 +220,8 @@ impl<'c> Scheduler<'c> {
     }
 
     fn store(&mut self, completion: Completion, batch: &mut Batch<'_>) {
-        let Completion { tables, statistics, notices, passed } = completion;
+        let Completion { tables, statistics, notices, watched, passed } = completion;
+        self.watched.extend(watched);
         let (catalog, predicate) = (self.context.catalog, batch.subject.predicate);
         self.statistics.add(statistics);
         if let Some(passed) = passed {

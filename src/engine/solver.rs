@@ -7,6 +7,7 @@ use super::call::Call;
 use super::catalog::Catalog;
 use super::completed::Completed;
 use super::forest::Forest;
+use super::join::Regard;
 use super::resolve::{Context, Statistics};
 use super::schedule::{Interrupted, Scheduler};
 use super::update;
@@ -36,8 +37,10 @@ impl<'e> Solver<'e> {
         tolerance: f64,
         budget: &Budget,
     ) -> Self {
-        let precision = tolerance * PRECISION_MARGIN;
-        let context = Context { catalog, precision, ignores_negation: false };
+        // A limit that is read gives a constant, whose digits should not depend on the tolerance.
+        let precision =
+            if catalog.program.reads_limits() { 0.0 } else { tolerance * PRECISION_MARGIN };
+        let context = Context { catalog, precision, regard: Regard::Plain };
         let scheduler = Scheduler::new(context, forest, budget.meter());
         Self { scheduler, tolerance, asked: BTreeSet::new(), limits: Vec::new() }
     }
@@ -78,13 +81,36 @@ impl<'e> Solver<'e> {
     /// Runs `work` with a solver that calls every negated atom but takes every negation to be true.
     /// Its tables hold each derivation that removing clauses could bring about.
     pub(crate) fn ignoring_negation<T>(&self, work: impl FnOnce(&mut Solver<'_>) -> T) -> T {
+        self.afresh(Regard::IgnoringNegation, 1.0, work)
+    }
+
+    /// Runs `work` with a solver that can tell what it has [`watched`](Self::watched).
+    pub(crate) fn watching<T>(&self, work: impl FnOnce(&mut Solver<'_>) -> T) -> T {
+        self.afresh(Regard::Watching, self.tolerance, work)
+    }
+
+    fn afresh<T>(
+        &self,
+        regard: Regard,
+        tolerance: f64,
+        work: impl FnOnce(&mut Solver<'_>) -> T,
+    ) -> T {
         let mut forest = Forest::default();
-        let mut solver = Solver::new(self.catalog(), &mut forest, 1.0, self.budget());
-        solver.scheduler.context.ignores_negation = true;
+        let mut solver = Solver::new(self.catalog(), &mut forest, tolerance, self.budget());
+        solver.scheduler.context.regard = regard;
+        solver.scheduler.may_factor = regard != Regard::Watching;
         work(&mut solver)
     }
 
-    /// The instances of `goal` that are not false.
+    /// The atoms that negations, readings and aggregates have looked at, whether or not the
+    /// instance held.
+    pub(crate) fn watched(&self) -> Vec<Atom> {
+        let (program, mut seen) = (self.program(), hashbrown::HashSet::new());
+        let calls = self.scheduler.watched.iter().filter(|&call| seen.insert(call));
+        calls.map(|call| call.atom(program.predicate(call.predicate).arity)).collect()
+    }
+
+    /// The instances of `goal` that are not false. It must bind what its rules need.
     pub(crate) fn solve(&mut self, goal: &Atom) -> GoalAnswers {
         let (answers, program) = (self.attempt(goal), self.program());
         if program.component_of(goal.predicate).inexact {
@@ -111,8 +137,8 @@ impl<'e> Solver<'e> {
 
     /// The confidence of a ground goal.
     pub(crate) fn confidence(&mut self, goal: &Atom) -> Result<Enclosure, Stop> {
-        let GoalAnswers { rows, stop, .. } = self.solve(goal);
-        stop.map_or(Ok(if rows.is_empty() { Enclosure::FALSE } else { rows.enclosure(0) }), Err)
+        let rows = self.solve(goal).finished()?;
+        Ok(if rows.is_empty() { Enclosure::FALSE } else { rows.enclosure(0) })
     }
 
     /// The instances of `goal` that are not false, unless finding them takes more than about
@@ -124,9 +150,9 @@ impl<'e> Solver<'e> {
     ) -> Result<Option<Arc<Rows>>, Stop> {
         let meter = &mut self.scheduler.meter;
         meter.set_limit(meter.allow(steps));
-        let GoalAnswers { rows, stop, .. } = self.attempt(goal);
+        let answers = self.attempt(goal);
         self.scheduler.meter.set_limit(Allowance::UNLIMITED);
-        unless_spent(stop.map_or(Ok(rows), Err))
+        unless_spent(answers.finished())
     }
 
     fn attempt(&mut self, goal: &Atom) -> GoalAnswers {
@@ -158,12 +184,21 @@ impl<'e> Solver<'e> {
         Arc::new(rows.select(matches.iter().filter(|&row| goal.matches(rows.args(row)))))
     }
 
+    fn is_beneath_a_goal(&self, predicate: PredicateId) -> bool {
+        !self.program().dependents([predicate]).is_disjoint(&self.asked)
+    }
+
+    /// Whether an instance has been met that is an error, so that no answer counts.
+    pub(crate) fn has_errors(&self) -> bool {
+        self.scheduler.forest.notices().any(|(_, notices)| notices.has_errors())
+    }
+
     /// What evaluation has noticed, now or earlier, in the predicates beneath the goals so far.
     pub(crate) fn warnings(&self) -> Vec<Diagnostic> {
         let (program, mut all) = (self.program(), Notices::default());
         for (predicate, notices) in self.catalog().notices().chain(self.scheduler.forest.notices())
         {
-            if !program.dependents([predicate]).is_disjoint(&self.asked) {
+            if self.is_beneath_a_goal(predicate) {
                 all.merge(notices);
             }
         }
@@ -174,17 +209,15 @@ impl<'e> Solver<'e> {
     /// up to a pass over the tables that are read.
     pub(crate) fn completed(&mut self, goals: &[Atom]) -> Result<Completed<'_>, Stop> {
         self.asked.extend(goals.iter().map(|goal| goal.predicate));
-        let (catalog, scheduler) = (self.catalog(), &mut self.scheduler);
         // A factored call leaves no tables for the calls between, so it is solved again with them.
-
-        let is_beneath =
-            |&id: &PredicateId| !catalog.program.dependents([id]).is_disjoint(&self.asked);
-        let factored: Vec<_> = scheduler.forest.factored_predicates().filter(is_beneath).collect();
+        let factored = self.scheduler.forest.factored_predicates();
+        let factored: Vec<_> = factored.filter(|&id| self.is_beneath_a_goal(id)).collect();
+        let (catalog, scheduler) = (self.catalog(), &mut self.scheduler);
         update::forget_factored(catalog, scheduler.forest, &factored);
         scheduler.may_factor = false;
         scheduler
             .complete_all(goals.iter().map(Call::of))
             .map_err(|interrupted| interrupted.stop)?;
-        Ok(Completed::new(catalog, scheduler.forest, scheduler.context.ignores_negation))
+        Ok(Completed::new(catalog, scheduler.forest, scheduler.context.regard))
     }
 }

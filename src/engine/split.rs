@@ -8,7 +8,7 @@ use hashbrown::HashSet;
 use super::call::{Call, Key, Positions};
 use super::catalog::Catalog;
 use super::plan::{Instruction, Plan};
-use crate::program::{Atom, PredicateId, Rule, Symbol, Term};
+use crate::program::{Atom, Component, PredicateId, Rule, Symbol, Term};
 use crate::tuning::{MOST_SPLIT_CLAUSES, ROWS_PER_TABLE};
 
 /// Whether one table for the whole predicate costs less than `tables` bound ones have.
@@ -21,11 +21,19 @@ pub(super) fn is_cheaper_whole(catalog: &Catalog, predicate: PredicateId, tables
         || catalog.program.dependencies(predicate).all(|call| catalog.is_stored(call.callee));
     if tables < catalog.tuning.fewest_merged_tables
         || rules.len() > MOST_SPLIT_CLAUSES
+        || catalog.program.component_of(predicate).needs_caller
         || !reads_facts()
     {
         return false;
     }
     let scanned = |plan: &Plan| -> Option<usize> {
+        let multiplies = |instruction: &Instruction| match instruction {
+            Instruction::Solve { builtin, .. } => builtin.range().is_some(),
+            other => matches!(other, Instruction::Read { .. } | Instruction::Fold { .. }),
+        };
+        if plan.instructions.iter().any(multiplies) {
+            return None;
+        }
         let stored = plan.instructions.iter().filter_map(Instruction::stored_match);
         let mut scans = stored.filter(|(_, pattern)| !pattern.binds.is_empty());
         let (access, first) = scans.next()?;
@@ -56,19 +64,23 @@ pub(super) fn split(catalog: &Catalog, call: &Call) -> Option<Vec<Call>> {
     if !call.bound.is_empty() {
         return None;
     }
-    let recursive = catalog.program.component_of(predicate).recursive;
+    let &Component { recursive, computes, .. } = catalog.program.component_of(predicate);
     let position = if recursive {
         catalog.profile().pivots(predicate).iter().next()?
+    } else if computes {
+        // Its parts would not run in parallel.
+        return None;
     } else {
         scanned_position(catalog, call)?
     };
+    let domain = domain(catalog, predicate, position)?;
     catalog.tuning.uses(if recursive { "split recursion" } else { "split join" });
     let part = |symbol: Symbol| Call {
         predicate,
         bound: Positions::only(position),
         key: Key::from_slice(&[symbol]),
     };
-    Some(domain(catalog, predicate, position).into_iter().map(part).collect())
+    Some(domain.into_iter().map(part).collect())
 }
 
 /// A head position that every clause fills from the stored rows that it scans first, so that
@@ -96,7 +108,8 @@ fn scanned_position(catalog: &Catalog, call: &Call) -> Option<usize> {
 }
 
 /// Every constant that can stand at a position, and perhaps some that cannot, in ascending order.
-fn domain(catalog: &Catalog, predicate: PredicateId, position: usize) -> Vec<Symbol> {
+/// `None` if some are not known beforehand.
+fn domain(catalog: &Catalog, predicate: PredicateId, position: usize) -> Option<Vec<Symbol>> {
     let (mut symbols, mut selected) = (Vec::new(), HashSet::new());
     let mut pending = vec![(predicate, position)];
     let mut seen: HashSet<(PredicateId, usize)> = pending.iter().copied().collect();
@@ -112,7 +125,7 @@ fn domain(catalog: &Catalog, predicate: PredicateId, position: usize) -> Vec<Sym
                             catalog.profile().size(atom.predicate) as u64,
                         )
                     });
-                    let Some((atom, position)) = narrowest else { continue };
+                    let (atom, position) = narrowest?;
                     let call = Call::of(atom);
                     if catalog.is_stored(atom.predicate) && !call.bound.is_empty() {
                         if selected.insert((call.clone(), position)) {
@@ -132,10 +145,10 @@ fn domain(catalog: &Catalog, predicate: PredicateId, position: usize) -> Vec<Sym
     }
     symbols.sort_unstable();
     symbols.dedup();
-    symbols
+    Some(symbols)
 }
 
-/// The columns that bind a variable. Range restriction leaves a head variable at least one.
+/// The columns that bind a variable.
 fn occurrences(rule: &Rule, variable: Term) -> impl Iterator<Item = (&Atom, usize)> {
     rule.positive_atoms().flat_map(move |atom| {
         (0..atom.terms.len())

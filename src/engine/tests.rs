@@ -193,7 +193,11 @@ fn ask(engine: &mut Engine, goal: &str) -> (usize, u64) {
 fn after_any_changes_and_questions_the_answers_and_proofs_are_the_oracles() {
     let (budget, mut kept, mut redone) = (Budget::default(), 0, 0);
     for seed in seeds(1200) {
-        let features = if seed % 4 == 0 { Features::ALL } else { Features::EXACT };
+        let features = match seed % 4 {
+            0 => Features::ALL,
+            1 => Features { numeric: true, ..Features::EXACT },
+            _ => Features::EXACT,
+        };
         let (text, mut rng) = (RandomProgram::new(seed, features), Rng::new(seed));
         let (first, later): (Vec<_>, Vec<_>) = text
             .clauses
@@ -214,7 +218,8 @@ fn after_any_changes_and_questions_the_answers_and_proofs_are_the_oracles() {
                     .iter()
                     .map(move |fact| Source::Fact { predicate, row: fact.row })
             });
-            let sources: Vec<Source> = facts.chain(program.rule_ids().map(Source::Rule)).collect();
+            let rules = program.rule_ids().map(Source::Rule).filter(|&rule| !program.is_case(rule));
+            let sources: Vec<Source> = facts.chain(rules).collect();
             match rng.below(4) {
                 0 if !sources.is_empty() => {
                     engine.update(program.without(rng.pick(&sources)).without(rng.pick(&sources)))

@@ -5,13 +5,15 @@
 //! of them also needs an atom that is known to be false. Should that atom's own table turn out to
 //! be touched, its readers are looked at in turn.
 
+use std::collections::BTreeSet;
+
 use hashbrown::HashSet;
 
 use super::call::Call;
 use super::catalog::Catalog;
 use super::forest::Forest;
 use crate::limits::Budget;
-use crate::program::{Atom, Literal, PredicateId, Program, Rule, Symbol, Term};
+use crate::program::{Atom, Literal, PredicateId, Program, Rule, Symbol};
 use crate::tuning::allowance;
 
 /// `program` must have been made by changing a copy of the catalog's.
@@ -37,9 +39,19 @@ pub(super) fn apply(catalog: &mut Catalog, forest: &mut Forest, program: Program
 
     // A notice does not say which table gave it.
     let has_notices = forest.notices().any(|(predicate, _)| above.contains(&predicate));
-    match sweep.run(changed).filter(|_| !has_notices) {
+    let touched = sweep.run(changed).filter(|_| !has_notices);
+    forget(forest, touched, || above);
+}
+
+/// Forgets the touched tables, or if those are not known, all of the predicates `above`.
+fn forget(
+    forest: &mut Forest,
+    touched: Option<HashSet<Call>>,
+    above: impl FnOnce() -> BTreeSet<PredicateId>,
+) {
+    match touched {
         Some(touched) => forest.forget_tables(&touched),
-        None => above.into_iter().for_each(|predicate| forest.forget_predicate(predicate)),
+        None => above().into_iter().for_each(|predicate| forest.forget_predicate(predicate)),
     }
 }
 
@@ -47,13 +59,8 @@ pub(super) fn apply(catalog: &mut Catalog, forest: &mut Forest, program: Program
 pub(super) fn forget_factored(catalog: &Catalog, forest: &mut Forest, predicates: &[PredicateId]) {
     let mut sweep = Sweep { before: catalog, after: catalog, forest, touched: HashSet::new() };
     let factored = sweep.touch(predicates.iter().flat_map(|&id| forest.factored(id)));
-    match sweep.run(factored) {
-        Some(touched) => forest.forget_tables(&touched),
-        None => {
-            let above = catalog.program.dependents(predicates.iter().copied());
-            above.into_iter().for_each(|predicate| forest.forget_predicate(predicate));
-        }
-    }
+    let touched = sweep.run(factored);
+    forget(forest, touched, || catalog.program.dependents(predicates.iter().copied()));
 }
 
 struct Sweep<'a> {
@@ -119,9 +126,9 @@ impl Sweep<'_> {
 /// Extends `bindings` so that `atom` has the constants of `call`, if it can.
 fn unify(atom: &Atom, call: &Call, bindings: &mut [Option<Symbol>]) -> bool {
     atom.predicate == call.predicate
-        && call.bound.iter().zip(&call.key).all(|(position, &symbol)| match atom.terms[position] {
-            Term::Variable(variable) => *bindings[variable.index()].get_or_insert(symbol) == symbol,
-            Term::Constant(constant) => constant == symbol,
-            Term::Any => true,
-        })
+        && call
+            .bound
+            .iter()
+            .zip(&call.key)
+            .all(|(at, &symbol)| atom.terms[at].unify(symbol, bindings))
 }

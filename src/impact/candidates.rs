@@ -3,7 +3,8 @@
 //! A proof tree that reaches the goal's confidence still stands when something outside it is
 //! removed, and removals can only lower a goal unless they lie beneath a negation. So the
 //! candidates are the sources in the tree, and those beneath any negation that could come into
-//! play.
+//! play. Where a removal can change a number, what comes into play cannot be listed. But nothing
+//! changes unless something does that the goal's evaluation has negated, read or added up.
 
 use std::collections::VecDeque;
 use std::slice;
@@ -69,7 +70,7 @@ impl Survey {
             match tree.node(id).step {
                 Step::Rule { source, .. } => *self.parts.entry(source).or_default() += part,
                 Step::Goal { .. } => total = Some(tree.children(id).map(weight).sum::<f64>()),
-                Step::Not | Step::Comparison { .. } => {}
+                Step::Not | Step::Condition(_) => {}
             }
             for child in tree.children(id) {
                 parts[child.index()] += part * total.map_or(1.0, |total| weight(child) / total);
@@ -77,17 +78,19 @@ impl Survey {
         }
     }
 
-    /// Adds what the proof does not show, in up to `steps`. The graph must hold every derivation
-    /// that a removal can bring about.
+    /// Adds what the proof does not show, in up to `steps`. Either the graph holds every derivation
+    /// that a removal can bring about, or `watched` has all that the goal's evaluation looked at.
     pub(super) fn finish(
         mut self,
         graph: &mut Graph<'_>,
         goal: &Atom,
+        watched: Vec<Atom>,
         steps: u64,
     ) -> Result<Candidates, Stop> {
         let mut meter = graph.meter().allowing(steps);
-        let is_complete = unless_spent(self.add_rest(graph, goal, &mut meter))?.is_some();
+        let is_complete = unless_spent(self.add_rest(graph, goal, watched, &mut meter))?.is_some();
         let mut ranked: Vec<_> = self.parts.into_iter().collect();
+        ranked.retain(|&(source, _)| !graph.program().is_case(source));
         ranked.sort_unstable_by(|a, b| b.1.total_cmp(&a.1).then(a.0.cmp(&b.0)));
         Ok(Candidates {
             sources: ranked.into_iter().map(|(source, _)| source).collect(),
@@ -100,11 +103,14 @@ impl Survey {
         &mut self,
         graph: &mut Graph<'_>,
         goal: &Atom,
+        watched: Vec<Atom>,
         meter: &mut Meter,
     ) -> Result<(), Stop> {
         let mut seen = HashSet::new();
         let apex = graph.matching(goal).map(|atom| (Premise::Atom(atom), !self.has_proof, 1.0));
         let mut queue = VecDeque::from_iter(apex);
+        let part = 1.0 / watched.len().max(1) as f64;
+        queue.extend(watched.into_iter().map(|atom| (Premise::Not(atom.into()), true, part)));
         // A premise is opened at most twice: once wanted, once not.
         while let Some((premise, is_wanted, part)) = queue.pop_front() {
             let (atoms, is_wanted) = match premise {

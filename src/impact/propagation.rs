@@ -168,7 +168,7 @@ impl Propagation {
         let (before, mut after) = (Enclosure::exact(self.goal()), Vec::new());
         let outcome = sources.iter().try_for_each(|&source| {
             let (goal, terms) = self.without(source);
-            after.push(Enclosure::exact(goal));
+            after.push(Some(Enclosure::exact(goal)));
             meter.advance(STEPS_PER_TERM * terms)
         });
         Outcomes { before, after, stop: outcome.err() }

@@ -32,23 +32,29 @@ pub(super) fn rank_within(
     steps: u64,
 ) -> Result<Impacts, Stop> {
     let (program, baseline) = (solver.program(), solver.confidence(goal)?);
-    let (Candidates { mut sources, is_complete }, propagation, early_stop) =
-        match prepare(solver, goal, baseline, steps) {
-            Ok((candidates, propagation)) => (candidates, propagation, None),
-            Err(stop) => (Candidates::default(), None, Some(stop)),
-        };
+    let (Candidates { mut sources, is_complete }, propagation, early_stop) = match (!solver
+        .has_errors())
+    .then(|| prepare(solver, goal, baseline, steps))
+    .unwrap_or_else(|| Ok(Default::default()))
+    {
+        Ok((candidates, propagation)) => (candidates, propagation, None),
+        Err(stop) => (Candidates::default(), None, Some(stop)),
+    };
     let meter = solver.budget().meter().allowing(steps);
     let outcomes = match propagation {
         Some(propagation) => propagation.remove_each(&sources, meter),
         None => trials::remove_each(solver, goal, baseline, &sources, meter),
     };
     let mut left_out = sources.split_off(outcomes.after.len());
+    let unanswered = sources.iter().zip(&outcomes.after).filter(|(_, after)| after.is_none());
+    let unanswered: Vec<_> = unanswered.map(|(&source, _)| source).collect();
     left_out.sort_by_cached_key(|&source| (program.place(source), source));
     Ok(Impacts {
         goal: goal.clone(),
         baseline,
         moves: outcomes.moves(program, &sources, solver.tolerance()),
         left_out,
+        unanswered,
         surveyed: is_complete,
         stop: early_stop.or(outcomes.stop).filter(|stop| stop.reason != StopReason::Steps),
     })
@@ -64,9 +70,18 @@ fn prepare(
     let has_negation = solver.program().component_of(goal.predicate).stratum > 0;
     let mut graph = Graph::new(solver, goals)?;
     let survey = Survey::of_proof(&mut graph, goal, baseline, tolerance)?;
+    if has_negation && graph.program().is_extended() {
+        drop(graph);
+        return solver.watching(|solver| {
+            solver.confidence(goal)?;
+            let watched = solver.watched();
+            Ok((survey.finish(&mut Graph::new(solver, goals)?, goal, watched, steps)?, None))
+        });
+    }
     // `graph` holds every derivation that a removal can bring about.
+
     let finish = |graph: &mut Graph<'_>| {
-        let candidates = survey.finish(graph, goal, steps)?;
+        let candidates = survey.finish(graph, goal, Vec::new(), steps)?;
         let apex = graph
             .matching(goal)
             .next()

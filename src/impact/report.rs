@@ -27,6 +27,8 @@ pub(crate) struct Impacts {
     pub(crate) moves: Vec<Impact>,
     /// Removals that can matter but were not tried, in the order of their places.
     pub(crate) left_out: Vec<Source>,
+    /// Removals after which the goal has no answer: it is an error, or may never end.
+    pub(crate) unanswered: Vec<Source>,
     /// Whether the search for candidates finished. If not, `left_out` lacks some.
     pub(crate) surveyed: bool,
     /// Set when one of the caller's limits ended the work. The removals that are listed still hold.
@@ -37,7 +39,8 @@ pub(crate) struct Impacts {
 /// by the same arithmetic.
 pub(super) struct Outcomes {
     pub(super) before: Enclosure,
-    pub(super) after: Vec<Enclosure>,
+    /// `None` where the goal then has no answer.
+    pub(super) after: Vec<Option<Enclosure>>,
     /// Why the other candidates were not tried.
     pub(super) stop: Option<Stop>,
 }
@@ -50,7 +53,8 @@ impl Outcomes {
         sources: &[Source],
         tolerance: f64,
     ) -> Vec<Impact> {
-        let impact = |(&source, &without)| {
+        let impact = |(&source, &without): (&Source, &Option<Enclosure>)| {
+            let without = without?;
             Some(Impact { source, without, distance: distance(self.before, without, tolerance)? })
         };
         let mut moves: Vec<Impact> = sources.iter().zip(&self.after).filter_map(impact).collect();

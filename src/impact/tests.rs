@@ -8,8 +8,10 @@ use crate::tuning::Tuning;
 #[test]
 fn every_removal_that_moves_the_goal_is_listed_with_its_true_value() {
     let (mut moves, zero) = (0, Tuning::zero());
-    for seed in seeds(400) {
-        let mut text = RandomProgram::new(seed, Features::ALL);
+    for seed in seeds(600) {
+        let numeric = Features { numeric: true, ..Features::EXACT };
+        let mut text =
+            RandomProgram::new(seed, if seed % 3 == 0 { numeric } else { Features::ALL });
         let Some(name) = Case::new(&text).answers().into_keys().next_back() else { continue };
         text.goals = vec![name.clone()];
 

@@ -7,7 +7,7 @@ use crate::confidence::Enclosure;
 use crate::engine::{Solver, Statistics};
 use crate::limits::{Meter, Stop};
 use crate::program::{Atom, Source};
-use crate::tuning::ROWS_PER_TABLE;
+use crate::tuning::{ROWS_PER_TABLE, allowance};
 
 /// The most trials between two looks at the work that is left. It does not depend on the number of
 /// threads, and so neither does what is left out.
@@ -24,13 +24,22 @@ pub(super) fn remove_each(
     mut meter: Meter,
 ) -> Outcomes {
     let (mut after, mut largest_cost) = (Vec::new(), cost(solver));
+    let (program, steps) = (solver.program(), solver.statistics().steps);
+    let steps = (steps * allowance::REMOVAL_PER_STEP).max(allowance::LEAST_REMOVAL);
     let trial = |&source: &Source| {
-        solver.without(source, |lesser| Ok((lesser.confidence(goal)?, cost(lesser))))
+        solver.without(source, |lesser| {
+            let may_not_end = program.component_of(goal.predicate).may_not_end;
+            let ends = !may_not_end || lesser.solve_within(goal, steps)?.is_some();
+            let value = ends.then(|| lesser.confidence(goal)).transpose()?;
+            Ok((value.filter(|_| !lesser.has_errors()), cost(lesser)))
+        })
     };
+    // New constants are numbered as they arrive, so a program that computes gets one thread.
+    let least = if program.computes() { usize::MAX } else { 1 };
     let mut run = || -> Result<(), Stop> {
         while after.len() < sources.len() {
             let count = (meter.left(meter.limit()) / largest_cost).clamp(2, LARGEST_BATCH);
-            let batch = sources[after.len()..].par_iter().take(count as usize);
+            let batch = sources[after.len()..].par_iter().take(count as usize).with_min_len(least);
             let mut spent = 0;
             for trial in batch.map(trial).collect::<Vec<Result<_, Stop>>>() {
                 let (value, cost) = trial?;

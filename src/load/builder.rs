@@ -29,6 +29,7 @@ pub struct ProgramBuilder {
     inputs: Vec<Input>,
     and_mode: Option<Mode>,
     or_mode: Option<Mode>,
+    worlds: bool,
 }
 
 impl ProgramBuilder {
@@ -83,6 +84,12 @@ impl ProgramBuilder {
         self
     }
 
+    /// Makes every question one about possible worlds, as `#worlds.` does.
+    pub fn worlds(&mut self) -> &mut Self {
+        self.worlds = true;
+        self
+    }
+
     /// Drops the facts and rows added so far that match `pattern`.
     pub fn without(&mut self, pattern: Goal) -> &mut Self {
         self.add(Input::Without(pattern))
@@ -130,6 +137,9 @@ impl Program {
     ) -> Result<Self, Error> {
         let mut draft = Draft::new(self.clone(), budget);
         draft.override_modes(builder.and_mode, builder.or_mode);
+        if builder.worlds {
+            draft.use_worlds();
+        }
         builder.inputs.iter().try_for_each(|input| draft.read(input))?;
         draft.finish()
     }

@@ -5,14 +5,17 @@ use std::path::Path;
 use std::sync::Arc;
 
 use super::input::Input;
-use super::lower::{Scope, check_variables};
-use super::{lints, modes};
+use super::lower::Lowering;
+use super::scope::used_atom;
+use super::{lints, modes, primitives, removal};
 use crate::confidence::{Confidence, Mode};
 use crate::data;
 use crate::diagnostic::{Diagnostic, Diagnostics, Error, Severity, shorten};
 use crate::limits::{Budget, Meter, Stop};
-use crate::program::{FactStore, File, FileId, Place, PredicateId, Program, Site, Source, Symbol};
-use crate::syntax::ast::{self, Span, Statement};
+use crate::program::{
+    FactStore, File, FileId, Place, PredicateId, Program, Request, Site, Source, Symbol, Weight,
+};
+use crate::syntax::ast::{self, Annotation, Purpose, Span, Statement, TermKind};
 use crate::syntax::{Goal, MAX_ARITY, Parser, SourceText, nfc, too_many_arguments};
 
 /// Reading recurses once for each file that is open.
@@ -70,6 +73,11 @@ impl<'b> Draft<'b> {
         }
     }
 
+    pub(super) fn use_worlds(&mut self) {
+        self.program.statements_mut().worlds = true;
+        self.unchecked = Unchecked::Everything;
+    }
+
     pub(super) fn read(&mut self, input: &Input) -> Result<(), Stop> {
         match input {
             Input::File(path) => {
@@ -97,6 +105,7 @@ impl<'b> Draft<'b> {
         let Self { mut program, unchecked, mut diagnostics, .. } = self;
         let mut lints = Diagnostics::default();
         if let Unchecked::Everything = unchecked {
+            primitives::apply(&mut program);
             modes::apply(&mut program);
             program.stratify(&mut diagnostics);
         }
@@ -193,6 +202,8 @@ impl<'b> Draft<'b> {
                 first.get_or_insert_with(|| current.site(&atom.span));
                 self.goal(current, &atom);
             }
+            Statement::Request(request) => self.request(current, &request),
+            Statement::Worlds => self.use_worlds(),
             Statement::Default(stated) => {
                 let Self { program, diagnostics, .. } = self;
                 modes::state_defaults(program, &stated, &current.source, diagnostics);
@@ -229,10 +240,17 @@ impl<'b> Draft<'b> {
         }
     }
 
-    fn note_use(&mut self, current: &Current, atom: &ast::Atom<'_>) {
-        let predicate = self.program.declare(&atom.name, atom.terms.len());
-        let first_use = &mut self.program.predicate_mut(predicate).first_use;
-        first_use.get_or_insert_with(|| current.site(&atom.span));
+    fn lowering<'a, 'c>(&'a mut self, current: &'a Current) -> Lowering<'a, 'c> {
+        let path = self.program.file(current.id).path.as_deref();
+        let extension = path.and_then(Path::extension);
+        Lowering {
+            is_prolog: extension.is_some_and(|extension| extension.eq_ignore_ascii_case("pl")),
+            program: &mut self.program,
+            diagnostics: &mut self.diagnostics,
+            source: &current.source,
+            file: current.id,
+            singletons: Vec::new(),
+        }
     }
 
     /// The facts of a predicate, for adding to.
@@ -245,35 +263,59 @@ impl<'b> Draft<'b> {
     }
 
     fn goal(&mut self, current: &Current, atom: &ast::Atom<'_>) {
-        self.note_use(current, atom);
+        used_atom(atom, Vec::new(), &current.source, &mut self.program);
         self.program.statements_mut().goals.push(Goal::from_atom(atom));
         self.unchecked = Unchecked::Everything;
     }
 
-    fn clause(&mut self, current: &Current, clause: &ast::Clause<'_>) {
-        let predicate = self.define(&clause.head.name, clause.head.terms.len());
-        self.state_modes(current, predicate, &clause.modes);
-        if !check_variables(clause, &current.source, &mut self.diagnostics) {
-            return;
+    fn request(&mut self, current: &Current, request: &ast::Request<'_>) {
+        let ast::Request { purpose, atom, condition } = request;
+        used_atom(atom, Vec::new(), &current.source, &mut self.program);
+        let condition = condition.as_ref().map(|case| self.lowering(current).condition(atom, case));
+        let (statements, site) = (self.program.statements_mut(), current.site(&atom.span));
+        if *purpose == Purpose::Query {
+            statements.first_query.get_or_insert_with(|| site.clone());
         }
-        let (line, column) = current.source.position(clause.span.start);
-        let place = Place { file: current.id, line, column };
-        let mut scope = Scope::new(&mut self.program);
-        if clause.body.is_empty() {
-            let args = scope.atom(&clause.head, false).ground_args().unwrap_or_default();
-            return self.facts_mut(predicate).push(&args, clause.confidence, place);
-        }
-        let rule = scope.rule(clause, &current.source, place);
-        self.program.add_rule(rule);
+        let (goal, position) = (Goal::from_atom(atom), statements.goals.len());
+        statements.requests.push(Request { purpose: *purpose, goal, condition, position, site });
         self.unchecked = Unchecked::Everything;
-        for literal in &clause.body {
-            match literal {
-                ast::Literal::Positive(atom) | ast::Literal::Negative(atom) => {
-                    self.note_use(current, atom);
+    }
+
+    fn clause(&mut self, current: &Current, clause: &ast::Clause<'_>) {
+        let mut predicate = PredicateId::default();
+        for ast::Head { atom, .. } in &clause.heads {
+            predicate = self.define(&atom.name, atom.terms.len());
+            self.state_modes(current, predicate, &clause.modes);
+        }
+        if let ([ast::Head { annotation: Annotation::Numbers(confidence), atom }], []) =
+            (&clause.heads[..], &clause.body[..])
+            && let Some(args) = self.constants(atom)
+        {
+            let (line, column) = current.source.position(clause.span.start);
+            let place = Place { file: current.id, line, column };
+            return self.facts_mut(predicate).push(&args, *confidence, place);
+        }
+        for rule in self.lowering(current).clause(clause) {
+            let is_fact = rule.body.is_empty() && rule.choice.is_none();
+            match (&rule.weight, rule.head.ground_args()) {
+                (&Weight::Fixed(confidence), Some(args)) if is_fact => {
+                    self.facts_mut(predicate).push(&args, confidence, rule.place);
                 }
-                ast::Literal::Comparison(..) => {}
+                _ => {
+                    self.program.add_rule(rule);
+                    self.unchecked = Unchecked::Everything;
+                }
             }
         }
+    }
+
+    /// The arguments, if all are constants.
+    fn constants(&mut self, atom: &ast::Atom<'_>) -> Option<Vec<Symbol>> {
+        let args = atom.terms.iter().map(|term| match &term.kind {
+            TermKind::Constant(text) => Some(self.program.intern(text)),
+            TermKind::Variable(_) | TermKind::Anonymous => None,
+        });
+        args.collect()
     }
 
     fn load(&mut self, current: &Current, load: &ast::Load) -> Result<(), Stop> {
@@ -318,15 +360,8 @@ impl<'b> Draft<'b> {
     }
 
     fn drop_matching(&mut self, pattern: &Goal) -> bool {
-        if self.program.find_predicate(pattern.predicate(), pattern.arity()).is_none() {
-            return false;
-        }
-        let atom = self.program.resolve(pattern);
-        let facts = self.program.predicate(atom.predicate).facts.iter();
-        let matching: Vec<Source> = (facts.filter(|fact| atom.matches(fact.args)))
-            .map(|fact| Source::Fact { predicate: atom.predicate, row: fact.row })
-            .collect();
-        self.drop_all(matching)
+        let matching = removal::facts(&mut self.program, pattern);
+        !matching.is_empty() && self.drop_all(matching)
     }
 
     fn drop_facts(&mut self, pattern: &Goal) {
@@ -341,22 +376,15 @@ impl<'b> Draft<'b> {
     }
 
     fn retract(&mut self, text: &str) {
-        let source = SourceText::new("<clause>", text.to_owned());
+        let source = Arc::new(SourceText::new("<clause>", text.to_owned()));
         for statement in Parser::new(&source).last_dot_optional(true) {
             let found = match statement {
                 Err(error) => return self.diagnostics.push(error),
                 Ok(Statement::Clause(clause)) if clause.body.is_empty() => {
-                    self.drop_matching(&Goal::from_atom(&clause.head))
+                    self.drop_matching(&Goal::from_atom(&clause.heads[0].atom))
                 }
                 Ok(Statement::Clause(clause)) => {
-                    let nowhere = Place { file: FileId::default(), line: 1, column: 1 };
-                    let wanted = Scope::new(&mut self.program).rule(&clause, &source, nowhere);
-                    let rules = &self.program.predicate(wanted.head.predicate).rules;
-                    let last = rules.iter().copied().rfind(|&id| {
-                        let rule = self.program.rule(id);
-                        rule.head == wanted.head && rule.body == wanted.body
-                    });
-                    self.drop_all(last.map(Source::Rule))
+                    self.drop_all(removal::rule(&self.program, &clause, &source))
                 }
                 Ok(_) => false,
             };

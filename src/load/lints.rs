@@ -6,7 +6,7 @@ use hashbrown::{DefaultHashBuilder, HashMap, HashTable};
 
 use crate::confidence::{Confidence, Mode};
 use crate::diagnostic::{Diagnostic, Diagnostics, Severity, shorten};
-use crate::program::{Fact, Place, PredicateId, Program};
+use crate::program::{Fact, Literal, Place, PredicateId, Primitive, Program, Rule, Weight};
 
 /// Up to this many new facts are compared with the old ones directly, which saves hashing those.
 const FEW_NEW_FACTS: usize = 8;
@@ -14,7 +14,9 @@ const FEW_NEW_FACTS: usize = 8;
 pub(super) fn of_program(program: &Program, lints: &mut Diagnostics) {
     for id in program.predicate_ids() {
         let predicate = program.predicate(id);
-        if let Some(site) = predicate.first_use.as_ref().filter(|_| !predicate.is_defined) {
+        let is_built_in = Primitive::called(&predicate.name, predicate.arity).is_some();
+        let is_missing = !predicate.is_defined && !is_built_in;
+        if let Some(site) = predicate.first_use.as_ref().filter(|_| is_missing) {
             let warning = || program.undefined(&predicate.name, predicate.arity).at(site.label());
             lints.add("undefined-predicate", warning);
         }
@@ -23,7 +25,12 @@ pub(super) fn of_program(program: &Program, lints: &mut Diagnostics) {
             duplicate_rules(program, id, lints);
         }
     }
-    for rule in program.rules().filter(|rule| rule.and_mode == Mode::MutualExclusion) {
+    let is_exclusive = |rule: &&Rule| {
+        rule.and_mode == Mode::MutualExclusion
+            && rule.body.iter().any(Literal::is_conjunct)
+            && program.predicate(rule.head.predicate).unnamed.is_none()
+    };
+    for rule in program.rules().filter(is_exclusive) {
         lints.add("and-me", || {
             Diagnostic::warning("and-me", "under and=me this rule always gives belief 0")
                 .at(program.label(rule.place))
@@ -94,8 +101,12 @@ fn duplicate_facts(program: &Program, id: PredicateId, first: u32, lints: &mut D
 
 fn duplicate_rules(program: &Program, id: PredicateId, lints: &mut Diagnostics) {
     let mut seen = HashMap::new();
-    for rule in program.rules_of(id) {
-        let key = (&rule.head, &rule.body, rule.and_mode, rule.confidence.bits());
+    for rule in program.rules_of(id).filter(|rule| rule.choice.is_none()) {
+        let weight = match &rule.weight {
+            Weight::Fixed(confidence) => Ok(confidence.bits()),
+            Weight::Computed(formula) => Err(formula),
+        };
+        let key = (&rule.head, &rule.body, rule.and_mode, weight);
         if let Err(earliest) = seen.try_insert(key, rule.place) {
             let places = [*earliest.entry.get(), rule.place];
             lints.add("duplicate", || duplicate(program, id, "this rule", places));

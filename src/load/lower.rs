@@ -1,166 +1,260 @@
-//! Turns a clause as written into a fact or a rule, and checks that it is range restricted.
+//! Turns a clause as written into rules.
 
-use hashbrown::{HashMap, HashSet};
+use std::sync::Arc;
 
-use crate::confidence::Mode;
-use crate::diagnostic::{Diagnostic, Diagnostics, shorten};
-use crate::program::{Atom, Literal, Place, Program, Rule, Term, VariableId};
-use crate::syntax::ast::{self, TermKind};
+use super::scope::{Scope, used_atom};
+use super::variables::{self, Depth, Names, Role, Sharing, head_terms, name_of};
+use crate::confidence::{Confidence, Mode};
+use crate::diagnostic::{Diagnostic, Diagnostics};
+use crate::program::{Atom, Choice, FileId, Known, Literal, Number, Place, PredicateId, Program};
+use crate::program::{Builtin, Formula, Primitive, Reading};
+use crate::program::{Rule, Term, Weight};
+use crate::syntax::ast::{self, Annotation, Span, TermKind};
 use crate::syntax::{SourceText, one_line};
 
-/// Where a term stands in a clause.
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Role {
-    Head,
-    Positive,
-    Negative,
-    Comparison,
+/// Lowers one statement.
+pub(super) struct Lowering<'a, 'c> {
+    pub(super) program: &'a mut Program,
+    pub(super) diagnostics: &'a mut Diagnostics,
+    pub(super) source: &'a Arc<SourceText>,
+    pub(super) file: FileId,
+    /// In a file named `.pl`, a variable that occurs once stands for any value.
+    pub(super) is_prolog: bool,
+    /// The variables that occur once in the statement, but for those that have been reported.
+    pub(super) singletons: Vec<(&'c str, Span)>,
 }
 
-fn terms<'c, 't>(clause: &'c ast::Clause<'t>) -> impl Iterator<Item = (Role, &'c ast::Term<'t>)> {
-    let all = |role: Role, atom: &'c ast::Atom<'t>| atom.terms.iter().map(move |term| (role, term));
-    let body = clause.body.iter().flat_map(move |literal| match literal {
-        ast::Literal::Positive(atom) => all(Role::Positive, atom).collect(),
-        ast::Literal::Negative(atom) => all(Role::Negative, atom).collect(),
-        ast::Literal::Comparison(left, _, right) => {
-            vec![(Role::Comparison, left), (Role::Comparison, right)]
-        }
-    });
-    all(Role::Head, &clause.head).chain(body)
+/// What the rules of a group take from the rule that it stands in.
+#[derive(Clone, Copy)]
+pub(super) struct Host {
+    pub(super) predicate: Option<PredicateId>,
+    pub(super) and_mode: Option<Mode>,
 }
 
-/// Reports what is wrong or odd about a clause's variables. Returns whether it is range restricted.
-pub(super) fn check_variables(
-    clause: &ast::Clause<'_>,
-    source: &SourceText,
-    diagnostics: &mut Diagnostics,
-) -> bool {
-    let mut uses: HashMap<&str, (usize, bool)> = HashMap::new();
-    for (role, term) in terms(clause) {
-        if let TermKind::Variable(name) = &term.kind {
-            let (count, bound) = uses.entry(name).or_default();
-            (*count, *bound) = (*count + 1, *bound || role == Role::Positive);
-        }
-    }
-    let mut restricted = true;
-    for (role, term) in terms(clause) {
-        let (name, count, bound) = match &term.kind {
-            TermKind::Constant(_) => continue,
-            TermKind::Anonymous => ("_", 0, matches!(role, Role::Positive | Role::Negative)),
-            // Only its first occurrence finds the entry, so a variable is reported once.
-            TermKind::Variable(name) => match uses.remove(&**name) {
-                Some((count, bound)) => (&**name, count, bound),
-                None => continue,
-            },
-        };
-        let label = || source.label(term.span.clone());
-        if !bound {
-            restricted = false;
-            let is_fact = clause.body.is_empty();
-            diagnostics.add("unsafe-variable", || unbound(name, role, count, is_fact).at(label()));
-        } else if count == 1 && !name.starts_with('_') {
-            diagnostics.add("singleton-variable", || singleton(name).at(label()));
-        }
-    }
-    restricted
-}
-
-const FOR_EVERY_VALUE: &str = "for every value, write a rule with a variable here, and bind that \
-                               to a predicate that lists the values: `p(X) :- value(X).`";
-
-fn unbound(name: &str, role: Role, uses: usize, is_fact: bool) -> Diagnostic {
-    let name = shorten(name);
-    let message = match is_fact {
-        true => format!("`{name}` is a variable, and a fact cannot have one"),
-        false => format!("the variable `{name}` occurs in no positive atom of the body"),
-    };
-    let quoted = format!("if `{name}` is a constant, put it in quotes: \"{name}\"");
-    let bind = format!("bind `{name}` in a positive atom");
-    let hint = match role {
-        // In quotes, a wildcard would be a constant that matches nothing but itself.
-        Role::Head if name.starts_with('_') => FOR_EVERY_VALUE.to_owned(),
-        Role::Head => format!("{quoted}; if it stands for every value, bind it in a body"),
-        _ if name == "_" => "a comparison needs a variable that a positive atom binds".to_owned(),
-        // Each `_` is a value of its own, so it cannot stand for a variable that is repeated.
-        Role::Negative if uses == 1 => format!("{bind}, or write `_` for any value"),
-        Role::Positive | Role::Negative | Role::Comparison => format!("{bind}; {quoted}"),
-    };
-    Diagnostic::error("unsafe-variable", message).with_hint(hint)
-}
-
-fn singleton(name: &str) -> Diagnostic {
-    let name = shorten(name);
-    Diagnostic::warning("singleton-variable", format!("the variable `{name}` is used only once"))
-        .with_hint(format!("write `_` if any value will do, or \"{name}\" if it is a constant"))
-}
-
-/// Numbers the variables of one clause by their first occurrence.
-pub(super) struct Scope<'c, 'p> {
-    program: &'p mut Program,
-    numbers: HashMap<&'c str, VariableId>,
-    /// Empty for each `_`.
-    names: Vec<String>,
-}
-
-impl<'c, 'p> Scope<'c, 'p> {
-    pub(super) fn new(program: &'p mut Program) -> Self {
-        Self { program, numbers: HashMap::new(), names: Vec::new() }
+impl<'c> Lowering<'_, 'c> {
+    pub(super) fn report(&mut self, diagnostic: Diagnostic, span: &Span) {
+        self.diagnostics.add(diagnostic.code, || diagnostic.at(self.source.label(span.clone())));
     }
 
-    fn term(&mut self, term: &'c ast::Term<'_>, negated: bool) -> Term {
-        let mut fresh = |name: &str| {
-            self.names.push(name.to_owned());
-            VariableId::new(self.names.len() - 1)
-        };
-        match &term.kind {
-            TermKind::Constant(text) => Term::Constant(self.program.intern(text)),
-            TermKind::Variable(name) => {
-                Term::Variable(*self.numbers.entry(name).or_insert_with(|| fresh(name)))
+    pub(super) fn text(&self, span: &Span) -> String {
+        one_line(&self.source.text()[span.clone()])
+    }
+
+    fn find_singletons(&mut self, head: Vec<&'c ast::Term<'_>>, body: &'c [ast::Literal<'_>]) {
+        let terms = [head, variables::terms(body, Depth::All)].concat();
+        let singletons = variables::singletons(&terms).into_iter();
+        self.singletons =
+            singletons.filter_map(|term| Some((name_of(term)?, term.span.clone()))).collect();
+    }
+
+    /// Whether a variable is a singleton. It gets no warning for that afterwards.
+    fn take_singleton(&mut self, name: Option<&str>) -> bool {
+        self.singletons.extract_if(.., |(own, _)| Some(*own) == name).count() > 0
+    }
+
+    fn warn_of_singletons(&mut self) {
+        for (name, span) in std::mem::take(&mut self.singletons) {
+            self.report(variables::singleton(name), &span);
+        }
+    }
+
+    /// A rule for each head. Those of its groups are added to the program.
+    pub(super) fn clause(&mut self, clause: &'c ast::Clause<'_>) -> Vec<Rule> {
+        let outside: Vec<_> = clause.heads.iter().flat_map(head_terms).collect();
+        let names: Names<'c> = outside.iter().filter_map(|term| name_of(term)).collect();
+        self.find_singletons(outside, &clause.body);
+        let (mut scope, mut heads) = (Scope::default(), Vec::new());
+        for ast::Head { atom, .. } in &clause.heads {
+            for (term, name) in atom.terms.iter().filter_map(|term| Some((term, name_of(term)?))) {
+                if self.take_singleton(Some(name)) && !self.is_prolog {
+                    self.report(variables::only_in_head(name, clause.body.is_empty()), &term.span);
+                }
             }
-            TermKind::Anonymous if negated => Term::Any,
-            TermKind::Anonymous => Term::Variable(fresh("")),
+            let predicate = self.program.declare(&atom.name, atom.terms.len());
+            heads.push(Atom { predicate, terms: self.terms(&mut scope, atom, Role::Other) });
         }
+        let and_mode = clause.modes.and.as_ref().map(|(mode, _)| *mode);
+        let host = Host { predicate: Some(heads[0].predicate), and_mode };
+        let body = self.body(&mut scope, &names, &clause.body, host);
+        let weights: Arc<[Weight]> =
+            clause.heads.iter().map(|head| self.weight(&mut scope, &head.annotation)).collect();
+        self.check_bound(&scope, heads.iter().flat_map(|head| &head.terms), &body);
+        self.warn_of_singletons();
+
+        let choice = Choice { first: self.program.next_rule(), weights: weights.clone() };
+        let rule = |(head, weight): (Atom, &Weight)| Rule {
+            weight: weight.clone(),
+            choice: (weights.len() > 1).then(|| choice.clone()),
+            ..self.rule(&scope, head, body.clone(), host, &clause.span)
+        };
+        heads.into_iter().zip(&*weights).map(rule).collect()
     }
 
-    pub(super) fn atom(&mut self, atom: &'c ast::Atom<'_>, negated: bool) -> Atom {
-        let predicate = self.program.declare(&atom.name, atom.terms.len());
-        Atom { predicate, terms: atom.terms.iter().map(|term| self.term(term, negated)).collect() }
+    /// The unnamed predicate for the body of `query(atom) :- body.`
+    pub(super) fn condition(
+        &mut self,
+        atom: &'c ast::Atom<'_>,
+        case: &'c ast::Case<'_>,
+    ) -> PredicateId {
+        self.find_singletons(atom.terms.iter().collect(), &case.body);
+        let exposed = variables::names(&case.body, Depth::Exposed);
+        let mut shared: Vec<_> = atom.terms.iter().filter_map(name_of).collect();
+        shared.iter().for_each(|name| _ = self.take_singleton(Some(name)));
+        let mut seen = Names::new();
+        shared.retain(|name| exposed.contains(name) && seen.insert(name));
+        let (host, text) = (Host { predicate: None, and_mode: None }, self.text(&case.span));
+        let predicate = self.unnamed(&text, &shared, std::slice::from_ref(case), host);
+        self.warn_of_singletons();
+        predicate
     }
 
-    /// A rule that states no and-mode has `ind` until the default is known.
+    /// A certain rule. One that states no and-mode has `ind` until the default is known.
     pub(super) fn rule(
-        mut self,
-        clause: &'c ast::Clause<'_>,
-        source: &SourceText,
-        place: Place,
+        &self,
+        scope: &Scope<'_>,
+        head: Atom,
+        body: Vec<Literal>,
+        host: Host,
+        span: &Span,
     ) -> Rule {
-        let head = self.atom(&clause.head, false);
-        let body = clause.body.iter().map(|literal| match literal {
-            ast::Literal::Positive(atom) => Literal::Positive(self.atom(atom, false)),
-            ast::Literal::Negative(atom) => Literal::Negative(self.atom(atom, true)),
-            &ast::Literal::Comparison(ref left, comparator, ref right) => {
-                let (left, right) = (self.term(left, false), self.term(right, false));
-                Literal::Comparison { left, comparator, right }
-            }
-        });
+        let (line, column) = self.source.position(span.start);
         Rule {
             head,
-            body: body.collect(),
-            confidence: clause.confidence,
-            and_mode: clause.modes.and.as_ref().map_or(Mode::Independence, |(mode, _)| *mode),
-            states_and_mode: clause.modes.and.is_some(),
-            variables: self.distinct_names(),
-            place,
-            text: one_line(&source.text()[clause.span.clone()]),
+            body,
+            weight: Weight::Fixed(Confidence::TRUE),
+            choice: None,
+            and_mode: host.and_mode.unwrap_or(Mode::Independence),
+            states_and_mode: host.and_mode.is_some(),
+            variables: scope.distinct_names(),
+            place: Place { file: self.file, line, column },
+            text: self.text(span),
         }
     }
 
-    fn distinct_names(mut self) -> Vec<String> {
-        let taken: HashSet<&str> = self.numbers.into_keys().collect();
-        let fresh = (1..).map(|n| format!("_{n}")).filter(|name| !taken.contains(name.as_str()));
-        for (name, fresh) in self.names.iter_mut().filter(|name| name.is_empty()).zip(fresh) {
-            *name = fresh;
+    /// Reports the variables that stay free even if the caller binds the whole head.
+    pub(super) fn check_bound<'t>(
+        &mut self,
+        scope: &Scope<'c>,
+        head: impl IntoIterator<Item = &'t Term>,
+        body: &[Literal],
+    ) {
+        let mut known = Known::nothing(scope.names.len());
+        known.learn(head);
+        let rest = known.close(body, |literal, known| {
+            // The program may yet define `between`, and then it binds like any atom.
+            matches!(literal, Literal::Builtin(builtin) if builtin.range().is_some())
+                || literal.has_inputs(|term| known.has(term))
+        });
+        let is_computed = |variable| {
+            rest.iter().any(|literal| literal.computed().contains(&Term::Variable(variable)))
+        };
+        let has_cause = !known.missing().all(is_computed);
+        for variable in known.missing().filter(|&variable| !has_cause || !is_computed(variable)) {
+            let (name, (span, role)) =
+                (scope.names[variable.index()], &scope.origins[variable.index()]);
+            let is_single = self.take_singleton(name);
+            self.report(variables::unbound(name.unwrap_or("_"), *role, is_single), span);
         }
-        self.names
+    }
+
+    /// A confidence with no variable is worked out now.
+    fn weight(&mut self, scope: &mut Scope<'c>, annotation: &'c Annotation<'_>) -> Weight {
+        let (belief, doubt, span) = match annotation {
+            Annotation::Numbers(confidence) => return Weight::Fixed(*confidence),
+            Annotation::Expressions { belief, doubt, span } => (belief, doubt, span),
+        };
+        let [belief, doubt] = [belief, doubt].map(|ends| {
+            ends.iter().map(|end| scope.expression(end, Role::Confidence, self.program)).collect()
+        });
+        let formula = Formula { belief, doubt };
+        if formula.terms().any(|term| matches!(term, Term::Variable(_))) {
+            return Weight::Computed(Box::new(formula));
+        }
+        let level = formula.evaluate(|term| term.value(&[]), self.program.symbols());
+        Weight::Fixed(level.unwrap_or_else(|cause| {
+            let message = format!("inconsistent confidence: {}", cause.describe(self.program));
+            self.report(Diagnostic::error("inconsistent-confidence", message), span);
+            Confidence::FALSE
+        }))
+    }
+
+    fn terms(&mut self, scope: &mut Scope<'c>, atom: &'c ast::Atom<'_>, role: Role) -> Vec<Term> {
+        let term = |term: &'c ast::Term<'_>| {
+            let is_any =
+                role == Role::Negation && self.is_prolog && self.take_singleton(name_of(term));
+            if is_any { Term::Any } else { scope.term(term, role, self.program) }
+        };
+        atom.terms.iter().map(term).collect()
+    }
+
+    pub(super) fn body(
+        &mut self,
+        scope: &mut Scope<'c>,
+        head: &Names<'c>,
+        body: &'c [ast::Literal<'_>],
+        host: Host,
+    ) -> Vec<Literal> {
+        let cell = std::cell::OnceCell::new();
+        let sharing = || cell.get_or_init(|| Sharing::new(head, body));
+        let lower = |literal: &'c ast::Literal<'_>| {
+            let mut term = |term| scope.term(term, Role::Other, self.program);
+            Literal::Builtin(match literal {
+                ast::Literal::Positive(atom) => return self.call(scope, atom, false),
+                ast::Literal::Negative(atom) => return self.call(scope, atom, true),
+                ast::Literal::Reading(bounds, atom) => return self.reading(scope, bounds, atom),
+                ast::Literal::Aggregate(result, aggregate) => {
+                    let result = term(result);
+                    return self.aggregate(scope, result, aggregate, sharing(), host);
+                }
+                ast::Literal::Group(group) => {
+                    return self.group(scope, group, &sharing().of_group(literal), host);
+                }
+                &ast::Literal::Comparison(ref left, comparator, ref right) => {
+                    Builtin::Comparison { left: term(left), comparator, right: term(right) }
+                }
+                ast::Literal::Is(result, value) => Builtin::Is {
+                    result: term(result),
+                    value: scope.expression(value, Role::Other, self.program),
+                },
+                &ast::Literal::Arithmetic(ref left, comparator, ref right) => {
+                    let [left, right] =
+                        [left, right].map(|side| scope.expression(side, Role::Other, self.program));
+                    Builtin::Arithmetic { left, comparator, right }
+                }
+            })
+        };
+        body.iter().map(lower).collect()
+    }
+
+    fn call(&mut self, scope: &mut Scope<'c>, atom: &'c ast::Atom<'_>, negated: bool) -> Literal {
+        let terms = self.terms(scope, atom, if negated { Role::Negation } else { Role::Other });
+        match Primitive::called(&atom.name, terms.len()) {
+            Some(primitive) => Literal::Builtin(Builtin::Primitive { primitive, terms, negated }),
+            None if negated => Literal::Negative(used_atom(atom, terms, self.source, self.program)),
+            None => Literal::Positive(used_atom(atom, terms, self.source, self.program)),
+        }
+    }
+
+    fn reading(
+        &mut self,
+        scope: &mut Scope<'c>,
+        bounds: &'c [Option<ast::Term<'_>>; 4],
+        atom: &'c ast::Atom<'_>,
+    ) -> Literal {
+        let bounds = bounds.each_ref().map(|bound| match bound {
+            None | Some(ast::Term { kind: TermKind::Anonymous, .. }) => Term::Any,
+            // A reading gives `1`, so `1.0` would never match.
+            Some(ast::Term { kind: TermKind::Constant(text), .. })
+                if let Some(Ok(number)) = Number::parse(text) =>
+            {
+                Term::Constant(self.program.intern(&number.to_string()))
+            }
+            Some(term) => scope.term(term, Role::Other, self.program),
+        });
+        let terms = self.terms(scope, atom, Role::Other);
+        Literal::Reading(Reading {
+            atom: used_atom(atom, terms, self.source, self.program),
+            bounds,
+        })
     }
 }

@@ -5,11 +5,16 @@
 
 mod builder;
 mod draft;
+mod groups;
 mod input;
 mod lints;
 mod lower;
 mod modes;
+mod primitives;
+mod removal;
+mod scope;
 #[cfg(test)]
 mod tests;
+mod variables;
 
 pub use builder::ProgramBuilder;

@@ -76,8 +76,8 @@ pub(super) fn apply(program: &mut Program) {
     let and_mode = program.statements().default_and_mode();
     let default = program.statements().default_or_mode();
     for id in program.predicate_ids() {
-        let predicate = program.predicate(id);
-        let or_mode = predicate.stated_or_mode.as_ref().map_or(default, |(mode, _)| *mode);
+        let (predicate, host) = (program.predicate(id), program.predicate(program.host(id)));
+        let or_mode = host.stated_or_mode.as_ref().map_or(default, |(mode, _)| *mode);
         if predicate.or_mode != or_mode {
             program.predicate_mut(id).or_mode = or_mode;
         }

@@ -95,8 +95,22 @@ fn slips_have_their_own_messages_at_their_places() {
         ("a.\nb :- a\nc.", "2:7: missing `.`"),
         ("a", "1:2: missing `.`"),
         ("p(f(x)).", "1:3: `f(...)` is a function symbol"),
-        ("a :- b; c.", "1:7: `;` (disjunction)"),
-        ("a :- (b ; c).", "1:6: `;` (disjunction)"),
+        ("a; b.", "1:2: each head of a choice needs a probability"),
+        ("a :- (b -> c ; d).", "1:10: dubito does not have Prolog's if-then-else"),
+        ("a :- findall(X, b(X), L).", "the built-in `findall`"),
+        ("a :- subquery(b(x), P).", "`P :: atom` in a body"),
+        ("a :- member(X, [1, 2]).", "lists"),
+        ("a :- b(X), X = f(1).", "compound terms"),
+        ("a(Y) :- b(X), Y = X + 1.", "1:17: `=` compares text"),
+        ("a(Y) :- b(X), Y is sin(X).", "1:20: `sin` is not a function"),
+        ("a(X + 1) :- b(X).", "name it with `is`"),
+        ("a :- count{b(_)} > 2.", "an aggregate stands alone"),
+        ("a(N) :- N = sum{b(_)}.", "`sum` takes an expression"),
+        ("a(N) :- N = count{a(_)}.", "recursion through an aggregate"),
+        ("a :- P :: a, P > 0.", "a/0 -> the confidence of a/0"),
+        ("a :- b(X), Y is Z + X, Y > 1.", "1:17: the variable `Z`"),
+        ("3/2 :: a.", "1:1: inconsistent confidence: 1.5 is not between"),
+        ("1/0 :: a.", "division by zero"),
         ("p(“a”).", "1:3: `“` is a curly quote"),
         ("edge(YAL001C, b).", "put it in quotes: \"YAL001C\""),
         (
@@ -110,13 +124,8 @@ fn slips_have_their_own_messages_at_their_places() {
         ("[0.7, 0.4] :: a.", "α ≤ β fails"),
         ("1.5 :: a.", "1.5 is not between 0 and 1"),
         ("80% :: a.\nb.", "not a percentage"),
-        ("0.3::a; 0.7::b.", "annotated disjunctions"),
-        ("evidence(p(a), true).", "ProbLog's `evidence`"),
-        ("0.5::a. evidence(a, true).", "1:9: dubito does not have ProbLog's `evidence`"),
         ("t(_)::a.", "learnable probabilities"),
-        ("P::a(X) :- b(X, P).", "flexible probabilities"),
-        ("1/3::a.", "fractions"),
-        ("a(X) :- b(Y), X is Y + 1.", "arithmetic"),
+        ("P::a(X) :- b(X).", "1:1: the variable `P`"),
         ("a([1, 2]).", "lists"),
         (":- use_module(library(lists)).", "Prolog directives"),
         ("p(\"a).\nq.", "1:3: this quote is not closed"),
@@ -199,6 +208,12 @@ fn limits_are_refused_with_a_short_message_and_what_is_within_them_runs() {
         format!("p({}).", list("a", 65)),
         format!("a. p :- {}.", list("a", 1025)),
         format!("p({}).", "a".repeat(1 << 21)),
+        format!("p(X) :- X is {}1.", "(".repeat(100_000)),
+        format!("p(X) :- X is {}1.", "- ".repeat(100_000)),
+        format!("p(X) :- X is {}1.", "2 ** ".repeat(100_000)),
+        format!("p :- {}a.", "not ".repeat(100_000)),
+        format!("p :- {}a.", "(".repeat(100_000)),
+        format!("p :- {}a.", "1 = count{".repeat(100_000)),
     ] {
         let found = diagnostics(&text);
         assert_eq!(found[0].code, "limit");
@@ -211,6 +226,12 @@ fn limits_are_refused_with_a_short_message_and_what_is_within_them_runs() {
         ),
         ["q=1"]
     );
+    let sum = format!(
+        "p(X) :- X is {}0{}. ?- p(X).",
+        "(".repeat(100),
+        " + 1".repeat(50_000) + &")".repeat(100)
+    );
+    assert_eq!(beliefs(&sum), ["p(50000)=1"]);
     let chain: String = (0..20_000).map(|n| format!("p{} :- p{n}.\n", n + 1)).collect();
     assert_eq!(beliefs(&(chain + "0.5 :: p0. ?- p20000.")), ["p20000=0.5"]);
 }
@@ -242,11 +263,15 @@ fn includes_are_relative_read_once_and_bounded() {
 fn damaged_programs_give_a_placed_error_or_a_program() {
     let words = [
         "(", ")", ".", ",", ":-", "::", "<", "[", "\"", "'", "\\", "not ", "#load ", "with ", "é",
-        "\n", "/*", "_", "query(",
+        "\n", "/*", "_", "query(", ";", "{", "}", " is ", "-", ":", "not (", "P :: ",
     ];
     for seed in seeds(4000) {
-        let text = Rng::new(seed)
-            .mutate(RandomProgram::new(seed % 50, Features::ALL).to_string().as_bytes(), &words);
+        let text = Rng::new(seed).mutate(
+            RandomProgram::new(seed % 50, Features { numeric: seed % 2 == 0, ..Features::ALL })
+                .to_string()
+                .as_bytes(),
+            &words,
+        );
         let found = diagnostics(&String::from_utf8_lossy(&text));
         assert!(
             found.iter().all(|found| !found.labels.is_empty() || found.code == "more"),
@@ -269,10 +294,8 @@ proptest! {
 fn following_a_hint_gives_the_intended_answer() {
     let facts = "value(a). value(b). e(a, b).";
     for (faulty, hint, mended, answers) in [
-        ("p(_).", "`p(X) :- value(X).`", "p(X) :- value(X).", 2),
-        ("p(_Any) :- value(a).", "`p(X) :- value(X).`", "p(X) :- value(a), value(X).", 2),
         ("p(Bern).", "put it in quotes: \"Bern\"", "p(\"Bern\").", 1),
-        ("p(X).", "bind it in a body", "p(X) :- value(X).", 2),
+        ("q(X).", "every value, write `_`", "q(_). p(X) :- value(X), q(X).", 2),
         ("p(X) :- value(X), not e(X, Y).", "write `_`", "p(X) :- value(X), not e(X, _).", 1),
         (
             "p(a) :- not e(Y, Y).",
@@ -288,7 +311,4 @@ fn following_a_hint_gives_the_intended_answer() {
         let case = Case::new(format!("{facts} {mended} ?- p(X)."));
         assert_eq!((case.program.warnings().len(), case.answers().len()), (0, answers), "{mended}");
     }
-    // Assuming the evidence would give 0.1 for `a`, where conditioning gives 0.36.
-    let found = diagnostics("0.1 :: a. 0.2 :: b. c :- a. c :- b. evidence(c, true).").remove(0);
-    assert!(found.hint.unwrap().contains("unconditional"));
 }

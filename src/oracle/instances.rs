@@ -1,14 +1,17 @@
 //! The ground instances of a program's clauses, over the atoms that can matter.
 
+use std::num::NonZeroU32;
 use std::ops::Range;
 
 use hashbrown::HashMap;
+use smallvec::SmallVec;
 
-use super::store::{Join, Pattern, Store, Tuple};
-use crate::confidence::Mode;
+use super::relevance::{Search, Suspect};
+use super::store::{Bindings, Join, Pattern, Store, Tuple};
+use crate::confidence::{Confidence, Mode};
 use crate::limits::{Budget, Stop};
 use crate::program::{
-    Atom, Literal, MixedComparison, PredicateId, Program, RuleId, Source, Symbol, index_type,
+    Atom, Fault, Literal, PredicateId, Program, RuleId, Source, Symbol, Term, index_type,
 };
 
 index_type! {
@@ -29,6 +32,8 @@ pub(super) struct Instance {
     head: GroundAtom,
     pub(super) source: Source,
     body: Range<u32>,
+    /// For a staged rule, a place in [`GroundProgram::details`].
+    detail: Option<NonZeroU32>,
 }
 
 pub(super) struct GroundProgram<'p> {
@@ -43,16 +48,15 @@ pub(super) struct GroundProgram<'p> {
     /// The atoms that each negation covers.
     pub(super) negated: Vec<Vec<GroundAtom>>,
     negations: HashMap<Atom, u32>,
-    /// Those that are no instances, because they order a number against a non-number.
-    pub(super) undefined: Vec<(Instance, MixedComparison)>,
+    /// The confidence and the bindings of each instance of a staged rule, counted from 1.
+    details: Vec<(Confidence, Tuple)>,
+    /// The atoms and negations of each instance that has no value.
+    pub(super) undefined: Vec<(Vec<Conjunct>, Fault)>,
 }
 
 impl<'p> GroundProgram<'p> {
-    pub(super) fn new(
-        program: &'p Program,
-        store: &mut Store,
-        budget: &Budget,
-    ) -> Result<Self, Stop> {
+    pub(super) fn new(search: &mut Search<'p>, budget: &Budget) -> Result<Self, Stop> {
+        let program = search.rewriting.program;
         let mut ground = Self {
             program,
             first_atoms: vec![0],
@@ -62,30 +66,46 @@ impl<'p> GroundProgram<'p> {
             conjuncts: Vec::new(),
             negated: Vec::new(),
             negations: HashMap::new(),
+            details: Vec::new(),
             undefined: Vec::new(),
         };
         for id in program.predicate_ids() {
-            let count = store.len(id.index()) as usize;
+            let count = search.rewriting.store.len(id.index()) as usize;
             ground.or_modes.extend(std::iter::repeat_n(program.predicate(id).or_mode, count));
             ground.first_atoms.push(ground.or_modes.len());
         }
         let mut join = Join { program, meter: budget.meter() };
         for predicate in program.predicate_ids() {
             let definition = program.predicate(predicate);
+            let store = &search.rewriting.store;
             if store.len(predicate.index()) == 0 {
                 continue;
             }
-            budget.working_on(&definition.name, definition.arity);
+            program.announce(predicate, budget);
             for fact in definition.facts.iter() {
                 let tuple = store.find(predicate.index(), fact.args);
                 let source = Source::Fact { predicate, row: fact.row };
                 let head = tuple.map(|tuple| ground.atom(predicate, tuple));
-                ground.instances.extend(head.map(|head| Instance { head, source, body: 0..0 }));
+                ground.instances.extend(head.map(|head| Instance {
+                    head,
+                    source,
+                    body: 0..0,
+                    detail: None,
+                }));
             }
-            definition
-                .rules
-                .iter()
-                .try_for_each(|&rule| ground.instantiate(rule, store, &mut join))?;
+            for &rule in &definition.rules {
+                let is_staged = search.rewriting.is_staged(program.rule(rule));
+                let store = &mut search.rewriting.store;
+                match search.instances.get(&rule) {
+                    Some(&relation) => ground.take_instances(rule, relation, store, &mut join)?,
+                    None if is_staged => {}
+                    None => ground.instantiate(rule, store, &mut join)?,
+                }
+            }
+        }
+        for Suspect { rule, bindings, fault } in std::mem::take(&mut search.suspects) {
+            let body = ground.conjuncts_of(rule, &mut search.rewriting.store, &bindings);
+            ground.undefined.push((body.to_vec(), fault));
         }
         ground.instances.sort_by_key(|instance| instance.head);
         let mut next = 0;
@@ -107,49 +127,84 @@ impl<'p> GroundProgram<'p> {
         join: &mut Join<'_>,
     ) -> Result<(), Stop> {
         let rule = self.program.rule(id);
-        let patterns: Vec<Pattern> = (rule.positive_atoms().chain([&rule.head]))
-            .map(|atom| Pattern { relation: atom.predicate.index(), terms: atom.terms.clone() })
-            .collect();
-        let mut atoms: Vec<&Pattern> = patterns.iter().collect();
-        join.run(
-            store,
-            id,
-            &mut atoms,
-            &vec![None; rule.variables.len()],
-            &mut |store, bindings| {
-                let (start, mut mixed) = (self.conjuncts.len() as u32, Vec::new());
-                for literal in &rule.body {
-                    let conjunct = match literal {
-                        Literal::Positive(atom) => {
-                            self.find(store, atom, bindings).map(Conjunct::Atom)
-                        }
-                        Literal::Negative(atom) => Some(self.negation(store, atom, bindings)),
-                        &Literal::Comparison { left, comparator, right } => {
-                            if let (Some(left), Some(right)) =
-                                (left.known(bindings), right.known(bindings))
-                                && comparator.test(left, right, self.program.symbols()).is_none()
-                            {
-                                mixed.push(MixedComparison { rule: id, left, right });
-                            }
-                            None
-                        }
-                    };
-                    self.conjuncts.extend(conjunct);
+        let (program, atoms) = (self.program, rule.positive_atoms().chain([&rule.head]));
+        let patterns: Vec<Pattern> = atoms.map(Pattern::of).collect();
+        let (mut atoms, free): (Vec<_>, _) =
+            (patterns.iter().collect(), vec![None; rule.variables.len()]);
+        join.run(store, id, &mut atoms, &free, &mut |store, bindings| {
+            let faults = rule.body.iter().filter_map(|literal| {
+                let Literal::Builtin(test) = literal else { return None };
+                let cause = test.solve(|term| term.known(bindings), program.symbols()).err()?;
+                Some(Fault::new(program, id, Some(literal), &cause, bindings))
+            });
+            match faults.min() {
+                None => self.add_instance(id, store, bindings, None),
+                Some(fault) => {
+                    let body = self.conjuncts_of(id, store, bindings);
+                    self.undefined.push((body.to_vec(), fault));
                 }
-                let (source, body) = (Source::Rule(id), start..self.conjuncts.len() as u32);
-                let instance = self.find(store, &rule.head, bindings).map(|head| Instance {
-                    head,
-                    source,
-                    body,
-                });
-                match mixed.into_iter().min() {
-                    Some(mixed) => {
-                        self.undefined.extend(instance.map(|instance| (instance, mixed)))
-                    }
-                    None => self.instances.extend(instance),
-                }
-            },
-        )
+            }
+        })
+    }
+
+    /// Adds the instances of a staged rule, which the search has listed.
+    fn take_instances(
+        &mut self,
+        id: RuleId,
+        relation: usize,
+        store: &mut Store,
+        join: &mut Join<'_>,
+    ) -> Result<(), Stop> {
+        (0..store.len(relation)).try_for_each(|at| {
+            let tuple = Tuple::from_slice(store.tuple(relation, at));
+            let bindings: Bindings = tuple.iter().copied().map(Some).collect();
+            self.details.push((self.program.own_confidence(Source::Rule(id), &tuple), tuple));
+            self.add_instance(id, store, &bindings, NonZeroU32::new(self.details.len() as u32));
+            join.meter.tick()
+        })
+    }
+
+    fn add_instance(
+        &mut self,
+        id: RuleId,
+        store: &mut Store,
+        bindings: &[Option<Symbol>],
+        detail: Option<NonZeroU32>,
+    ) {
+        let (start, body) = (self.conjuncts.len() as u32, self.conjuncts_of(id, store, bindings));
+        self.conjuncts.extend(body);
+        let (source, body) = (Source::Rule(id), start..self.conjuncts.len() as u32);
+        let head = self.find(store, &self.program.rule(id).head, bindings);
+        self.instances.extend(head.map(|head| Instance { head, source, body, detail }));
+    }
+
+    /// Those whose variables are all bound.
+    fn conjuncts_of(
+        &mut self,
+        id: RuleId,
+        store: &mut Store,
+        bindings: &[Option<Symbol>],
+    ) -> SmallVec<[Conjunct; 8]> {
+        let is_bound = |&term: &Term| term == Term::Any || term.known(bindings).is_some();
+        let conjuncts = self.program.rule(id).body.iter().filter_map(|literal| match literal {
+            Literal::Positive(atom) | Literal::Negative(atom)
+                if !atom.terms.iter().all(is_bound) =>
+            {
+                None
+            }
+            Literal::Positive(atom) => self.find(store, atom, bindings).map(Conjunct::Atom),
+            Literal::Negative(atom) => Some(self.negation(store, atom, bindings)),
+            Literal::Builtin(_) | Literal::Reading(_) | Literal::Aggregate(_) => None,
+        });
+        conjuncts.collect()
+    }
+
+    /// The confidence that its clause gives an instance.
+    pub(super) fn own(&self, instance: &Instance) -> Confidence {
+        match instance.detail {
+            Some(at) => self.details[at.get() as usize - 1].0,
+            None => self.program.own_confidence(instance.source, &[]),
+        }
     }
 
     fn find(&self, store: &Store, atom: &Atom, bindings: &[Option<Symbol>]) -> Option<GroundAtom> {

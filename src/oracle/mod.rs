@@ -1,18 +1,21 @@
 //! Bottom-up evaluation of T_P: a second opinion that shares no code with the engine.
 //!
-//! `relevance` finds the ground atoms that can matter to the goals, `instances` lists the ground
-//! rules over them, `valuation` is the operator T_P, and `model` and `limit` iterate it.
+//! `relevance` finds the ground atoms that can matter to the goals, from the `rewriting` of the
+//! program. `instances` lists the ground rules over them, `valuation` is the operator T_P, and
+//! `model` and `limit` iterate it.
 
 mod instances;
 mod limit;
 mod model;
 mod relevance;
+mod rewriting;
 mod store;
 mod valuation;
 
 use std::sync::Arc;
 
 use self::instances::GroundProgram;
+use self::relevance::{Search, Settled};
 use self::store::Store;
 use self::valuation::{End, Valuation};
 use crate::confidence::{Confidence, Enclosure};
@@ -55,8 +58,48 @@ fn solve(
     notices: &mut Notices,
     budget: &Budget,
 ) -> Result<Vec<GoalAnswers>, Stop> {
-    let mut store = relevance::possible_atoms(program, goals, budget)?;
-    let ground = GroundProgram::new(program, &mut store, budget)?;
+    // The digits of a limit that is read should not depend on the tolerance.
+    let tolerance = if program.reads_limits() { 0.0 } else { tolerance };
+    let mut search = relevant(program, goals, tolerance, notices, budget)?;
+    evaluate(&mut search, rounds, tolerance, notices, budget)
+}
+
+/// The finished search for the atoms that can matter to `goals`. What it reads or adds up is
+/// settled on the way, by searches of lower strata.
+fn relevant<'p>(
+    program: &'p Program,
+    goals: &[Atom],
+    tolerance: f64,
+    notices: &mut Notices,
+    budget: &Budget,
+) -> Result<Search<'p>, Stop> {
+    let (mut search, mut waiting) = (Search::new(program, goals.to_vec()), Vec::new());
+    let mut settled = Settled::new();
+    loop {
+        let wanted = search.saturate(&settled, notices, budget)?;
+        if !wanted.is_empty() {
+            waiting.push(std::mem::replace(&mut search, Search::new(program, wanted)));
+        } else if let Some(above) = waiting.pop() {
+            for answers in evaluate(&mut search, None, tolerance, notices, budget)? {
+                settled.insert(answers.goal.clone(), answers.finished()?);
+            }
+            search = above;
+        } else {
+            budget.suspect(None);
+            return Ok(search);
+        }
+    }
+}
+
+fn evaluate(
+    search: &mut Search<'_>,
+    rounds: Option<u32>,
+    tolerance: f64,
+    notices: &mut Notices,
+    budget: &Budget,
+) -> Result<Vec<GoalAnswers>, Stop> {
+    let ground = GroundProgram::new(search, budget)?;
+    let (goals, store) = (&search.goals, &mut search.rewriting.store);
     let mut valuation = Valuation::bottom(&ground);
     let outcome = match rounds {
         None => model::least_fixpoint(&mut valuation, tolerance, budget),
@@ -84,7 +127,7 @@ fn solve(
             stop: outcome.clone().err(),
         });
     }
-    notice(&valuation, &store, notices);
+    notice(&valuation, store, notices);
     Ok(answers)
 }
 
@@ -102,10 +145,10 @@ fn notice(valuation: &Valuation<'_>, store: &Store, notices: &mut Notices) {
             }
         }
     }
-    for (instance, example) in &ground.undefined {
+    for (body, fault) in &ground.undefined {
         let holds = |&conjunct| !valuation.conjunct(conjunct, End::Upper).is_false();
-        if ground.body(instance).iter().all(holds) {
-            notices.mixed_comparison(*example);
+        if body.iter().all(holds) {
+            notices.fault(fault.clone());
         }
     }
 }

@@ -18,8 +18,7 @@ pub(super) fn least_fixpoint(
     let (ground, meter) = (valuation.ground, &mut budget.meter());
     let mut limits = Limits::new(tolerance);
     for component in ground.program.components() {
-        let first = ground.program.predicate(component.predicates[0]);
-        budget.working_on(&first.name, first.arity);
+        ground.program.announce(component.predicates[0], budget);
         let atoms: Vec<_> =
             component.predicates.iter().flat_map(|&id| ground.atoms_of(id)).collect();
         if !component.feeds_itself {
@@ -140,7 +139,7 @@ fn live_instances<'g>(
         .iter()
         .flat_map(|&head| ground.instances(head).iter().map(move |i| (head, i)))
         .collect();
-    ready.retain(|(_, instance)| !ground.program.stated_confidence(instance.source).is_false());
+    ready.retain(|(_, instance)| !ground.own(instance).is_false());
     let (mut live, mut derived) = (Vec::new(), HashSet::new());
     let mut waiting: HashMap<GroundAtom, Vec<_>> = HashMap::new();
     while let Some((head, instance)) = ready.pop() {

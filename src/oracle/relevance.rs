@@ -1,188 +1,274 @@
-//! Finds the ground atoms that the goals can depend on, by the magic-sets rewriting.
-//!
-//! Confidences and negations are ignored here, so the set may hold atoms that turn out false.
+//! Finds the ground atoms that the goals can depend on: the model of the rewritten program.
 
 use std::collections::VecDeque;
+use std::sync::Arc;
 
 use hashbrown::{HashMap, HashSet};
 
-use super::store::{Join, Pattern, Store, Tuple, key_of, project, unify};
+use super::rewriting::{Head, Rewriting};
+use super::store::{Bindings, Join, Pattern, Store, Tuple, key_of, project, unify};
 use crate::limits::{Budget, Stop};
-use crate::program::{Atom, PredicateId, Program, RuleId, Term};
+use crate::program::{Atom, Fault, Literal, Notices, Program, Rows, RuleId, Solutions};
+use crate::program::{Symbol, Term, Undefined};
 
-/// A plain Datalog rule over the variables of one of the program's.
-struct Clause {
-    origin: RuleId,
-    head: Pattern,
-    /// Starts with a demand, so nothing fires until that is made.
-    body: Vec<Pattern>,
+/// The final answers to the goals that readings, aggregates and negations have put.
+pub(super) type Settled = HashMap<Atom, Arc<Rows>>;
+
+/// The body atoms that a new tuple can match, as a clause and a position in it: by relation, by
+/// where they have constants, and by those.
+type Triggers = HashMap<usize, Vec<(u64, HashMap<Tuple, Vec<(usize, usize)>>)>>;
+
+/// An instance with no value. It is a fault if its atoms and negations hold.
+pub(super) struct Suspect {
+    pub(super) rule: RuleId,
+    pub(super) bindings: Bindings,
+    pub(super) fault: Fault,
 }
 
-struct Rewriting<'p> {
-    program: &'p Program,
-    store: Store,
-    /// The predicates that are asked for whole, which makes narrower demands pointless.
-    whole: HashSet<PredicateId>,
-    loaded: HashSet<PredicateId>,
-    /// The relation that holds the demands for a predicate with some positions bound.
-    demands: HashMap<(PredicateId, u64), usize>,
-    unexpanded: Vec<(PredicateId, u64)>,
-    clauses: Vec<Clause>,
+pub(super) struct Search<'p> {
+    pub(super) goals: Vec<Atom>,
+    pub(super) rewriting: Rewriting<'p>,
+    /// For each staged rule, the relation of its instances.
+    pub(super) instances: HashMap<RuleId, usize>,
+    pub(super) suspects: Vec<Suspect>,
+    triggers: Triggers,
+    /// How many clauses have their triggers.
+    indexed: usize,
+    new_tuples: VecDeque<(usize, u32)>,
+    /// Clauses whose bodies have held, and whose heads are more than a tuple.
+    fired: Vec<(usize, Bindings)>,
 }
 
-pub(super) fn possible_atoms(
-    program: &Program,
-    goals: &[Atom],
-    budget: &Budget,
-) -> Result<Store, Stop> {
-    let open = goals.iter().filter(|goal| goal.pattern().all(|arg| arg.is_none()));
-    let whole = open.map(|goal| goal.predicate).collect();
-    let mut rewriting = Rewriting {
-        program,
-        store: Store::default(),
-        whole,
-        loaded: HashSet::new(),
-        demands: HashMap::new(),
-        unexpanded: Vec::new(),
-        clauses: Vec::new(),
-    };
-    for id in program.predicate_ids() {
-        rewriting.store.add_relation(program.predicate(id).arity);
-    }
-    let seeds: Vec<Pattern> =
-        goals.iter().filter_map(|goal| rewriting.demand(goal, &HashSet::new())).collect();
-    while let Some((predicate, mask)) = rewriting.unexpanded.pop() {
-        budget.check()?;
-        program.predicate(predicate).rules.iter().for_each(|&rule| rewriting.rewrite(rule, mask));
-    }
-    let mut join = Join { program, meter: budget.meter() };
-    saturate(&mut rewriting.store, &rewriting.clauses, &seeds, &mut join, budget)?;
-    Ok(rewriting.store)
-}
-
-impl Rewriting<'_> {
-    /// The demand that `atom` makes when these terms are known. Facts need none.
-    fn demand(&mut self, atom: &Atom, known: &HashSet<Term>) -> Option<Pattern> {
-        let predicate = self.program.predicate(atom.predicate);
-        if self.loaded.insert(atom.predicate) {
-            for fact in predicate.facts.iter() {
-                self.store.insert(atom.predicate.index(), fact.args);
-            }
-        }
-        if predicate.rules.is_empty() {
-            return None;
-        }
-        let bound = (0..atom.terms.len()).filter(|&at| is_known(atom.terms[at], known));
-        let mask = if self.whole.contains(&atom.predicate) {
-            0
-        } else {
-            bound.map(|at| 1 << at).sum::<u64>()
-        };
-        let relation = *self.demands.entry((atom.predicate, mask)).or_insert_with(|| {
-            self.unexpanded.push((atom.predicate, mask));
-            self.store.add_relation(mask.count_ones() as usize)
-        });
-        Some(Pattern { relation, terms: project(&atom.terms, mask).to_vec() })
-    }
-
-    /// Guards a rule with the demand for its head, and lets it demand its body from left to right,
-    /// the most bound atom first.
-    fn rewrite(&mut self, origin: RuleId, mask: u64) {
-        let rule = self.program.rule(origin);
-        let terms = project(&rule.head.terms, mask).to_vec();
-        let mut known: HashSet<Term> = terms.iter().copied().collect();
-        let mut body =
-            vec![Pattern { relation: self.demands[&(rule.head.predicate, mask)], terms }];
-        let mut rest: Vec<_> =
-            rule.body.iter().filter_map(|literal| Some((literal.atom()?, literal))).collect();
-        loop {
-            let urgency = |&at: &usize| {
-                let (atom, literal) = rest[at];
-                let bound = atom.terms.iter().filter(|term| known.contains(*term)).count();
-                let is_stored = self.program.predicate(atom.predicate).rules.is_empty();
-                (literal.positive().is_some(), bound, is_stored, std::cmp::Reverse(at))
-            };
-            let Some(next) = (0..rest.len()).max_by_key(urgency) else { break };
-            let (atom, literal) = rest.remove(next);
-            if let Some(head) =
-                self.demand(atom, &known).filter(|_| !self.whole.contains(&atom.predicate))
-            {
-                self.clauses.push(Clause { origin, head, body: body.clone() });
-            }
-            if literal.positive().is_some() {
-                known.extend(&atom.terms);
-                body.push(Pattern { relation: atom.predicate.index(), terms: atom.terms.clone() });
-            }
-        }
-        let head =
-            Pattern { relation: rule.head.predicate.index(), terms: rule.head.terms.clone() };
-        self.clauses.push(Clause { origin, head, body });
-    }
-}
-
-fn is_known(term: Term, known: &HashSet<Term>) -> bool {
-    matches!(term, Term::Constant(_)) || known.contains(&term)
-}
-
-/// The body atoms that a new tuple can match: by relation, by where they have constants, and by
-/// those.
-type Triggers<'c> = HashMap<usize, Vec<(u64, HashMap<Tuple, Vec<(&'c Clause, usize)>>)>>;
-
-fn triggers(clauses: &[Clause]) -> Triggers<'_> {
-    let mut triggers = Triggers::new();
-    for clause in clauses {
-        for (at, atom) in clause.body.iter().enumerate() {
-            let constant =
-                |&term: &Term| matches!(term, Term::Constant(_)).then(|| term.value(&[])).flatten();
-            let (mask, key) = key_of(atom.terms.iter().map(constant));
-            let masks = triggers.entry(atom.relation).or_default();
-            let slot = masks.iter().take_while(|(other, _)| *other != mask).count();
-            masks.resize_with(masks.len().max(slot + 1), || (mask, HashMap::new()));
-            masks[slot].1.entry(key).or_default().push((clause, at));
-        }
-    }
-    triggers
-}
-
-/// Joins each new tuple with all that is known, until none is new. There are finitely many.
-fn saturate(
+fn add(
     store: &mut Store,
-    clauses: &[Clause],
-    seeds: &[Pattern],
-    join: &mut Join<'_>,
-    budget: &Budget,
-) -> Result<(), Stop> {
-    let (triggers, program) = (triggers(clauses), join.program);
-    let add =
-        |store: &mut Store, queue: &mut VecDeque<(usize, u32)>, head: &Pattern, bindings: &[_]| {
-            let tuple: Tuple = head.terms.iter().filter_map(|&term| term.known(bindings)).collect();
-            queue.extend(store.insert(head.relation, &tuple).map(|id| (head.relation, id)));
-        };
-    let (mut queue, mut growing) = (VecDeque::new(), None);
-    seeds.iter().for_each(|seed| add(store, &mut queue, seed, &[]));
-    while let Some((relation, id)) = queue.pop_front() {
-        let tuple = Tuple::from_slice(store.tuple(relation, id));
-        let masks = triggers.get(&relation).into_iter().flatten();
-        for &(clause, at) in
-            masks.filter_map(|(mask, by_key)| by_key.get(&project(&tuple, *mask))).flatten()
-        {
-            let rule = program.rule(clause.origin);
-            if growing.replace(rule.head.predicate) != Some(rule.head.predicate) {
-                budget.working_on(
-                    &program.predicate(rule.head.predicate).name,
-                    rule.head.terms.len(),
-                );
+    new: &mut VecDeque<(usize, u32)>,
+    head: &Pattern,
+    bindings: &[Option<Symbol>],
+) {
+    let tuple: Tuple = head.terms.iter().filter_map(|&term| term.known(bindings)).collect();
+    new.extend(store.insert(head.relation, &tuple).map(|id| (head.relation, id)));
+}
+
+impl<'p> Search<'p> {
+    pub(super) fn new(program: &'p Program, goals: Vec<Atom>) -> Self {
+        let (mut rewriting, mut new_tuples) = (Rewriting::new(program, &goals), VecDeque::new());
+        for goal in &goals {
+            if let Some(seed) = rewriting.demand(goal, |term| matches!(term, Term::Constant(_))) {
+                add(&mut rewriting.store, &mut new_tuples, &seed, &[]);
             }
-            if let Some(bindings) =
-                unify(&clause.body[at].terms, &tuple, &vec![None; rule.variables.len()])
+        }
+        Self {
+            goals,
+            rewriting,
+            instances: HashMap::new(),
+            suspects: Vec::new(),
+            triggers: Triggers::new(),
+            indexed: 0,
+            new_tuples,
+            fired: Vec::new(),
+        }
+    }
+
+    /// Joins each new tuple with all that is known, until none is new. Returns the goals that must
+    /// be settled before it can go on.
+    pub(super) fn saturate(
+        &mut self,
+        settled: &Settled,
+        notices: &mut Notices,
+        budget: &Budget,
+    ) -> Result<Vec<Atom>, Stop> {
+        let program = self.rewriting.program;
+        let (mut join, mut growing) = (Join { program, meter: budget.meter() }, None);
+        let (mut blocked, mut wanted, mut seen) = (Vec::new(), Vec::new(), HashSet::new());
+        loop {
+            while self.rewriting.expand() {
+                budget.check()?;
+            }
+            self.index_clauses();
+            if let Some((clause, bindings)) = self.fired.pop() {
+                if let Some(goal) = self.conclude(clause, &bindings, settled, notices, &mut join)? {
+                    wanted.extend(seen.insert(goal.clone()).then_some(goal));
+                    blocked.push((clause, bindings));
+                }
+                continue;
+            }
+            let Some((relation, id)) = self.new_tuples.pop_front() else {
+                self.fired = blocked;
+                return Ok(wanted);
+            };
+            let Self { rewriting: Rewriting { store, clauses, .. }, new_tuples, fired, .. } = self;
+            let tuple = Tuple::from_slice(store.tuple(relation, id));
+            let masks = self.triggers.get(&relation).into_iter().flatten();
+            for &(number, at) in
+                masks.filter_map(|(mask, by_key)| by_key.get(&project(&tuple, *mask))).flatten()
             {
+                let clause = &clauses[number];
+                let rule = program.rule(clause.origin);
+                if growing.replace(rule.head.predicate) != Some(rule.head.predicate) {
+                    program.announce(rule.head.predicate, budget);
+                    let runaway = program.component_of(rule.head.predicate).runaway.as_ref();
+                    runaway.into_iter().for_each(|rule| budget.suspect(Some(rule)));
+                }
+                let Some(bindings) =
+                    unify(&clause.body[at].terms, &tuple, &vec![None; rule.variables.len()])
+                else {
+                    continue;
+                };
                 let mut others: Vec<&Pattern> = clause.body.iter().collect();
                 others.swap_remove(at);
                 join.run(store, clause.origin, &mut others, &bindings, &mut |store, bindings| {
-                    add(store, &mut queue, &clause.head, bindings);
+                    match &clause.head {
+                        Head::Tuple(head) => add(store, new_tuples, head, bindings),
+                        _ => fired.push((number, bindings.into())),
+                    }
                 })?;
             }
         }
     }
-    Ok(())
+
+    fn index_clauses(&mut self) {
+        let clauses = self.rewriting.clauses.iter().enumerate();
+        for (number, clause) in
+            clauses.skip(std::mem::replace(&mut self.indexed, self.rewriting.clauses.len()))
+        {
+            for (at, atom) in clause.body.iter().enumerate() {
+                let constant = |&term: &Term| {
+                    matches!(term, Term::Constant(_)).then(|| term.value(&[])).flatten()
+                };
+                let (mask, key) = key_of(atom.terms.iter().map(constant));
+                let masks = self.triggers.entry(atom.relation).or_default();
+                let slot = masks.iter().take_while(|(other, _)| *other != mask).count();
+                masks.resize_with(masks.len().max(slot + 1), || (mask, HashMap::new()));
+                masks[slot].1.entry(key).or_default().push((number, at));
+            }
+        }
+    }
+
+    fn add(&mut self, head: &Pattern, bindings: &Bindings) {
+        add(&mut self.rewriting.store, &mut self.new_tuples, head, bindings);
+    }
+
+    /// Acts on the head of a clause, unless that needs a goal which is not settled.
+    fn conclude(
+        &mut self,
+        number: usize,
+        bindings: &Bindings,
+        settled: &Settled,
+        notices: &mut Notices,
+        join: &mut Join<'_>,
+    ) -> Result<Option<Atom>, Stop> {
+        let (program, clause) = (self.rewriting.program, &self.rewriting.clauses[number]);
+        let (origin, rule) = (clause.origin, program.rule(clause.origin));
+        let (at, next) = match &clause.head {
+            Head::Stage { literal, next, .. } => (*literal, Some(next.clone())),
+            Head::Fault(literal) => (*literal, None),
+            Head::Instance | Head::Tuple(_) => {
+                self.instance(origin, bindings);
+                return Ok(None);
+            }
+        };
+        let (literal, mut rows) = (&rule.body[at], None);
+        if let Some(atom) = literal.atom() {
+            let goal = atom.instantiate(bindings);
+            let Some(found) = settled.get(&goal) else { return Ok(Some(goal)) };
+            if matches!(literal, Literal::Reading(_)) && !found.is_exact() {
+                notices.fault(Fault::read_limit(program, origin, atom));
+            }
+            rows = Some(&**found);
+        }
+        match (solutions(program, literal, bindings, rows), next) {
+            (Ok(solutions), Some(next)) => {
+                for solution in solutions {
+                    join.meter.tick()?;
+                    self.add(&next, &solution);
+                }
+            }
+            (Err(_), Some(_)) => self.go_on_without(number, bindings),
+            (Err(cause), None) => self.suspect(origin, Some(literal), &cause, bindings),
+            (Ok(_), None) => {}
+        }
+        Ok(None)
+    }
+
+    fn instance(&mut self, origin: RuleId, bindings: &Bindings) {
+        let (program, store) = (self.rewriting.program, &mut self.rewriting.store);
+        let rule = program.rule(origin);
+        match rule.weight.of(|term| term.known(bindings), program.symbols()) {
+            Err(cause) => self.suspect(origin, None, &cause, bindings),
+            Ok(own) if own.is_false() => {}
+            Ok(_) => {
+                let relation = *self
+                    .instances
+                    .entry(origin)
+                    .or_insert_with(|| store.add_relation(bindings.len()));
+                store.insert(relation, &bindings.iter().copied().flatten().collect::<Tuple>());
+                self.add(&Pattern::of(&rule.head), bindings);
+            }
+        }
+    }
+
+    fn suspect(
+        &mut self,
+        rule: RuleId,
+        literal: Option<&Literal>,
+        cause: &Undefined,
+        bindings: &Bindings,
+    ) {
+        let fault = Fault::new(self.rewriting.program, rule, literal, cause, bindings);
+        self.suspects.push(Suspect { rule, bindings: bindings.clone(), fault });
+    }
+
+    /// Sends the bindings under which the literal of a stage is undefined through the rest of its rule.
+    fn go_on_without(&mut self, number: usize, bindings: &Bindings) {
+        let clause = &self.rewriting.clauses[number];
+        let Head::Stage { literal, rest, broken, .. } = &clause.head else { return };
+        let (origin, literal, rest, broken) =
+            (clause.origin, *literal, rest.clone(), broken.clone());
+        let relation =
+            broken.unwrap_or_else(|| self.rewriting.go_on_without(origin, literal, rest));
+        self.add(&relation, bindings);
+        if let Head::Stage { broken, .. } = &mut self.rewriting.clauses[number].head {
+            *broken = Some(relation);
+        }
+    }
+}
+
+/// The ways to extend `bindings` so that a literal which is not positive holds. `rows` has the
+/// answers to its atom, if it has one.
+fn solutions<'a>(
+    program: &'a Program,
+    literal: &'a Literal,
+    bindings: &'a Bindings,
+    rows: Option<&'a Rows>,
+) -> Result<Box<dyn Iterator<Item = Bindings> + 'a>, Undefined> {
+    let (symbols, values) = (program.symbols(), |term: Term| term.known(bindings));
+    let atoms = rows
+        .into_iter()
+        .flat_map(|rows| (0..rows.len()).map(|row| (rows.args(row), rows.confidence(row))));
+    let solutions = match literal {
+        Literal::Builtin(builtin) => builtin.solve(values, symbols)?,
+        Literal::Aggregate(aggregate) => match aggregate.evaluate(atoms, values, program)? {
+            Some(number) => Solutions::of(aggregate.result, number, values, symbols),
+            None => Solutions::Test(false),
+        },
+        Literal::Reading(reading) => {
+            return Ok(Box::new(atoms.filter_map(|(args, confidence)| {
+                let matched = unify(&reading.atom.terms, args, bindings)?;
+                unify(&reading.bounds, &reading.numbers(confidence, program), &matched)
+            })));
+        }
+        Literal::Negative(atom) | Literal::Positive(atom) => {
+            let or_mode = program.predicate(atom.predicate).or_mode;
+            Solutions::Test(
+                rows.is_none_or(|rows| !rows.disjunction(or_mode).negate().upper.is_false()),
+            )
+        }
+    };
+    Ok(Box::new(solutions.each(symbols).map(|binding| {
+        let mut extended = bindings.clone();
+        binding
+            .into_iter()
+            .for_each(|(variable, symbol)| extended[variable.index()] = Some(symbol));
+        extended
+    })))
 }

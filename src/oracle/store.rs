@@ -6,14 +6,16 @@ use hashbrown::{DefaultHashBuilder, HashMap, HashTable};
 use smallvec::SmallVec;
 
 use crate::limits::{Meter, Stop};
-use crate::program::{Literal, Program, RuleId, Symbol, Term};
+use crate::program::{Atom, Builtin, Literal, Program, RuleId, Symbol, Term};
+use crate::syntax::MAX_ARITY;
 
 pub(super) type Tuple = SmallVec<[Symbol; 4]>;
 
-/// A bit for each position that has a constant, and those constants.
+/// A bit for each position that has a constant, and those constants. Only the bindings of a stage
+/// can be longer than the mask, and their further positions are left to unification.
 pub(super) fn key_of(pattern: impl IntoIterator<Item = Option<Symbol>>) -> (u64, Tuple) {
     let (mut mask, mut key) = (0, Tuple::new());
-    for (at, symbol) in pattern.into_iter().enumerate() {
+    for (at, symbol) in pattern.into_iter().take(MAX_ARITY).enumerate() {
         mask |= u64::from(symbol.is_some()) << at;
         key.extend(symbol);
     }
@@ -21,7 +23,7 @@ pub(super) fn key_of(pattern: impl IntoIterator<Item = Option<Symbol>>) -> (u64,
 }
 
 pub(super) fn project<T: Copy>(items: &[T], mask: u64) -> SmallVec<[T; 4]> {
-    (0..items.len()).filter(|at| mask >> at & 1 == 1).map(|at| items[at]).collect()
+    (0..items.len().min(MAX_ARITY)).filter(|at| mask >> at & 1 == 1).map(|at| items[at]).collect()
 }
 
 #[derive(Default)]
@@ -125,6 +127,12 @@ pub(super) struct Pattern {
     pub(super) terms: Vec<Term>,
 }
 
+impl Pattern {
+    pub(super) fn of(atom: &Atom) -> Self {
+        Self { relation: atom.predicate.index(), terms: atom.terms.clone() }
+    }
+}
+
 pub(super) type Bindings = SmallVec<[Option<Symbol>; 8]>;
 
 /// The bindings, extended so that `terms` become `tuple`.
@@ -134,16 +142,11 @@ pub(super) fn unify(
     bindings: &[Option<Symbol>],
 ) -> Option<Bindings> {
     let mut bindings = Bindings::from_slice(bindings);
-    for (&term, &symbol) in terms.iter().zip(tuple) {
-        let known = match term {
-            Term::Variable(variable) => *bindings[variable.index()].get_or_insert(symbol),
-            _ => term.value(&[]).unwrap_or(symbol),
-        };
-        if known != symbol {
-            return None;
-        }
-    }
-    Some(bindings)
+    terms
+        .iter()
+        .zip(tuple)
+        .all(|(term, &symbol)| term.unify(symbol, &mut bindings))
+        .then_some(bindings)
 }
 
 /// Finds the substitutions that satisfy some atoms and the comparisons of one rule.
@@ -199,12 +202,12 @@ impl Join<'_> {
     /// non-number.
     fn passes_comparisons(&self, rule: RuleId, bindings: &[Option<Symbol>]) -> bool {
         self.program.rule(rule).body.iter().all(|literal| match *literal {
-            Literal::Positive(_) | Literal::Negative(_) => true,
-            Literal::Comparison { left, comparator, right } => {
+            Literal::Builtin(Builtin::Comparison { left, comparator, right }) => {
                 let sides = left.known(bindings).zip(right.known(bindings));
                 sides.and_then(|(left, right)| comparator.test(left, right, self.program.symbols()))
                     != Some(false)
             }
+            _ => true,
         })
     }
 }

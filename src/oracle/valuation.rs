@@ -68,13 +68,11 @@ impl<'g> Valuation<'g> {
 
     /// `c ∧ v(B1) ∧ … ∧ v(Bn)`, in the rule's and-mode.
     fn contribution(&self, instance: &Instance, end: End, rounding: Rounding) -> Confidence {
-        let program = self.ground.program;
-        let Source::Rule(rule) = instance.source else {
-            return program.stated_confidence(instance.source);
-        };
-        let rule = program.rule(rule);
+        let own = self.ground.own(instance);
+        let Source::Rule(rule) = instance.source else { return own };
+        let rule = self.ground.program.rule(rule);
         let body = self.ground.body(instance).iter().map(|&conjunct| self.conjunct(conjunct, end));
-        body.fold(rule.confidence, |all, next| rounding.and(all, next, rule.and_mode))
+        body.fold(own, |all, next| rounding.and(all, next, rule.and_mode))
     }
 
     /// `T_P(v)(A)`: the disjunction of the contributions of all instances with the head `A`.

@@ -20,6 +20,11 @@ impl GoalAnswers {
     /// How many answers an evaluation that was stopped still reports.
     pub(crate) const PARTIAL: usize = 1000;
 
+    /// The rows, unless evaluation was cut short.
+    pub(crate) fn finished(self) -> Result<Arc<Rows>, Stop> {
+        self.stop.map_or(Ok(self.rows), Err)
+    }
+
     /// What is known of an instance that has no row.
     pub(crate) fn absent(&self) -> Enclosure {
         let upper = if self.stop.is_some() { Confidence::TRUE } else { Confidence::FALSE };

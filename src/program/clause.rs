@@ -1,13 +1,18 @@
 //! Rules and their parts, with names resolved.
 
-use super::{Comparator, FileId, PredicateId, RuleId, Symbol, VariableId};
-use crate::confidence::{Confidence, Mode};
+use std::sync::Arc;
+
+use smallvec::SmallVec;
+
+use super::{Aggregate, Builtin, Expression, Reading, Weight};
+use super::{FileId, PredicateId, RuleId, Symbol, VariableId};
+use crate::confidence::Mode;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Term {
     Variable(VariableId),
     Constant(Symbol),
-    /// `_` in a negated atom or a goal: it matches anything and binds nothing. In a positive body
+    /// `_` in a negated atom, an aggregate or a goal: it matches anything and binds nothing. In a positive body
     /// atom each `_` is a [`Term::Variable`], because each of its values is a separate
     /// contribution.
     Any,
@@ -28,6 +33,15 @@ impl Term {
         match self {
             Term::Variable(variable) => bindings[variable.index()],
             _ => self.value(&[]),
+        }
+    }
+
+    /// Gives the term this value, if it can have it.
+    pub(crate) fn unify(self, symbol: Symbol, bindings: &mut [Option<Symbol>]) -> bool {
+        match self {
+            Term::Variable(variable) => *bindings[variable.index()].get_or_insert(symbol) == symbol,
+            Term::Constant(constant) => constant == symbol,
+            Term::Any => true,
         }
     }
 }
@@ -51,6 +65,11 @@ impl Atom {
     /// The atom with every variable replaced by its value.
     pub(crate) fn substitute(&self, bindings: &[Symbol]) -> Self {
         Self::from_pattern(self.predicate, self.terms.iter().map(|term| term.value(bindings)))
+    }
+
+    /// The atom with the values that there are so far, and `_` elsewhere.
+    pub(crate) fn instantiate(&self, bindings: &[Option<Symbol>]) -> Self {
+        Self::from_pattern(self.predicate, self.terms.iter().map(|term| term.known(bindings)))
     }
 
     pub(crate) fn ground(predicate: PredicateId, args: &[Symbol]) -> Self {
@@ -82,53 +101,112 @@ impl Atom {
     }
 }
 
+/// Only atoms and their negations are conjuncts. The others filter instances and bind variables.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Literal {
     Positive(Atom),
     Negative(Atom),
-    Comparison { left: Term, comparator: Comparator, right: Term },
+    Builtin(Builtin),
+    Reading(Reading),
+    Aggregate(Box<Aggregate>),
 }
 
 impl Literal {
+    /// The atom whose answers it looks at, in whatever way.
     pub(crate) fn atom(&self) -> Option<&Atom> {
         match self {
             Literal::Positive(atom) | Literal::Negative(atom) => Some(atom),
-            Literal::Comparison { .. } => None,
+            Literal::Reading(reading) => Some(&reading.atom),
+            Literal::Aggregate(aggregate) => Some(&aggregate.atom),
+            Literal::Builtin(_) => None,
         }
+    }
+
+    pub(crate) fn positive(&self) -> Option<&Atom> {
+        self.atom().filter(|_| matches!(self, Literal::Positive(_)))
     }
 
     /// The atom, if the literal binds its variables by matching it.
-    pub(crate) fn positive(&self) -> Option<&Atom> {
+    pub(crate) fn matched(&self) -> Option<&Atom> {
+        self.atom().filter(|_| matches!(self, Literal::Positive(_) | Literal::Reading(_)))
+    }
+
+    /// The atom of a reading or of an aggregate.
+    pub(crate) fn measured(&self) -> Option<&Atom> {
+        self.atom().filter(|_| !self.is_conjunct())
+    }
+
+    pub(crate) fn is_conjunct(&self) -> bool {
+        matches!(self, Literal::Positive(_) | Literal::Negative(_))
+    }
+
+    /// The terms that it can give a constant that the program does not have.
+    pub(crate) fn computed(&self) -> SmallVec<[Term; 4]> {
         match self {
-            Literal::Positive(atom) => Some(atom),
-            Literal::Negative(_) | Literal::Comparison { .. } => None,
+            Literal::Positive(_) | Literal::Negative(_) => SmallVec::new(),
+            Literal::Builtin(builtin) => builtin.computed().into_iter().collect(),
+            Literal::Reading(reading) => reading.bounds.into(),
+            Literal::Aggregate(aggregate) => SmallVec::from_slice(&[aggregate.result]),
         }
     }
 
-    pub(crate) fn terms(&self) -> impl Iterator<Item = &Term> + Clone {
-        let (first, last) = match self {
-            Literal::Positive(atom) | Literal::Negative(atom) => (&atom.terms[..], None),
-            Literal::Comparison { left, right, .. } => (std::slice::from_ref(left), Some(right)),
+    pub(crate) fn terms(&self) -> smallvec::IntoIter<[&Term; 6]> {
+        let terms: SmallVec<_> = match self {
+            Literal::Positive(atom) | Literal::Negative(atom) => atom.terms.iter().collect(),
+            Literal::Builtin(builtin) => builtin.terms(),
+            Literal::Reading(Reading { atom, bounds }) => atom.terms.iter().chain(bounds).collect(),
+            Literal::Aggregate(aggregate) => {
+                aggregate.inputs().chain([&aggregate.result]).collect()
+            }
         };
-        first.iter().chain(last)
+        terms.into_iter()
     }
 
     pub(crate) fn terms_mut(&mut self) -> impl Iterator<Item = &mut Term> {
-        let (first, last) = match self {
-            Literal::Positive(atom) | Literal::Negative(atom) => (&mut atom.terms[..], None),
-            Literal::Comparison { left, right, .. } => (std::slice::from_mut(left), Some(right)),
+        let terms: SmallVec<_> = match self {
+            Literal::Positive(atom) | Literal::Negative(atom) => atom.terms.iter_mut().collect(),
+            Literal::Builtin(builtin) => builtin.terms_mut(),
+            Literal::Reading(Reading { atom, bounds }) => {
+                atom.terms.iter_mut().chain(bounds).collect()
+            }
+            Literal::Aggregate(aggregate) => {
+                let Aggregate { result, value, atom, .. } = &mut **aggregate;
+                let value = value.iter_mut().flat_map(Expression::terms_mut);
+                atom.terms.iter_mut().chain(value).chain([result]).collect()
+            }
         };
-        first.iter_mut().chain(last)
+        terms.into_iter()
+    }
+
+    /// The literal with each term replaced.
+    pub(crate) fn map_terms(&self, replace: impl Fn(Term) -> Term) -> Self {
+        let mut literal = self.clone();
+        literal.terms_mut().for_each(|term| *term = replace(*term));
+        literal
+    }
+
+    /// The literal with every variable replaced by its value.
+    pub(crate) fn substitute(&self, bindings: &[Symbol]) -> Self {
+        self.map_terms(|term| term.value(bindings).map_or(term, Term::Constant))
     }
 }
 
-/// A range-restricted clause with at least one body literal.
+/// One head of `0.3 :: a; 0.6 :: b :- body.` Each head is a rule, and they have the same variables.
+#[derive(Clone, Debug)]
+pub(crate) struct Choice {
+    /// The rule of the first head. The others follow it.
+    pub(crate) first: RuleId,
+    pub(crate) weights: Arc<[Weight]>,
+}
+
+/// A clause with a body or with a variable. Its body binds each variable that is not in its head.
 #[derive(Clone, Debug)]
 pub(crate) struct Rule {
     pub(crate) head: Atom,
     /// In written order.
     pub(crate) body: Vec<Literal>,
-    pub(crate) confidence: Confidence,
+    pub(crate) weight: Weight,
+    pub(crate) choice: Option<Choice>,
     pub(crate) and_mode: Mode,
     /// Without this, the and-mode is the program's default.
     pub(crate) states_and_mode: bool,
@@ -142,6 +220,19 @@ pub(crate) struct Rule {
 }
 
 impl Rule {
+    pub(crate) fn always_fails(&self) -> bool {
+        self.body
+            .iter()
+            .any(|literal| matches!(literal, Literal::Builtin(test) if test.always_fails()))
+    }
+
+    /// The name of a variable, or `_` if it has none of its own.
+    pub(crate) fn written_name(&self, variable: VariableId) -> &str {
+        let name = &self.variables[variable.index()];
+        let is_made_up = name.strip_prefix('_').is_some_and(|rest| rest.parse::<u32>().is_ok());
+        if is_made_up { "_" } else { name }
+    }
+
     /// In written order.
     pub(crate) fn positive_atoms(&self) -> impl Iterator<Item = &Atom> {
         self.body.iter().filter_map(Literal::positive)

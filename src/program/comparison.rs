@@ -14,12 +14,19 @@ impl Comparator {
             Comparator::NotEqual => return Some(left != right),
             _ => compare(left, right, symbols)?,
         };
-        Some(match self {
+        Some(self.accepts(order))
+    }
+
+    #[inline]
+    pub(super) fn accepts(self, order: Ordering) -> bool {
+        match self {
+            Comparator::Equal => order.is_eq(),
+            Comparator::NotEqual => order.is_ne(),
             Comparator::Less => order.is_lt(),
             Comparator::LessOrEqual => order.is_le(),
             Comparator::Greater => order.is_gt(),
-            _ => order.is_ge(),
-        })
+            Comparator::GreaterOrEqual => order.is_ge(),
+        }
     }
 }
 

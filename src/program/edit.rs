@@ -5,32 +5,47 @@ use std::sync::Arc;
 use super::statements::Statements;
 use super::store::FactStore;
 use super::{Component, ComponentId, File, FileId, Predicate, PredicateId, Program};
-use super::{Place, Rule, RuleId, Source, Symbol, Symbols};
+use super::{Literal, Place, Rule, RuleId, Source, Symbol, Symbols, Unnamed};
 use crate::diagnostic::Diagnostics;
 
 impl Program {
     /// The predicate with this name and arity. A new one has no clauses and is its own component.
     pub(crate) fn declare(&mut self, name: &str, arity: usize) -> PredicateId {
         self.find_predicate(name, arity).unwrap_or_else(|| {
-            let (id, name) = (PredicateId::new(self.predicates.len()), Arc::<str>::from(name));
-            Arc::make_mut(&mut self.by_name).entry(name.clone()).or_default().push(id);
-            let predicate = Predicate {
-                name,
-                arity,
-                or_mode: self.statements.default_or_mode(),
-                facts: FactStore::new(arity),
-                rules: Vec::new(),
-                callers: Vec::new(),
-                component: ComponentId::new(self.components.len()),
-                is_defined: false,
-                stated_or_mode: None,
-                first_use: None,
-            };
-            Arc::make_mut(&mut self.predicates).push(Arc::new(predicate));
-            let component = Component { predicates: vec![id], ..Component::default() };
-            Arc::make_mut(&mut self.components).push(component);
+            let id = self.add_predicate(name, arity);
+            let name = self.predicate(id).name.clone();
+            Arc::make_mut(&mut self.by_name).entry(name).or_default().push(id);
             id
         })
+    }
+
+    /// A predicate that no name leads to.
+    pub(crate) fn add_unnamed(&mut self, text: &str, unnamed: Unnamed) -> PredicateId {
+        let id = self.add_predicate(text, unnamed.parameters.len());
+        let predicate = self.predicate_mut(id);
+        (predicate.is_defined, predicate.unnamed) = (true, Some(unnamed));
+        id
+    }
+
+    fn add_predicate(&mut self, name: &str, arity: usize) -> PredicateId {
+        let predicate = Predicate {
+            name: name.into(),
+            arity,
+            or_mode: self.statements.default_or_mode(),
+            facts: FactStore::new(arity),
+            rules: Vec::new(),
+            callers: Vec::new(),
+            component: ComponentId::new(self.components.len()),
+            is_defined: false,
+            stated_or_mode: None,
+            first_use: None,
+            unnamed: None,
+        };
+        let id = PredicateId::new(self.predicates.len());
+        Arc::make_mut(&mut self.predicates).push(Arc::new(predicate));
+        let component = Component { predicates: vec![id], ..Component::default() };
+        Arc::make_mut(&mut self.components).push(component);
+        id
     }
 
     pub(crate) fn predicate_mut(&mut self, id: PredicateId) -> &mut Predicate {
@@ -72,14 +87,19 @@ impl Program {
         FileId::new(self.files.len() - 1)
     }
 
+    /// The id that the next rule will get.
+    pub(crate) fn next_rule(&self) -> RuleId {
+        RuleId::new(self.rules.len())
+    }
+
     /// The program must be stratified again afterwards.
     pub(crate) fn add_rule(&mut self, rule: Rule) {
-        let id = RuleId::new(self.rules.len());
+        let id = self.next_rule();
         self.predicate_mut(rule.head.predicate).rules.push(id);
         Arc::make_mut(&mut self.rules).push(Arc::new(rule));
     }
 
-    /// The rule must keep its head and its callees.
+    /// The rule must keep its head. If its callees change, the program must be stratified again.
     pub(crate) fn rule_mut(&mut self, id: RuleId) -> &mut Rule {
         Arc::make_mut(&mut Arc::make_mut(&mut self.rules)[id.index()])
     }
@@ -89,8 +109,18 @@ impl Program {
         match source {
             Source::Fact { predicate, row } => self.predicate_mut(predicate).facts.drop_row(row),
             Source::Rule(id) => {
-                let head = self.rule(id).head.predicate;
-                self.predicate_mut(head).rules.retain(|&other| other != id);
+                let choice = self.rule(id).choice.as_ref();
+                let (first, count) = choice.map_or((id, 1), |all| (all.first, all.weights.len()));
+                let mut dropped: Vec<_> = (first.index()..).take(count).map(RuleId::new).collect();
+                // The cases of its groups go with it.
+                while let Some(id) = dropped.pop() {
+                    let rule = self.rules[id.index()].clone();
+                    self.predicate_mut(rule.head.predicate).rules.retain(|&other| other != id);
+                    for atom in rule.body.iter().filter_map(Literal::atom) {
+                        let callee = self.predicate(atom.predicate);
+                        dropped.extend(callee.unnamed.iter().flat_map(|_| &callee.rules));
+                    }
+                }
             }
         }
     }
@@ -104,11 +134,5 @@ impl Program {
             program.stratify(&mut Diagnostics::default());
         }
         program
-    }
-
-    /// A copy in which each rule is replaced by one that has the same head and callees.
-    pub(crate) fn map_rules(&self, replace: impl Fn(&Rule) -> Rule) -> Self {
-        let rules = self.rules.iter().map(|rule| Arc::new(replace(rule))).collect();
-        Self { rules: Arc::new(rules), ..self.clone() }
     }
 }

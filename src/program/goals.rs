@@ -2,7 +2,7 @@
 
 use super::{Atom, PredicateId, Program, Term, VariableId};
 use crate::diagnostic::{Diagnostic, nearest, shorten};
-use crate::syntax::{Goal, GoalTerm};
+use crate::syntax::{Goal, GoalTerm, lacking_builtin};
 
 impl Program {
     pub(crate) fn find_predicate(&self, name: &str, arity: usize) -> Option<PredicateId> {
@@ -34,16 +34,55 @@ impl Program {
         Goal::from_terms(&self.predicate(atom.predicate).name, terms.collect())
     }
 
-    /// One goal for each predicate: together they ask for the whole model.
+    /// One goal for each predicate that has a name and a clause.
+    pub(crate) fn every_predicate(&self) -> impl Iterator<Item = Atom> {
+        let is_listed = |&id: &PredicateId| {
+            self.predicate(id).is_defined && self.predicate(id).unnamed.is_none()
+        };
+        self.predicate_ids().filter(is_listed).map(|id| self.open_goal(id))
+    }
+
+    pub(crate) fn open_goal(&self, id: PredicateId) -> Atom {
+        Atom::from_pattern(id, vec![None; self.predicate(id).arity])
+    }
+
+    /// Those of them that can be asked: together, the whole model as far as it can be listed.
     pub(crate) fn every_atom(&self) -> Vec<Atom> {
-        let open = |id| Atom::from_pattern(id, vec![None; self.predicate(id).arity]);
-        self.predicate_ids().filter(|&id| self.predicate(id).is_defined).map(open).collect()
+        self.every_predicate().filter(|goal| self.can_ask(goal)).collect()
+    }
+
+    /// The note that names what [`every_atom`](Self::every_atom) leaves out.
+    pub(crate) fn skipped(&self) -> Option<Diagnostic> {
+        let skipped = self.every_predicate().filter(|goal| !self.can_ask(goal));
+        let mut names: Vec<_> = skipped.map(|goal| self.show_predicate(goal.predicate)).collect();
+        names.sort_unstable();
+        let message =
+            format!("skipped, since a caller must bind some argument: {}", names.join(", "));
+        let note = Diagnostic::warning("skipped-predicates", message);
+        (!names.is_empty()).then(|| note.with_hint("give a goal with constants there"))
+    }
+
+    /// The errors for the built-ins of Prolog that these predicates rest on, and nothing defines.
+    pub(crate) fn lacking(&self, tops: impl IntoIterator<Item = PredicateId>) -> Vec<Diagnostic> {
+        let refusal = |id: PredicateId| {
+            let predicate = Some(self.predicate(id)).filter(|predicate| !predicate.is_defined)?;
+            let error = lacking_builtin(&predicate.name, Some(predicate.arity))?;
+            Some(predicate.first_use.iter().fold(error, |error, site| error.at(site.label())))
+        };
+        match self.predicate_ids().any(|id| refusal(id).is_some()) {
+            true => self.beneath(tops).into_iter().filter_map(refusal).collect(),
+            false => Vec::new(),
+        }
     }
 
     /// The defined predicate that was probably meant: the same name with another arity, or a near
     /// name.
     pub(crate) fn similar_predicate(&self, name: &str, arity: usize) -> Option<PredicateId> {
-        let defined = || self.predicates.iter().filter(|predicate| predicate.is_defined);
+        let defined = || {
+            self.predicates
+                .iter()
+                .filter(|predicate| predicate.is_defined && predicate.unnamed.is_none())
+        };
         let closest_named = |name: &str| {
             let ids = self.by_name.get(name)?.iter().copied();
             ids.filter(|&id| self.predicate(id).is_defined)
@@ -57,14 +96,15 @@ impl Program {
         let message =
             format!("{}/{arity} is used but never defined, so it is false", shorten(name));
         let warning = Diagnostic::warning("undefined-predicate", message);
-        match (name, self.similar_predicate(name, arity)) {
-            (_, Some(similar)) => {
+        match (lacking_builtin(name, Some(arity)), self.similar_predicate(name, arity)) {
+            (Some(refusal), _) => {
+                let message = format!("{name}/{arity} is never defined, and is not built in here");
+                Diagnostic { message, hint: refusal.hint, ..warning }
+            }
+            (None, Some(similar)) => {
                 warning.with_hint(format!("did you mean {}?", self.show_predicate(similar)))
             }
-            ("true" | "between" | "member" | "length" | "dif" | "succ" | "plus" | "number", _) => {
-                warning.with_hint("dubito has none of Prolog's built-in predicates")
-            }
-            _ => warning,
+            (None, None) => warning,
         }
     }
 

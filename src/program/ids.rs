@@ -30,7 +30,7 @@ index_type! {
     PredicateId
 }
 index_type! {
-    /// A clause with a body.
+    /// A clause with a body or with a variable.
     RuleId
 }
 index_type! {

@@ -3,14 +3,21 @@
 //! The engine, the oracle and the checkers all read this and share nothing else above `confidence`.
 
 mod answers;
+mod binding;
+mod builtin;
 mod clause;
 mod comparison;
 mod components;
 mod edit;
+mod expression;
 mod facts;
+mod fault;
 mod goals;
+mod growth;
 mod ids;
+mod measure;
 mod notices;
+mod number;
 mod print;
 mod rows;
 mod statements;
@@ -21,22 +28,30 @@ use std::path::Path;
 use std::sync::Arc;
 
 pub(crate) use answers::GoalAnswers;
-pub(crate) use clause::{Atom, Literal, Place, Rule, Source, Term};
+pub(crate) use binding::Known;
+use binding::Safety;
+pub(crate) use builtin::{Builtin, Primitive, Solutions};
+pub(crate) use clause::{Atom, Choice, Literal, Place, Rule, Source, Term};
 pub(crate) use comparison::numeric_value;
-pub(crate) use components::{Component, Dependency};
+pub(crate) use components::{Component, Dependency, Usage};
+pub(crate) use expression::{Expression, Formula, Operation, Values, Weight};
 pub(crate) use facts::Facts;
+pub(crate) use fault::{Fault, Undefined};
 use hashbrown::HashMap;
 pub(crate) use ids::{ComponentId, FileId, PredicateId, RuleId, Symbol, VariableId, index_type};
-pub(crate) use notices::{MixedComparison, Notices, breaks_exclusion};
+pub(crate) use measure::{Aggregate, Reading};
+pub(crate) use notices::{Notices, breaks_exclusion};
+pub(crate) use number::Number;
 pub(crate) use rows::Rows;
 use rpds::VectorSync;
 use statements::Statements;
-pub(crate) use statements::{File, Site, StatedMode};
+pub(crate) use statements::{File, Request, Site, StatedMode};
 pub(crate) use store::{Fact, FactStore};
 pub(crate) use symbols::{Symbols, spread};
 
 use crate::confidence::{Confidence, Mode};
 use crate::diagnostic::{Diagnostic, Label};
+use crate::limits::Budget;
 pub(crate) use crate::syntax::Comparator;
 use crate::syntax::Goal;
 
@@ -58,6 +73,16 @@ pub(crate) struct Predicate {
     pub(crate) stated_or_mode: StatedMode,
     /// Where it is first called or asked for.
     pub(crate) first_use: Option<Site>,
+    pub(crate) unnamed: Option<Unnamed>,
+}
+
+/// The predicate of a group, or of the body of an aggregate or a request. Its name is its text.
+#[derive(Clone, Debug)]
+pub(crate) struct Unnamed {
+    /// The head of the rule that it is written in, whose or-mode it has.
+    pub(crate) host: Option<PredicateId>,
+    /// The variable of the text that each argument stands for.
+    pub(crate) parameters: Vec<String>,
 }
 
 /// A program that has passed every check. Cloning it copies neither its facts nor its rules.
@@ -69,6 +94,8 @@ pub struct Program {
     /// Dropped rules stay here, so that the others keep their ids.
     rules: Arc<Vec<Arc<Rule>>>,
     components: Arc<Vec<Component>>,
+    traits: components::Traits,
+    safety: Safety,
     files: VectorSync<File>,
     /// Where the last fact that came from Rust values is said to be.
     last_built: Option<Place>,
@@ -83,15 +110,23 @@ impl Program {
             by_name: Arc::default(),
             rules: Arc::default(),
             components: Arc::default(),
+            traits: components::Traits::default(),
+            safety: Safety::default(),
             files: VectorSync::new_sync(),
             last_built: None,
             statements: Arc::default(),
         }
     }
 
-    /// The goals that the program states.
+    /// The goals that the program states outright. [`Database::goals`](crate::Database::goals) adds
+    /// those of `query(...) :- ...`.
     pub fn goals(&self) -> &[Goal] {
         &self.statements.goals
+    }
+
+    /// Whether it has a statement that asks, even one whose body has no answer.
+    pub fn has_goals(&self) -> bool {
+        !self.goals().is_empty() || self.statements.first_query.is_some()
     }
 
     /// The warnings and notes from reading the program and its data.
@@ -183,6 +218,27 @@ impl Program {
         &self.components[self.predicate(id).component.index()]
     }
 
+    /// Whether two predicates are in one component.
+    pub(crate) fn are_peers(&self, a: PredicateId, b: PredicateId) -> bool {
+        self.predicate(a).component == self.predicate(b).component
+    }
+
+    /// The predicate that a reader knows: for a group, that of its rule.
+    pub(crate) fn host(&self, id: PredicateId) -> PredicateId {
+        self.predicate(id).unnamed.as_ref().and_then(|unnamed| unnamed.host).unwrap_or(id)
+    }
+
+    /// Whether this is one case of a group, and so no clause of its own.
+    pub(crate) fn is_case(&self, source: Source) -> bool {
+        matches!(source, Source::Rule(id) if self.predicate(self.rule(id).head.predicate).unnamed.is_some())
+    }
+
+    /// Tells the budget what is being worked on, for progress and for a stop.
+    pub(crate) fn announce(&self, id: PredicateId, budget: &Budget) {
+        let predicate = self.predicate(self.host(id));
+        budget.working_on(&predicate.name, predicate.arity);
+    }
+
     pub(crate) fn file_name(&self, id: FileId) -> &str {
         &self.files[id.index()].name
     }
@@ -195,10 +251,14 @@ impl Program {
         }
     }
 
-    /// The confidence that a clause or a data row states.
-    pub(crate) fn stated_confidence(&self, source: Source) -> Confidence {
+    /// The confidence that a clause or a data row gives one of its instances. One that cannot be
+    /// computed is false.
+    pub(crate) fn own_confidence(&self, source: Source, bindings: &[Symbol]) -> Confidence {
         match source {
-            Source::Rule(id) => self.rule(id).confidence,
+            Source::Rule(id) => {
+                let own = self.rule(id).weight.of(|term| term.value(bindings), &self.symbols);
+                own.unwrap_or(Confidence::FALSE)
+            }
             Source::Fact { predicate, row } => self.predicate(predicate).facts.get(row).confidence,
         }
     }

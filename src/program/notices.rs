@@ -1,12 +1,12 @@
-//! Collects the warnings that only evaluation can give, whichever evaluator does it.
+//! Collects the warnings and errors that only evaluation can give, whichever evaluator does it.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
-use super::{Place, PredicateId, Program, Rows, RuleId, Symbol};
+use super::{Fault, Place, PredicateId, Program, Rows, RuleId, Symbol};
 use crate::confidence::{Confidence, Mode, Operator};
-use crate::diagnostic::Diagnostic;
+use crate::diagnostic::{Diagnostic, Severity};
 
-/// At most this many atoms are named for breaking `or=me`.
+/// At most this many atoms are named for breaking `or=me`, and as many rules for their faults.
 const NAMED_ATOMS: usize = 5;
 
 type GroundAtom = (PredicateId, Vec<Symbol>);
@@ -15,16 +15,9 @@ type GroundAtom = (PredicateId, Vec<Symbol>);
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Notices {
     not_exclusive: BTreeSet<GroundAtom>,
-    mixed_comparison: Option<MixedComparison>,
+    /// One of each kind for each rule, but one mixed comparison in all.
+    faults: BTreeMap<(&'static str, Option<RuleId>), Fault>,
     underflow: Option<GroundAtom>,
-}
-
-/// A rule ordered a number against a non-number, and the rest of its body held.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) struct MixedComparison {
-    pub(crate) rule: RuleId,
-    pub(crate) left: Symbol,
-    pub(crate) right: Symbol,
 }
 
 /// Whether disjoining these under `or_mode` claims that they exclude each other when they cannot.
@@ -48,13 +41,20 @@ impl Notices {
         }
     }
 
-    pub(crate) fn mixed_comparison(&mut self, example: MixedComparison) {
-        self.mixed_comparison =
-            Some(self.mixed_comparison.map_or(example, |least| least.min(example)));
+    #[cold]
+    pub(crate) fn fault(&mut self, fault: Fault) {
+        let key = (fault.code, (fault.code != "mixed-comparison").then_some(fault.rule));
+        if self.faults.get(&key).is_none_or(|least| fault < *least) {
+            self.faults.insert(key, fault);
+        }
     }
 
-    pub(crate) fn has_mixed_comparison(&self) -> bool {
-        self.mixed_comparison.is_some()
+    pub(crate) fn has_faults(&self) -> bool {
+        !self.faults.is_empty()
+    }
+
+    pub(crate) fn has_errors(&self) -> bool {
+        self.faults.values().any(|fault| fault.is_error)
     }
 
     /// Notes an atom that has a bound too small to hold. The first is kept, since the later ones
@@ -73,7 +73,7 @@ impl Notices {
 
     pub(crate) fn merge(&mut self, other: &Self) {
         other.not_exclusive.iter().for_each(|(id, args)| self.not_exclusive(*id, args));
-        other.mixed_comparison.into_iter().for_each(|example| self.mixed_comparison(example));
+        other.faults.values().for_each(|fault| self.fault(fault.clone()));
         other.underflow.iter().for_each(|(id, args)| self.underflow(*id, args));
     }
 
@@ -83,7 +83,13 @@ impl Notices {
         let mut warnings: Vec<Diagnostic> = named
             .map(|(nth, atom)| exclusion_warning(program, atom, has_others && nth == NAMED_ATOMS))
             .collect();
-        warnings.extend(self.mixed_comparison.map(|example| comparison_warning(program, example)));
+        let mut faults: Vec<&Fault> = self.faults.values().collect();
+        faults.sort_unstable_by_key(|&fault| (!fault.is_error, fault));
+        warnings.extend(faults.iter().take(NAMED_ATOMS).map(|fault| fault.report(program)));
+        warnings.extend((faults.len() > NAMED_ATOMS).then(|| {
+            let message = format!("{} more rules have such faults", faults.len() - NAMED_ATOMS);
+            Diagnostic::new(Severity::Note, "more", message)
+        }));
         warnings.extend(self.underflow.iter().map(|atom| underflow_warning(program, atom)));
         warnings
     }
@@ -116,13 +122,4 @@ fn underflow_warning(program: &Program, atom: &GroundAtom) -> Diagnostic {
         f64::MIN_POSITIVE
     );
     about(Diagnostic::warning("underflow", message), program, atom)
-}
-
-fn comparison_warning(program: &Program, example: MixedComparison) -> Diagnostic {
-    let [left, right] = [example.left, example.right].map(|symbol| program.show_constant(symbol));
-    let message = format!(
-        "a number is ordered against a non-number ({left} and {right}); such a comparison is false"
-    );
-    let place = program.rule(example.rule).place;
-    Diagnostic::warning("mixed-comparison", message).at(program.label(place))
 }

@@ -5,9 +5,10 @@ use std::sync::Arc;
 
 use hashbrown::HashSet;
 
+use super::PredicateId;
 use crate::confidence::Mode;
 use crate::diagnostic::{Diagnostic, Diagnostics, Label};
-use crate::syntax::ast::Span;
+use crate::syntax::ast::{Purpose, Span};
 use crate::syntax::{Goal, SourceText};
 
 /// A program file, a data file, or text that stands in for one.
@@ -46,9 +47,24 @@ impl Site {
 /// A mode, and the first place that states it.
 pub(crate) type StatedMode = Option<(Mode, Site)>;
 
+/// Evidence, or a goal or evidence for each answer of a body.
+#[derive(Clone, Debug)]
+pub(crate) struct Request {
+    pub(crate) purpose: Purpose,
+    pub(crate) goal: Goal,
+    /// The unnamed predicate of the body, over the variables that it shares with the goal.
+    pub(crate) condition: Option<PredicateId>,
+    /// How many of the plain goals come before it.
+    pub(crate) position: usize,
+    pub(crate) site: Site,
+}
+
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Statements {
     pub(crate) goals: Vec<Goal>,
+    pub(crate) requests: Vec<Request>,
+    /// Whether questions are about possible worlds.
+    pub(crate) worlds: bool,
     /// Where ProbLog's `query(...)` is first used.
     pub(crate) first_query: Option<Site>,
     pub(crate) default_and: StatedMode,

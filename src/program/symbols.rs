@@ -6,7 +6,7 @@ use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
 use elsa::sync::FrozenVec;
 use hashbrown::{DefaultHashBuilder, HashMap, HashTable};
 
-use super::{Symbol, numeric_value};
+use super::{Number, Symbol, Undefined, numeric_value};
 use crate::syntax::nfc;
 use crate::tuning::ITEMS_PER_LATE_ADDITION;
 
@@ -82,8 +82,26 @@ impl Symbols {
         (!value.is_nan()).then_some(value)
     }
 
+    #[inline]
+    pub(crate) fn number(&self, symbol: Symbol) -> Result<Number, Undefined> {
+        Number::parse(self.text(symbol)).unwrap_or(Err(Undefined::NotANumber(symbol)))
+    }
+
+    #[inline]
+    pub(super) fn find_number(&self, number: Number) -> Option<Symbol> {
+        let small = number.whole().and_then(|whole| whole.try_into().ok());
+        self.find_small(small).or_else(|| self.find(&number.to_string()))
+    }
+
+    /// Symbols are numbered as they arrive, so only one thread at a time may compute them.
+    #[inline]
+    pub(crate) fn intern_number(&self, number: Number) -> Symbol {
+        let small = number.whole().and_then(|whole| whole.try_into().ok());
+        self.find_small(small).unwrap_or_else(|| self.intern_shared(&number.to_string()))
+    }
+
     #[inline(always)]
-    fn find_number(&self, number: Option<usize>) -> Option<Symbol> {
+    fn find_small(&self, number: Option<usize>) -> Option<Symbol> {
         Some(Symbol::new(self.by_number.get(number?)?.checked_sub(1)? as usize))
     }
 
@@ -98,7 +116,7 @@ impl Symbols {
 
     /// `text` must be in NFC.
     pub(crate) fn find(&self, text: &str) -> Option<Symbol> {
-        let early = self.find_number(small_number(text)).or_else(|| self.find_text(text));
+        let early = self.find_small(small_number(text)).or_else(|| self.find_text(text));
         early.or_else(|| self.late.lock().get(text).copied())
     }
 
@@ -122,7 +140,7 @@ impl Symbols {
     #[inline(always)]
     pub(crate) fn intern(&mut self, text: &str) -> Symbol {
         let number = small_number(text);
-        self.find_number(number).unwrap_or_else(|| self.intern_slowly(text, number))
+        self.find_small(number).unwrap_or_else(|| self.intern_slowly(text, number))
     }
 
     fn intern_slowly(&mut self, text: &str, number: Option<usize>) -> Symbol {

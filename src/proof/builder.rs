@@ -24,6 +24,8 @@ pub(super) struct Builder<'g, 'e> {
     pub(super) needed: HashMap<(AtomId, Bounds), NodeId>,
     /// The [`Step::Not`] above each negated atom.
     pub(super) negations: HashMap<Atom, NodeId>,
+    /// The trees of atoms that are read or added up, where they are not the default ones.
+    pub(super) measured: HashMap<AtomId, NodeId>,
     /// Every node, with the hash of its step and children, so that equal subproofs are one.
     nodes: HashTable<(u32, NodeId)>,
     hasher: DefaultHashBuilder,
@@ -39,6 +41,7 @@ impl<'g, 'e> Builder<'g, 'e> {
             witnesses: Bound::ALL.map(Witnesses::new),
             needed: HashMap::new(),
             negations: HashMap::new(),
+            measured: HashMap::new(),
             nodes: HashTable::new(),
             hasher: DefaultHashBuilder::default(),
         }
@@ -92,7 +95,8 @@ impl<'g, 'e> Builder<'g, 'e> {
         decided.filter(|(_, bounds)| !bounds.is_empty()).map(|(&rule, _)| rule).collect()
     }
 
-    /// The node of a derivation, above one goal for each of its atoms. Its negations must be built.
+    /// The node of a derivation, above one goal for each of its atoms. What it negates and
+    /// measures must be built.
     pub(super) fn instance(&mut self, derivation: &Derivation, goals: &[NodeId]) -> NodeId {
         let Derivation { source, ref bindings, .. } = *derivation;
         let confidence = self.contribution(derivation, goals.iter().map(|&goal| self.value(goal)));
@@ -104,13 +108,20 @@ impl<'g, 'e> Builder<'g, 'e> {
         let child = |literal: &Literal| match *literal {
             Literal::Positive(_) => goals.next(),
             Literal::Negative(_) => Some(self.negations[negations.next()?]),
-            Literal::Comparison { left, comparator, right } => {
-                let (left, right) = (left.value(bindings)?, right.value(bindings)?);
-                Some(self.add(Step::Comparison { left, comparator, right }, Confidence::TRUE, &[]))
+            Literal::Builtin(_) | Literal::Reading(_) | Literal::Aggregate(_) => {
+                Some(self.condition(literal.substitute(bindings)))
             }
         };
         let children: SmallVec<[NodeId; 4]> = body.iter().filter_map(child).collect();
         self.add(Step::Rule { source, bindings: bindings[..].into() }, confidence, &children)
+    }
+
+    fn condition(&mut self, literal: Literal) -> NodeId {
+        let tree =
+            |atom| *self.measured.get(&atom).unwrap_or_else(|| &self.needed[&(atom, Bounds::ALL)]);
+        let atoms = literal.atom().into_iter().flat_map(|atom| self.graph.matching(atom));
+        let children: Vec<NodeId> = atoms.map(tree).collect();
+        self.add(Step::Condition(Box::new(literal)), Confidence::TRUE, &children)
     }
 
     /// The confidence of a derivation whose atoms have these. Its negations must be built.

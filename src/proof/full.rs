@@ -145,12 +145,26 @@ impl<'b, 'c, 'e> Expansion<'b, 'c, 'e> {
         let repeated =
             on_cycle.map(|premise| graph.atom(premise)).find(|atom| self.ancestors.contains(atom));
         let negation = derivation.negations().find(|&atom| !self.negated.contains(atom));
+        let mut measured =
+            if frame.premises.is_empty() { graph.measured(derivation) } else { Vec::new() };
+        measured.retain(|atom| match self.shared.get(atom) {
+            Some(&tree) => {
+                self.builder.measured.insert(*atom, tree);
+                false
+            }
+            None => true,
+        });
+        let graph = &self.builder.graph;
         if let Some(ancestor) = repeated {
             frame.pruned.push(Pruning {
                 source: derivation.source,
                 bindings: derivation.bindings[..].into(),
                 ancestor,
             });
+        } else if !measured.is_empty() {
+            self.stack.push(Job::Resume(frame));
+            self.stack.extend(measured.into_iter().rev().map(Job::Start));
+            return Ok(());
         } else if let Some(negated) = negation {
             self.stack.push(Job::Resume(frame));
             self.negate(negated.clone());

@@ -30,17 +30,16 @@ impl Builder<'_, '_> {
         Ok(self.needed[&(atom, bounds)])
     }
 
-    /// Builds the negations in the derivations of an atom, each above the default tree of its atom.
-    pub(super) fn build_negations(&mut self, atom: AtomId) -> Result<(), Stop> {
+    /// Builds all that the derivations of an atom negate or measure, on the default trees.
+    pub(super) fn build_conditions(&mut self, atom: AtomId) -> Result<(), Stop> {
         let derivations = self.graph.derivations(atom)?;
-        self.run(
-            derivations
-                .iter()
-                .flat_map(Derivation::negations)
-                .cloned()
-                .map(Task::Negation)
-                .collect(),
-        )
+        self.run(derivations.iter().flat_map(|derivation| self.conditions(derivation)).collect())
+    }
+
+    fn conditions(&self, derivation: &Derivation) -> impl Iterator<Item = Task> {
+        let measured = self.graph.measured(derivation).into_iter();
+        let negations = derivation.negations().cloned().map(Task::Negation);
+        negations.chain(measured.map(|atom| Task::Goal(atom, Bounds::ALL)))
     }
 
     /// A task is tried twice at most: once to learn what it waits for, and once when that is built.
@@ -76,7 +75,7 @@ impl Builder<'_, '_> {
     ) -> Vec<Task> {
         let tasks =
             derivation.atoms().filter(|&atom| include(atom)).map(|atom| Task::Goal(atom, bounds));
-        let tasks = tasks.chain(derivation.negations().cloned().map(Task::Negation));
+        let tasks = tasks.chain(self.conditions(derivation));
         tasks.filter(|task| !self.is_built(task)).collect()
     }
 

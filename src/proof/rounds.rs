@@ -119,7 +119,8 @@ impl Builder<'_, '_> {
         cycle.members.iter().map(gap).fold(0.0, f64::max)
     }
 
-    /// The tree of each root in T_P↑`rounds`. A negated atom has its final confidence throughout.
+    /// The tree of each root in T_P↑`rounds`. An atom that is negated or measured has its final
+    /// confidence throughout.
     pub(super) fn trees_of_round(
         &mut self,
         roots: &[AtomId],
@@ -167,7 +168,7 @@ impl Builder<'_, '_> {
                 break;
             }
             for atom in std::mem::take(&mut level) {
-                self.build_negations(atom)?;
+                self.build_conditions(atom)?;
                 for premise in self.graph.derivations(atom)?.iter().flat_map(Derivation::atoms) {
                     users.entry(premise).or_default().push(atom);
                     level.extend(seen.insert(premise).then_some(premise));

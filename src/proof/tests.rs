@@ -97,12 +97,14 @@ fn enumerate(
             if !rule.body.iter().all(|literal| case.holds(literal, &bindings, model))
                 || premises
                     .iter()
-                    .fold(rule.confidence, |all, next| all.and(value(next), rule.and_mode))
+                    .fold(rule.weight.of(|_| None, case.program.symbols()).unwrap(), |all, next| {
+                        all.and(value(next), rule.and_mode)
+                    })
                     .is_false()
             {
                 continue;
             }
-            let mut values = vec![rule.confidence];
+            let mut values = vec![rule.weight.of(|_| None, case.program.symbols()).unwrap()];
             for premise in &premises {
                 let below = enumerate(case, model, premise, ancestors, work)?;
                 *work = work.checked_sub(1 + values.len() * below.len())?;

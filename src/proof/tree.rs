@@ -6,7 +6,7 @@ use petgraph::graph::{DiGraph, NodeIndex};
 
 use super::deciders::deciders;
 use crate::confidence::{Bounds, Confidence, Enclosure};
-use crate::program::{Atom, Comparator, Program, Source, Symbol};
+use crate::program::{Atom, Literal, Program, Source, Symbol};
 use crate::tuning::allowance;
 
 /// A tree and the engine can conjoin in different orders, and then differ by up to this.
@@ -32,8 +32,9 @@ pub(crate) enum Step {
     Rule { source: Source, bindings: Box<[Symbol]> },
     /// The negation of its one child, a [`Step::Goal`].
     Not,
-    /// A comparison that holds. It filters, and is no conjunct.
-    Comparison { left: Symbol, comparator: Comparator, right: Symbol },
+    /// A ground literal that holds and is no conjunct. Beneath a reading is the goal of its atom,
+    /// and beneath an aggregate that of each atom that it ranges over.
+    Condition(Box<Literal>),
 }
 
 /// A simplicity violation that was cut off.

@@ -12,7 +12,7 @@ use super::table::{self, Align};
 use super::{Format, Render, escape, unsupported};
 use crate::confidence::Mode;
 use crate::diagnostic::Diagnostic;
-use crate::program::{PredicateId, Program};
+use crate::program::{Atom, Component, PredicateId, Primitive, Program, Term, Usage, VariableId};
 use crate::results::{Analysis, Guarantee};
 
 /// How many predicates one remedy names.
@@ -37,6 +37,7 @@ fn describe(guarantee: Guarantee) -> (&'static str, &'static str, Tone, &'static
             ("exact-if-acyclic", "exact if the data is acyclic", Tone::Caution, "#fdf0c8")
         }
         Guarantee::Limit => ("limit", "a limit, within the tolerance", Tone::Bad, "#fbd9d3"),
+        Guarantee::MayNotEnd => ("may-not-end", "may not end", Tone::Bad, "#e9d8fd"),
     }
 }
 
@@ -50,7 +51,34 @@ fn and_modes(program: &Program, id: PredicateId) -> Vec<&'static str> {
     modes.into_iter().map(Mode::name).collect()
 }
 
+/// The arguments, from 1, that every caller must bind.
+fn needed_arguments(program: &Program, id: PredicateId) -> Option<Vec<usize>> {
+    let arity = program.predicate(id).arity;
+    let atom = Atom {
+        predicate: id,
+        terms: (0..arity).map(|at| Term::Variable(VariableId::new(at))).collect(),
+    };
+    let is_needed = |&at: &usize| !program.can_call(&atom, |term| term != atom.terms[at]);
+    (!program.can_ask(&atom)).then(|| (0..arity).filter(is_needed).map(|at| at + 1).collect())
+}
+
 fn remedy(analysis: &Analysis, component: usize) -> String {
+    let program = &analysis.setting.program;
+    let Component { runaway, feeds_itself, .. } = &program.components()[component];
+    let endless = runaway.iter().map(|rule| {
+        format!(
+            "Component {} is recursive through arithmetic, at {rule}, and may not end. A comparison \
+             that bounds the computed value ends it.",
+            component + 1
+        )
+    });
+    endless
+        .chain(feeds_itself.then(|| mode_remedy(analysis, component)))
+        .collect::<Vec<_>>()
+        .join(" ")
+}
+
+fn mode_remedy(analysis: &Analysis, component: usize) -> String {
     let program = &analysis.setting.program;
     let mut names: Vec<_> = analysis
         .accumulating(component)
@@ -86,6 +114,11 @@ fn text(out: &mut dyn Write, analysis: &Analysis, style: Style) -> io::Result<()
         let (number, assessment) = (predicate.component.index(), analysis.assessment(ids[at]));
         let (_, words, tone, _) = describe(assessment.guarantee);
         let remark = match assessment.cause {
+            _ if Primitive::called(&predicate.name, predicate.arity).is_some()
+                && !predicate.is_defined =>
+            {
+                " (built in)".to_owned()
+            }
             _ if !predicate.is_defined => " (never defined, so false)".to_owned(),
             Some(cause) if cause != number => format!(" (from component {})", cause + 1),
             _ => String::new(),
@@ -106,9 +139,27 @@ fn text(out: &mut dyn Write, analysis: &Analysis, style: Style) -> io::Result<()
             .cell(Tone::Plain, component.stratum)
             .cell(tone, format_args!("{words}{remark}"));
     })?;
-    let causes =
-        program.components().iter().enumerate().filter(|(_, component)| component.feeds_itself);
-    causes.into_iter().try_for_each(|(at, _)| writeln!(out, "\n{}", remedy(analysis, at)))
+    let causes = program
+        .components()
+        .iter()
+        .enumerate()
+        .filter(|(_, component)| component.feeds_itself || component.runaway.is_some());
+    for (id, needed) in ids.iter().filter_map(|&id| Some((id, needed_arguments(program, id)?))) {
+        let needed: Vec<_> = needed.iter().map(usize::to_string).collect();
+        let what = match needed.len() {
+            0 => "some of its arguments".to_owned(),
+            1 => format!("argument {}", needed[0]),
+            _ => format!("arguments {}", needed.join(", ")),
+        };
+        writeln!(
+            out,
+            "\nThe caller of {} must bind {what}.",
+            escape::printable(&program.show_predicate(id))
+        )?;
+    }
+    causes
+        .into_iter()
+        .try_for_each(|(at, _)| writeln!(out, "\n{}", escape::printable(&remedy(analysis, at))))
 }
 
 impl Document for Analysis {
@@ -117,14 +168,18 @@ impl Document for Analysis {
         let item = |id: PredicateId| {
             let (predicate, component, assessment) =
                 (program.predicate(id), program.component_of(id), self.assessment(id));
-            json!({
+            let mut item = json!({
                 "name": &*predicate.name, "arity": predicate.arity, "defined": predicate.is_defined,
                 "facts": predicate.facts.len(), "rules": predicate.rules.len(),
                 "and": and_modes(program, id), "or": predicate.or_mode.name(),
                 "component": predicate.component.index() + 1, "recursive": component.recursive,
                 "stratum": component.stratum, "guarantee": describe(assessment.guarantee).0,
                 "advice": assessment.cause.map(|cause| remedy(self, cause)),
-            })
+            });
+            if let Some(needed) = needed_arguments(program, id) {
+                item["caller_binds"] = json!(needed);
+            }
+            item
         };
         let warning = |Diagnostic { code, message, labels, hint, .. }: &Diagnostic| {
             let hint = hint.clone().map(|hint| style.words_for(Advice::Hint(code)).unwrap_or(hint));
@@ -153,9 +208,11 @@ fn dot(out: &mut dyn Write, analysis: &Analysis) -> io::Result<()> {
         out,
         "  node [fontname=Helvetica, shape=box, style=\"rounded,filled\"];\n  edge [fontname=Helvetica];"
     )?;
-    let key = [Guarantee::Exact, Guarantee::ExactIfAcyclic, Guarantee::Limit].map(describe);
-    let key =
-        key.map(|(_, words, _, colour)| format!("<td bgcolor=\"{colour}\">{words}</td>")).concat();
+    let may_not_end = program.components().iter().any(|component| component.may_not_end);
+    let key = [Guarantee::Exact, Guarantee::ExactIfAcyclic, Guarantee::Limit].into_iter();
+    let key = key.chain(may_not_end.then_some(Guarantee::MayNotEnd)).map(describe);
+    let key: String =
+        key.map(|(_, words, _, colour)| format!("<td bgcolor=\"{colour}\">{words}</td>")).collect();
     writeln!(
         out,
         "  label=<<table border=\"0\" cellpadding=\"5\"><tr>{key}<td>an arrow points to what a rule uses</td></tr></table>>;"
@@ -189,16 +246,18 @@ fn dot(out: &mut dyn Write, analysis: &Analysis) -> io::Result<()> {
         out.write_all(if component.recursive { b"  }\n" } else { b"" })?;
     }
     for id in program.predicate_ids() {
-        for (callee, negated) in program
-            .dependencies(id)
-            .map(|call| (call.callee, call.negated))
-            .collect::<BTreeSet<_>>()
+        for (callee, usage) in
+            program.dependencies(id).map(|call| (call.callee, call.usage)).collect::<BTreeSet<_>>()
         {
-            let look = if negated {
-                " [label=\" not\", style=dashed, color=firebrick, fontcolor=firebrick]"
-            } else {
-                ""
+            let label = match usage {
+                Usage::Positive => None,
+                Usage::Negation => Some("not"),
+                Usage::Reading => Some("reads"),
+                Usage::Aggregate => Some("aggregates"),
             };
+            let look = label.map_or_else(String::new, |label| {
+                format!(" [label=\" {label}\", style=dashed, color=firebrick, fontcolor=firebrick]")
+            });
             writeln!(out, "  p{} -> p{}{look};", id.index(), callee.index())?;
         }
     }

@@ -56,7 +56,9 @@ impl Document for ImpactReport {
         fields.optional("incomplete", self.omissions(style))?;
         fields.optional("underflow", self.accuracy().underflows.then_some(TOO_SMALL))?;
         let untried: Vec<Location<'_>> = self.untried().map(Location::from).collect();
-        fields.list("left_out", untried.len(), |at| untried[at])
+        fields.list("left_out", untried.len(), |at| untried[at])?;
+        let indispensable: Vec<Location<'_>> = self.indispensable().map(Location::from).collect();
+        fields.optional("indispensable", (!indispensable.is_empty()).then_some(indispensable))
     }
 }
 serialize_as_document!(ImpactReport);
@@ -96,6 +98,14 @@ fn write_table(out: &mut dyn Write, report: &ImpactReport, style: Style) -> io::
         let advice = style.advise("; ", Advice::ListRemovals(moves), "");
         style.caution(out, &format!("… and {}{advice}", count(moves - shown, "smaller move")))?;
     }
+    for clause in report.indispensable().take(NAMED_RUNS) {
+        let (place, clause) =
+            (clause.citation(), escape::shorten(&clause.to_string(), CLAUSE_COLUMNS).to_string());
+        style.caution(
+            out,
+            &format!("Without {place}  {clause}  evaluation fails or does not seem to end."),
+        )?;
+    }
     let underflows = report.accuracy().underflows;
     if underflows {
         style.caution(out, TOO_SMALL)?;
@@ -103,7 +113,9 @@ fn write_table(out: &mut dyn Write, report: &ImpactReport, style: Style) -> io::
     match report.omissions(style) {
         Some(omissions) => style.caution(out, &omissions),
         None if underflows => writeln!(out, "Other removals may move it by too little to see."),
-        None if moves == 0 => writeln!(out, "No single removal moves this answer."),
+        None if moves == 0 && report.indispensable().len() == 0 => {
+            writeln!(out, "No single removal moves this answer.")
+        }
         None => writeln!(out, "No other single removal moves this answer."),
     }
 }

@@ -23,6 +23,7 @@ pub use self::proof::ProofFormat;
 pub use self::style::{Advice, Folding, Style};
 pub use self::why_not::{WhyNotKind, WhyNotLine};
 use crate::certificate::Verification;
+use crate::program::{Program, Source};
 use crate::results::{Analysis, Answers, Check, ImpactReport, Proof, Shortfall, Summary, WhatIf};
 
 /// The ways to write a result. Every result has JSON, and all but a certificate have text.
@@ -78,5 +79,15 @@ impl fmt::Display for Shortfall {
                 number::error(*error)
             ),
         }
+    }
+}
+
+/// What a clause is called where it is cited.
+fn clause_noun(program: &Program, source: Source) -> &'static str {
+    match source {
+        _ if program.is_case(source) => "case",
+        Source::Rule(id) if !program.rule(id).body.is_empty() => "rule",
+        _ if program.is_data(program.place(source)) => "row",
+        _ => "fact",
     }
 }

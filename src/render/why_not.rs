@@ -2,6 +2,7 @@
 
 use serde::Serialize;
 
+use super::clause_noun;
 use super::number::{self, count};
 use super::style::{Advice, Style};
 use crate::program::{Literal, Program, Rule, Source, Term};
@@ -122,8 +123,9 @@ impl Outline<'_> {
 
     /// A line that says that an atom is false.
     fn false_atom(&mut self, depth: usize, kind: WhyNotKind, id: AbsenceId, text: String) {
-        let atom = self.program.goal_of(&self.why_not.absence(id).atom);
-        self.line(depth, kind, text).atom = Some(atom);
+        let (program, atom) = (self.program, &self.why_not.absence(id).atom);
+        let is_named = program.predicate(atom.predicate).unnamed.is_none();
+        self.line(depth, kind, text).atom = is_named.then(|| program.goal_of(atom));
     }
 
     fn name(&self, id: AbsenceId) -> String {
@@ -234,7 +236,8 @@ impl Outline<'_> {
 
     fn attempt(&mut self, depth: usize, attempt: &Attempt) {
         let source = Source::Rule(attempt.rule);
-        self.line(depth, WhyNotKind::Rule, format!("rule {}", self.cite(source))).citing(source);
+        let text = format!("{} {}", clause_noun(self.program, source), self.cite(source));
+        self.line(depth, WhyNotKind::Rule, text).citing(source);
         for miss in &attempt.misses {
             self.miss(depth + 1, self.program.rule(attempt.rule), miss);
         }
@@ -264,6 +267,7 @@ impl Outline<'_> {
         let held = count(|outcome| matches!(outcome, Outcome::Holds(_)));
         let score =
             match (held, count(|outcome| matches!(outcome, Outcome::Open)), miss.checks.len()) {
+                (_, _, 0) => "it has no body".to_owned(),
                 (0, _, 1) => "its one literal fails".to_owned(),
                 (_, _, 1) => "its one literal holds".to_owned(),
                 (held, 0, all) => format!("{held} of {all} literals hold"),
@@ -281,31 +285,60 @@ impl Outline<'_> {
                 Outcome::Blocked(blockers) => {
                     self.blocked(depth + 1, show(&check.literal), blockers)
                 }
-                Outcome::Unmet => {
-                    let text = format!("{} does not hold", show(&check.literal));
+                Outcome::Unmet(detail) => {
+                    let detail =
+                        detail.iter().map(|detail| format!(": {detail}")).collect::<String>();
+                    let text = format!("{} does not hold{detail}", show(&check.literal));
                     self.line(depth + 1, WhyNotKind::Cause, text);
                 }
                 Outcome::Holds(_) | Outcome::Open => {}
             }
         }
-        if miss.failures().next().is_none() {
-            let mut beliefs = vec![number::interval(rule.confidence.belief()).to_string()];
-            for check in miss.checks.iter().filter(|check| check.literal.atom().is_some()) {
-                if let Outcome::Holds(level) = check.outcome {
-                    beliefs.push(format!(
-                        "{} for {}",
-                        number::interval(level.belief()),
-                        show(&check.literal)
-                    ));
-                }
-            }
-            let text = format!(
-                "under and={}, belief {} comes to 0, and doubt to 1",
-                rule.and_mode,
-                beliefs.join(" and ")
-            );
-            self.line(depth + 1, WhyNotKind::Cause, text);
+        let measures = miss.checks.iter().filter(|check| check.literal.measured().is_some());
+        for check in measures.filter(|check| matches!(check.outcome, Outcome::Holds(_))) {
+            self.line(depth + 1, WhyNotKind::Note, format!("given {}", show(&check.literal)));
         }
+        if miss.failures().next().is_none() {
+            self.no_belief(depth + 1, rule, miss);
+        }
+    }
+
+    /// No literal of the instance fails.
+    fn no_belief(&mut self, depth: usize, rule: &Rule, miss: &Miss) {
+        let program = self.program;
+        let values: Vec<_> = miss
+            .bindings
+            .iter()
+            .map(|&term| match term {
+                Term::Constant(symbol) => Some(symbol),
+                Term::Variable(_) | Term::Any => None,
+            })
+            .collect();
+        let is_open = |term: &Term| term.known(&values).is_none();
+        if rule.weight.formula().is_some_and(|formula| formula.terms().any(is_open)) {
+            return;
+        }
+        let text = match rule.weight.of(|term| term.known(&values), program.symbols()) {
+            Err(cause) => format!("its confidence has no value: {}", cause.describe(program)),
+            Ok(own) => {
+                let mut beliefs = vec![number::interval(own.belief()).to_string()];
+                for check in miss.checks.iter().filter(|check| check.literal.is_conjunct()) {
+                    if let Outcome::Holds(level) = check.outcome {
+                        beliefs.push(format!(
+                            "{} for {}",
+                            number::interval(level.belief()),
+                            program.show_literal(&check.literal, &rule.variables)
+                        ));
+                    }
+                }
+                format!(
+                    "under and={}, belief {} comes to 0, and doubt to 1",
+                    rule.and_mode,
+                    beliefs.join(" and ")
+                )
+            }
+        };
+        self.line(depth, WhyNotKind::Cause, text);
     }
 
     fn blocked(&mut self, depth: usize, negation: String, blockers: &Blockers) {

@@ -18,13 +18,15 @@ pub enum Guarantee {
     ExactIfAcyclic,
     /// The rules themselves lead from an atom back to it, so any answer that uses them is a limit.
     Limit,
+    /// Arithmetic feeds a recursion, so whether evaluation ends depends on its rules and its goal.
+    MayNotEnd,
 }
 
 /// The guarantee of one component.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Assessment {
     pub(crate) guarantee: Guarantee,
-    /// The component whose or-modes are to blame: its own, or one beneath.
+    /// The component whose or-modes or arithmetic are to blame: its own, or one beneath.
     pub(crate) cause: Option<usize>,
 }
 
@@ -41,13 +43,12 @@ impl Analysis {
     pub(crate) fn new(setting: Setting, stop: Option<Stop>) -> Self {
         let (program, mut assessments) = (&setting.program, Vec::<Assessment>::new());
         for (at, component) in program.components().iter().enumerate() {
-            let own = component.feeds_itself.then(|| Assessment {
-                guarantee: match has_certain_cycle(program, component) {
-                    true => Guarantee::Limit,
-                    false => Guarantee::ExactIfAcyclic,
-                },
-                cause: Some(at),
-            });
+            let own = match component.feeds_itself {
+                _ if component.runaway.is_some() => Some(Guarantee::MayNotEnd),
+                true if has_certain_cycle(program, component) => Some(Guarantee::Limit),
+                feeds_itself => feeds_itself.then_some(Guarantee::ExactIfAcyclic),
+            };
+            let own = own.map(|guarantee| Assessment { guarantee, cause: Some(at) });
             let calls = component.predicates.iter().flat_map(|&id| program.dependencies(id));
             let below = calls.filter_map(|call| {
                 assessments.get(program.predicate(call.callee).component.index())
@@ -63,7 +64,8 @@ impl Analysis {
     pub fn guarantees(&self) -> impl Iterator<Item = (PredicateRef<'_>, Guarantee)> {
         let program = &self.setting.program;
         let ids = program.components().iter().flat_map(|component| &component.predicates);
-        ids.map(move |&id| (PredicateRef { program, id }, self.assessment(id).guarantee))
+        let named = ids.filter(|&&id| program.predicate(id).unnamed.is_none());
+        named.map(move |&id| (PredicateRef { program, id }, self.assessment(id).guarantee))
     }
 
     /// The limit that kept the predicates with `or=me` from being evaluated, if one did. Warnings
@@ -85,7 +87,10 @@ impl Analysis {
     pub(crate) fn accumulating(&self, component: usize) -> impl Iterator<Item = PredicateId> {
         let program = &self.setting.program;
         let members = program.components()[component].predicates.iter().copied();
-        members.filter(|&id| program.predicate(id).or_mode != Mode::PositiveCorrelation)
+        members.filter(|&id| {
+            let predicate = program.predicate(id);
+            predicate.or_mode != Mode::PositiveCorrelation && predicate.unnamed.is_none()
+        })
     }
 }
 

@@ -8,7 +8,8 @@ use crate::program::{PredicateId, Program, Source};
 impl Program {
     /// Every predicate that the program defines or uses, in the order of first mention.
     pub fn predicates(&self) -> impl ExactSizeIterator<Item = PredicateRef<'_>> {
-        self.predicate_ids().map(|id| PredicateRef { program: self, id })
+        let named = self.predicate_ids().filter(|&id| self.predicate(id).unnamed.is_none());
+        named.map(|id| PredicateRef { program: self, id }).collect::<Vec<_>>().into_iter()
     }
 
     /// The clause with this id, unless it has been removed.
@@ -50,12 +51,12 @@ impl<'a> PredicateRef<'a> {
         self.program.component_of(self.id).recursive
     }
 
-    /// The most negations on a way down from it.
+    /// The most negations, readings and aggregates on a way down from it.
     pub fn stratum(&self) -> usize {
         self.program.component_of(self.id).stratum
     }
 
-    /// Its rules, in the order in which they were added.
+    /// Its rules, and its facts that have variables, in the order in which they were added.
     pub fn rules(&self) -> impl Iterator<Item = ClauseRef<'a>> + use<'a> {
         let program = self.program;
         let rules = program.predicate(self.id).rules.iter();
@@ -104,12 +105,17 @@ impl<'a> ClauseRef<'a> {
 
     /// Whether it has a body.
     pub fn is_rule(&self) -> bool {
-        matches!(self.source, Source::Rule(_))
+        matches!(self.source, Source::Rule(id) if !self.program.rule(id).body.is_empty())
     }
 
-    /// The confidence that it states.
+    /// The confidence that it states, or [`Confidence::UNKNOWN`] if each instance computes its own.
     pub fn confidence(&self) -> Confidence {
-        self.program.stated_confidence(self.source)
+        match self.source {
+            Source::Rule(id) if self.program.rule(id).weight.formula().is_some() => {
+                Confidence::UNKNOWN
+            }
+            source => self.program.own_confidence(source, &[]),
+        }
     }
 
     /// The name of the file or text in which it stands.

@@ -48,6 +48,11 @@ impl ImpactReport {
         self.impacts.left_out.iter().map(|&source| self.clause(source))
     }
 
+    /// Clauses without which the goal has no answer: its evaluation is an error, or goes on and on.
+    pub fn indispensable(&self) -> impl ExactSizeIterator<Item = ClauseRef<'_>> {
+        self.impacts.unanswered.iter().map(|&source| self.clause(source))
+    }
+
     pub(crate) fn is_complete(&self) -> bool {
         self.impacts.surveyed && self.impacts.left_out.is_empty()
     }

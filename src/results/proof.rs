@@ -4,7 +4,7 @@ use super::{Accuracy, ClauseRef, Setting, Shortfall};
 use crate::confidence::{Confidence, Enclosure, Mode};
 use crate::diagnostic::Diagnostic;
 use crate::limits::Stop;
-use crate::program::{Program, Source, Symbol};
+use crate::program::{Builtin, Literal, Program, Source, Symbol, Term};
 use crate::proof::{NodeId, ProofTree, Shape, Step};
 use crate::syntax::Goal;
 use crate::why_not::WhyNot;
@@ -128,6 +128,33 @@ pub enum NodeKind<'a> {
         /// The constant on the right.
         right: &'a str,
     },
+    /// Arithmetic, `between` or `true`, which holds. It is no conjunct of its rule.
+    #[non_exhaustive]
+    Builtin {
+        /// The literal with the values of its variables, such as `3 is 2 + 1`.
+        text: String,
+    },
+    /// Numbers that are read from the confidence of its one child. It is no conjunct.
+    #[non_exhaustive]
+    Reading {
+        /// The literal with the values of its variables, such as `0.8 :: rain`.
+        text: String,
+    },
+    /// A number made from its children, the atoms that it ranges over. It is no conjunct.
+    #[non_exhaustive]
+    Aggregate {
+        /// The literal with the values of its variables, such as `2 = count{link(a, _)}`.
+        text: String,
+    },
+    /// Like a goal, for a group or for one substitution of the body of an aggregate. Each child is
+    /// a [`Rule`](Self::Rule) whose clause is one of its cases.
+    #[non_exhaustive]
+    Group {
+        /// The group as written, with the values of the variables that it shares.
+        text: String,
+        /// The mode of the disjunction.
+        mode: Mode,
+    },
 }
 
 impl<'a> NodeRef<'a> {
@@ -140,6 +167,12 @@ impl<'a> NodeRef<'a> {
     pub fn kind(&self) -> NodeKind<'a> {
         let program = self.proof.program();
         match self.proof.tree.node(self.id).step {
+            Step::Goal { ref atom, .. } if program.predicate(atom.predicate).unnamed.is_some() => {
+                NodeKind::Group {
+                    text: program.show_pattern(atom),
+                    mode: program.predicate(atom.predicate).or_mode,
+                }
+            }
             Step::Goal { ref atom, round, .. } => NodeKind::Goal {
                 atom: program.goal_of(atom),
                 mode: program.predicate(atom.predicate).or_mode,
@@ -150,9 +183,22 @@ impl<'a> NodeRef<'a> {
                 bindings: self.proof.named_bindings(source, bindings),
             },
             Step::Not => NodeKind::Not,
-            Step::Comparison { left, comparator, right } => {
-                let [left, right] = [left, right].map(|symbol| program.symbols().text(symbol));
-                NodeKind::Comparison { left, operator: comparator.symbol(), right }
+            Step::Condition(ref literal) => {
+                let text = || program.show_literal(literal, &[]);
+                match **literal {
+                    Literal::Builtin(Builtin::Comparison {
+                        left: Term::Constant(left),
+                        comparator,
+                        right: Term::Constant(right),
+                    }) => {
+                        let [left, right] =
+                            [left, right].map(|symbol| program.symbols().text(symbol));
+                        NodeKind::Comparison { left, operator: comparator.symbol(), right }
+                    }
+                    Literal::Reading(_) => NodeKind::Reading { text: text() },
+                    Literal::Aggregate(_) => NodeKind::Aggregate { text: text() },
+                    _ => NodeKind::Builtin { text: text() },
+                }
             }
         }
     }

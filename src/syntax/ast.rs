@@ -3,7 +3,9 @@
 use std::borrow::Cow;
 use std::ops::Range;
 
-use super::Comparator;
+use smallvec::SmallVec;
+
+use super::{Aggregator, Comparator, Function};
 use crate::confidence::{Confidence, Mode};
 
 pub(crate) type Span = Range<usize>;
@@ -30,10 +32,67 @@ pub(crate) struct Atom<'t> {
 }
 
 #[derive(Clone, Debug)]
+pub(crate) enum Operation<'t> {
+    Term(Term<'t>),
+    Apply(Function),
+}
+
+/// In postfix order, so that a long sum is not a deep tree.
+pub(crate) type Expression<'t> = Vec<Operation<'t>>;
+
+#[derive(Clone, Debug)]
 pub(crate) enum Literal<'t> {
     Positive(Atom<'t>),
     Negative(Atom<'t>),
     Comparison(Term<'t>, Comparator, Term<'t>),
+    /// A comparison by value.
+    Arithmetic(Expression<'t>, Comparator, Expression<'t>),
+    Is(Term<'t>, Expression<'t>),
+    /// With a term for each bound that is read.
+    Reading([Option<Term<'t>>; 4], Atom<'t>),
+    Aggregate(Term<'t>, Aggregate<'t>),
+    Group(Group<'t>),
+}
+
+/// Literals that are joined by commas, in a group or in braces.
+#[derive(Clone, Debug)]
+pub(crate) struct Case<'t> {
+    pub(crate) body: Vec<Literal<'t>>,
+    pub(crate) span: Span,
+}
+
+/// `(a ; b)` or `not (a, b)`. The span leaves the brackets out.
+#[derive(Clone, Debug)]
+pub(crate) struct Group<'t> {
+    pub(crate) negated: bool,
+    pub(crate) cases: Vec<Case<'t>>,
+    pub(crate) span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Aggregate<'t> {
+    pub(crate) aggregator: Aggregator,
+    /// `count` has none.
+    pub(crate) value: Option<Expression<'t>>,
+    pub(crate) case: Case<'t>,
+}
+
+/// What stands before `::`.
+#[derive(Clone, Debug)]
+pub(crate) enum Annotation<'t> {
+    Numbers(Confidence),
+    /// The ends of the belief, and of the doubt if that is given. A point has one end.
+    Expressions {
+        belief: Vec<Expression<'t>>,
+        doubt: Vec<Expression<'t>>,
+        span: Span,
+    },
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Head<'t> {
+    pub(crate) annotation: Annotation<'t>,
+    pub(crate) atom: Atom<'t>,
 }
 
 /// The modes that a clause or a directive states.
@@ -45,8 +104,8 @@ pub(crate) struct Modes {
 
 #[derive(Clone, Debug)]
 pub(crate) struct Clause<'t> {
-    pub(crate) confidence: Confidence,
-    pub(crate) head: Atom<'t>,
+    /// A choice has several.
+    pub(crate) heads: SmallVec<[Head<'t>; 1]>,
     pub(crate) body: Vec<Literal<'t>>,
     pub(crate) modes: Modes,
     pub(crate) span: Span,
@@ -83,6 +142,21 @@ pub(crate) struct Load {
     pub(crate) modes: Modes,
 }
 
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Purpose {
+    Query,
+    /// With whether the atom was seen to hold.
+    Evidence(bool),
+}
+
+/// `evidence(atom).`, or that or `query(atom)` for each answer of a body.
+#[derive(Clone, Debug)]
+pub(crate) struct Request<'t> {
+    pub(crate) purpose: Purpose,
+    pub(crate) atom: Atom<'t>,
+    pub(crate) condition: Option<Case<'t>>,
+}
+
 #[derive(Clone, Debug)]
 pub(crate) enum Statement<'t> {
     Clause(Clause<'t>),
@@ -90,7 +164,9 @@ pub(crate) enum Statement<'t> {
     Goal(Atom<'t>),
     /// `query(atom).`, as ProbLog has it.
     Query(Atom<'t>),
+    Request(Request<'t>),
     Default(Modes),
+    Worlds,
     Include(String, Span),
     Load(Load),
 }

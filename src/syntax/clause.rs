@@ -1,10 +1,12 @@
-//! The grammar of facts and rules.
+//! The grammar of facts and rules, apart from their bodies.
 
-use super::Comparator;
-use super::ast::{Atom, Clause, Literal, Modes, Term, TermKind};
+use smallvec::smallvec;
+
+use super::ast::{Annotation, Atom, Clause, Expression, Head, Modes, Term, TermKind};
+use super::body::lone_term;
 use super::lexer::Token;
 use super::parser::{Parsed, Parser};
-use super::{MAX_ARITY, MAX_BODY};
+use super::{Comparator, Function, MAX_ARITY};
 use crate::confidence::{Confidence, Probability};
 use crate::diagnostic::Diagnostic;
 
@@ -14,129 +16,90 @@ const GREATER: Token = Token::Compare(Comparator::Greater);
 impl<'t> Parser<'t> {
     pub(super) fn clause(&mut self) -> Parsed<Clause<'t>> {
         let start = self.span.start;
-        let confidence = self.annotation()?;
-        if self.at_negation() {
-            return Err(self.negated_head());
-        }
-        let head = self.atom()?;
-        let mut body = Vec::new();
-        let mut expected = "`:-`, `with` or `.`";
-        if self.eat(Token::If) {
-            expected = "`,`, `with` or `.`";
-            body.push(self.literal()?);
-            while self.eat(Token::Comma) {
-                if body.len() == MAX_BODY {
-                    return Err(self.over_limit("a body", MAX_BODY, "literals"));
-                }
-                body.push(self.literal()?);
+        let is_annotated = self.at_annotation();
+        let mut heads: smallvec::SmallVec<[_; 1]> = smallvec![self.head(is_annotated)?];
+        while self.eat(Token::Semicolon) {
+            if !is_annotated || !self.at_annotation() {
+                return Err(self.bare_alternative());
             }
+            heads.push(self.head(true)?);
+        }
+        let (mut body, mut expected) = (Vec::new(), "`:-`, `with` or `.`");
+        if self.eat(Token::If) {
+            (body, expected) = (self.body()?, "`,`, `with` or `.`");
         }
         let mut modes = Modes::default();
         if self.eat_word("with") {
             (modes, expected) = (self.modes()?, "`,` or `.`");
         }
         self.finish(expected)?;
-        Ok(Clause { confidence, head, body, modes, span: start..self.previous.end })
+        Ok(Clause { heads, body, modes, span: start..self.previous.end })
     }
 
-    /// Reads a confidence and its `::`. Without one, the confidence is true.
-    fn annotation(&mut self) -> Parsed<Confidence> {
-        let start = self.span.start;
-        let level = match self.token {
-            LESS => {
-                self.advance();
-                let belief = self.interval()?;
-                self.expect(Token::Comma, "`,` and a doubt")?;
-                let doubt = self.interval()?;
-                self.expect(GREATER, "`>`")?;
-                Confidence::new(belief.map(|end| end.value), doubt.map(|end| end.value))
+    fn head(&mut self, is_annotated: bool) -> Parsed<Head<'t>> {
+        let annotation = match is_annotated {
+            true => self.annotation()?,
+            false => {
+                self.foreign_statement().map_or(Ok(Annotation::Numbers(Confidence::TRUE)), Err)?
             }
-            Token::Number | Token::OpenBracket => {
-                let [low, high] = self.interval()?;
-                Confidence::between(low, high)
-            }
-            _ => return self.foreign_statement().map_or(Ok(Confidence::TRUE), Err),
         };
+        if self.at_negation() {
+            return Err(self.negated_head());
+        }
+        Ok(Head { annotation, atom: self.atom()? })
+    }
+
+    fn at_annotation(&self) -> bool {
+        let ends =
+            || self.at_expression_before(|after| after.token == Token::Annotates) == Ok(true);
+        match self.token {
+            LESS | Token::Number | Token::OpenBracket | Token::Open => true,
+            Token::Operator(Function::Add | Function::Subtract) => true,
+            Token::Variable => ends(),
+            _ => self.at_function() && ends(),
+        }
+    }
+
+    /// Reads a confidence and its `::`.
+    fn annotation(&mut self) -> Parsed<Annotation<'t>> {
+        let (start, has_doubt) = (self.span.start, self.eat(LESS));
+        let (belief, mut doubt) = (self.interval()?, Vec::new());
+        if has_doubt {
+            self.expect(Token::Comma, "`,` and a doubt")?;
+            doubt = self.interval()?;
+            self.expect(GREATER, "`>`")?;
+        }
         let span = start..self.previous.end;
         if !self.eat(Token::Annotates) {
             return Err(self.missing_annotates());
         }
-        level.map_err(|cause| Diagnostic::inconsistent(cause).at(self.source.label(span)))
-    }
-
-    fn interval(&mut self) -> Parsed<[Probability; 2]> {
-        if !self.eat(Token::OpenBracket) {
-            return Ok([self.number()?; 2]);
-        }
-        let low = self.number()?;
-        self.expect(Token::Comma, "`,` and the upper end of the interval")?;
-        let high = self.number()?;
-        self.expect(Token::CloseBracket, "`]`").map(|()| [low, high])
-    }
-
-    fn number(&mut self) -> Parsed<Probability> {
-        let number = (self.token == Token::Number).then(|| Probability::parse(self.slice()));
-        let number = number.flatten().ok_or_else(|| self.unexpected("a number from 0 to 1"))?;
-        self.advance();
-        Ok(number)
-    }
-
-    /// `not` is an ordinary name where no atom follows it.
-    fn at_negation(&self) -> bool {
-        self.token == Token::Not
-            || self.at_word("not")
-                && matches!(
-                    self.second(),
-                    Token::Name | Token::Quoted | Token::Open | Token::Variable
-                )
-    }
-
-    fn at_comparison(&self) -> bool {
-        match self.token {
-            Token::Variable => self.second() != Token::Open,
-            Token::Number => true,
-            Token::Name | Token::Quoted => matches!(self.second(), Token::Compare(_)),
-            _ => false,
-        }
-    }
-
-    fn literal(&mut self) -> Parsed<Literal<'t>> {
-        if self.at_comparison() {
-            return self.comparison();
-        }
-        if !self.at_negation() {
-            return self.atom().map(Literal::Positive);
-        }
-        self.advance();
-        let bracketed = self.eat(Token::Open);
-        if self.at_negation() || self.at_comparison() {
-            return Err(self.compound_negation());
-        }
-        let atom = self.atom()?;
-        if bracketed && self.token == Token::Comma {
-            return Err(self.compound_negation());
-        } else if bracketed {
-            self.expect(Token::Close, "`)`")?;
-        }
-        Ok(Literal::Negative(atom))
-    }
-
-    fn comparison(&mut self) -> Parsed<Literal<'t>> {
-        let left = self.term()?;
-        // `X<-1` lexes as an arrow, which cannot stand here.
-        let minus = self.span.start + 1;
-        if self.slice() == "<-" && self.second() == Token::Number {
-            self.advance();
-            if self.span.start == minus + 1 && !self.slice().starts_with(['+', '-']) {
-                self.span.start = minus;
-                return Ok(Literal::Comparison(left, Comparator::Less, self.term()?));
+        let level = match (numbers(&belief), numbers(&doubt)) {
+            (Some([low, high]), _) if !has_doubt => Confidence::between(low, high),
+            (Some(belief), Some(doubt)) => {
+                Confidence::new(belief.map(|end| end.value), doubt.map(|end| end.value))
             }
-        }
-        let Token::Compare(comparator) = self.token else {
-            return Err(self.unexpected("a comparison such as `=` or `<`"));
+            _ => return Ok(Annotation::Expressions { belief, doubt, span }),
         };
-        self.advance();
-        Ok(Literal::Comparison(left, comparator, self.term()?))
+        let inconsistent = |cause| Diagnostic::inconsistent(cause).at(self.source.label(span));
+        level.map(Annotation::Numbers).map_err(inconsistent)
+    }
+
+    fn interval(&mut self) -> Parsed<Vec<Expression<'t>>> {
+        if !self.eat(Token::OpenBracket) {
+            return Ok(vec![self.end()?]);
+        }
+        let low = self.end()?;
+        self.expect(Token::Comma, "`,` and the upper end of the interval")?;
+        let high = self.end()?;
+        self.expect(Token::CloseBracket, "`]`").map(|()| vec![low, high])
+    }
+
+    fn end(&mut self) -> Parsed<Expression<'t>> {
+        match self.token {
+            Token::Number | Token::Variable | Token::Open | Token::Operator(_) => self.expression(),
+            Token::Name if self.second() == Token::Open => self.expression(),
+            _ => Err(self.unexpected("a number from 0 to 1")),
+        }
     }
 
     pub(super) fn atom(&mut self) -> Parsed<Atom<'t>> {
@@ -152,6 +115,7 @@ impl<'t> Parser<'t> {
                     return Err(self.over_limit("an atom", MAX_ARITY, "arguments"));
                 }
                 if self.token == Token::Not
+                    || self.token == Token::Open
                     || self.token == Token::Name && self.second() == Token::Open
                 {
                     return Err(self.nested_term(&name));
@@ -162,13 +126,13 @@ impl<'t> Parser<'t> {
                 }
             }
             if !self.eat(Token::Close) {
-                return Err(self.unclosed_arguments());
+                return Err(self.foreign_call(&name).unwrap_or_else(|| self.unclosed_arguments()));
             }
         }
         Ok(Atom { name, terms, span: start..self.previous.end })
     }
 
-    fn term(&mut self) -> Parsed<Term<'t>> {
+    pub(super) fn term(&mut self) -> Parsed<Term<'t>> {
         let span = self.span.clone();
         let kind = match self.token {
             Token::Variable => match self.text()? {
@@ -176,7 +140,7 @@ impl<'t> Parser<'t> {
                 name => TermKind::Variable(name),
             },
             Token::Name | Token::Number | Token::Quoted => TermKind::Constant(self.text()?),
-            Token::OpenBracket => return Err(self.lacking("lists")),
+            Token::OpenBracket => return Err(self.no_lists()),
             _ => return Err(self.unexpected("a constant or a variable")),
         };
         if self.token == Token::Open {
@@ -185,4 +149,14 @@ impl<'t> Parser<'t> {
         }
         Ok(Term { kind, span })
     }
+}
+
+/// The two ends of an interval, if both are written as plain numbers.
+fn numbers(ends: &[Expression<'_>]) -> Option<[Probability; 2]> {
+    let number = |end| match &lone_term(end)?.kind {
+        TermKind::Constant(text) => Probability::parse(text),
+        TermKind::Variable(_) | TermKind::Anonymous => None,
+    };
+    let low = number(ends.first()?)?;
+    Some([low, ends.get(1).map_or(Some(low), number)?])
 }

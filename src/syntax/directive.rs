@@ -1,4 +1,4 @@
-//! The grammar of `#default`, `#include` and `#load`, and of the settings after `with`.
+//! The grammar of the directives, and of the settings after `with`.
 
 use super::Comparator;
 use super::MAX_ARITY;
@@ -8,7 +8,7 @@ use super::parser::{Parsed, Parser};
 use crate::confidence::Mode;
 use crate::diagnostic::{Diagnostic, nearest, shorten};
 
-const DIRECTIVES: [&str; 3] = ["#default", "#include", "#load"];
+const DIRECTIVES: [&str; 4] = ["#default", "#include", "#load", "#worlds"];
 
 impl<'t> Parser<'t> {
     pub(super) fn directive(&mut self) -> Parsed<Statement<'t>> {
@@ -18,11 +18,13 @@ impl<'t> Parser<'t> {
             "#default" => (Statement::Default(self.modes()?), "`,` or `.`"),
             "#include" => (self.path().map(|(path, span)| Statement::Include(path, span))?, "`.`"),
             "#load" => (Statement::Load(self.load()?), "`with`, `,` or `.`"),
+            "#worlds" => (Statement::Worlds, "`.`"),
             _ => {
                 let hint = match nearest(name, DIRECTIVES) {
                     Some(meant) => format!("did you mean `{meant}`?"),
                     None => {
-                        "there are #default, #include and #load; a comment starts with `%`".into()
+                        "there are #default, #include, #load and #worlds; a comment starts with `%`"
+                            .into()
                     }
                 };
                 let message = format!("`{}` is not a directive", shorten(name));

@@ -79,6 +79,17 @@ impl Goal {
         &self.terms
     }
 
+    /// The goal with each variable for which `value` has a constant replaced by that.
+    pub(crate) fn substitute<'v>(&self, value: impl Fn(&str) -> Option<&'v str>) -> Self {
+        let terms = self.terms.iter().map(|term| match term {
+            GoalTerm::Variable(name) if let Some(text) = value(name) => {
+                GoalTerm::Constant(text.to_owned())
+            }
+            _ => term.clone(),
+        });
+        Self::from_terms(&self.name, terms.collect())
+    }
+
     /// The names of the variables, each once, in the order in which they first occur.
     pub(crate) fn variables(&self) -> Vec<String> {
         let mut names = Vec::new();

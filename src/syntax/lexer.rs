@@ -2,7 +2,7 @@
 
 use logos::{FilterResult, Lexer, Logos};
 
-use super::Comparator;
+use super::{Comparator, Function};
 
 /// Why some text is no token.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -40,6 +40,17 @@ pub(super) enum Token {
     #[token(">", |_| Comparator::Greater)]
     #[token(">=", |_| Comparator::GreaterOrEqual)]
     Compare(Comparator),
+    #[token("=:=", |_| Comparator::Equal)]
+    #[token(r"=\=", |_| Comparator::NotEqual)]
+    CompareValues(Comparator),
+    #[token("+", |_| Function::Add)]
+    #[token("-", |_| Function::Subtract)]
+    #[token("*", |_| Function::Multiply)]
+    #[token("/", |_| Function::Divide)]
+    #[token("//", |_| Function::FloorDivide)]
+    #[token("**", |_| Function::Power)]
+    #[token("^", |_| Function::Power)]
+    Operator(Function),
     #[token(":-")]
     #[token("<-")]
     If,
@@ -57,6 +68,14 @@ pub(super) enum Token {
     OpenBracket,
     #[token("]")]
     CloseBracket,
+    #[token("{")]
+    OpenBrace,
+    #[token("}")]
+    CloseBrace,
+    #[token(":")]
+    Colon,
+    #[token(";")]
+    Semicolon,
     #[token(",")]
     Comma,
     #[token(".")]
@@ -110,6 +129,32 @@ pub(crate) fn one_line(text: &str) -> String {
         line.push_str(&text[span]);
     }
     line
+}
+
+/// The text, with each variable for which `value` has something replaced by that.
+pub(crate) fn replace_variables(text: &str, value: impl Fn(&str) -> Option<String>) -> String {
+    let (mut replaced, mut end) = (String::with_capacity(text.len()), 0);
+    for (token, span) in Token::lexer(text).spanned() {
+        if token == Ok(Token::Variable)
+            && let Some(value) = value(&super::nfc(&text[span.clone()]))
+        {
+            replaced.extend([&text[end..span.start], &value]);
+            end = span.end;
+        }
+    }
+    replaced + &text[end..]
+}
+
+/// Whether the text starts with a bracket that only its last token closes.
+pub(super) fn is_bracketed(text: &str) -> bool {
+    let (mut lexer, mut depth) = (Token::lexer(text), 0);
+    while let Some(token) = lexer.next() {
+        depth += i32::from(token == Ok(Token::Open)) - i32::from(token == Ok(Token::Close));
+        if depth == 0 {
+            return token == Ok(Token::Close) && lexer.remainder().is_empty();
+        }
+    }
+    false
 }
 
 /// The bytes up to and including the first final dot, or all of them.

@@ -4,10 +4,10 @@ use std::borrow::Cow;
 
 use logos::{Lexer, Logos};
 
-use super::ast::{Atom, Span, Statement};
+use super::ast::{Span, Statement};
 use super::lexer::{Fault, Token};
 use super::quote::unquote;
-use super::{MAX_TOKEN, SourceText, nfc};
+use super::{MAX_NESTING, MAX_TOKEN, SourceText, nfc};
 use crate::diagnostic::Diagnostic;
 
 pub(super) type Parsed<T> = Result<T, Diagnostic>;
@@ -25,6 +25,8 @@ pub(crate) struct Parser<'t> {
     last_dot_optional: bool,
     /// Set when a statement is faulty but is known to have ended.
     at_boundary: bool,
+    /// How many levels of nesting are open.
+    depth: usize,
 }
 
 impl<'t> Parser<'t> {
@@ -37,6 +39,7 @@ impl<'t> Parser<'t> {
             previous: 0..0,
             last_dot_optional: false,
             at_boundary: false,
+            depth: 0,
         };
         parser.advance();
         parser
@@ -56,6 +59,25 @@ impl<'t> Parser<'t> {
             }
             Some(token) => (token.unwrap_or_else(Token::Faulty), self.lexer.span()),
         };
+    }
+
+    /// Takes only the first byte of the next token, and lexes the rest of it again.
+    pub(super) fn advance_one_byte(&mut self) {
+        self.span.end = self.span.start + 1;
+        self.lexer = Token::lexer(self.source.text());
+        self.lexer.bump(self.span.end);
+        self.advance();
+    }
+
+    /// Reads something that is one level further in.
+    pub(super) fn nested<T>(&mut self, read: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<T> {
+        if self.depth == MAX_NESTING {
+            return Err(self.over_limit("a statement", MAX_NESTING, "levels of nesting"));
+        }
+        self.depth += 1;
+        let result = read(self);
+        self.depth -= 1;
+        result
     }
 
     /// The token after the next one.
@@ -122,6 +144,7 @@ impl<'t> Parser<'t> {
         let starts_statement = matches!(
             self.token,
             Token::Name
+                | Token::Variable
                 | Token::Number
                 | Token::Directive
                 | Token::Ask
@@ -133,43 +156,13 @@ impl<'t> Parser<'t> {
         Err(if self.at_boundary { self.missing_dot(expected) } else { self.unexpected(expected) })
     }
 
-    /// Reads a text that holds one goal and nothing else.
-    pub(super) fn lone_goal(mut self) -> Parsed<Atom<'t>> {
-        self.last_dot_optional = true;
-        self.eat(Token::Ask);
-        let goal = self.goal()?;
-        self.expect(Token::End, "the end of the goal").map(|()| goal)
-    }
-
-    fn goal(&mut self) -> Parsed<Atom<'t>> {
-        if self.token == Token::Not || self.at_word("not") {
-            return Err(self.compound_goal());
-        }
-        let atom = self.atom()?;
-        if self.token == Token::Comma {
-            return Err(self.compound_goal());
-        }
-        self.finish("`.`").map(|()| atom)
-    }
-
-    /// Reads `query(atom).`. Anything else that starts with `query` is an ordinary clause.
-    fn query(&mut self) -> Option<Atom<'t>> {
-        let mut ahead = self.clone();
-        ahead.advance();
-        let atom = ahead.eat(Token::Open).then(|| ahead.atom())?.ok()?;
-        (ahead.eat(Token::Close) && ahead.finish("").is_ok()).then(|| {
-            *self = ahead;
-            atom
-        })
-    }
-
     pub(super) fn statement(&mut self) -> Parsed<Statement<'t>> {
         if self.token == Token::Directive {
             self.directive()
         } else if self.eat(Token::Ask) {
             self.goal().map(Statement::Goal)
-        } else if let Some(atom) = self.at_word("query").then(|| self.query()).flatten() {
-            Ok(Statement::Query(atom))
+        } else if let Some(request) = self.request() {
+            request
         } else {
             self.clause().map(Statement::Clause)
         }

@@ -2,19 +2,20 @@
 
 use std::ops::Range;
 
-use super::MAX_TOKEN;
+use super::ast::Span;
 use super::lexer::{Fault, Token};
 use super::parser::Parser;
+use super::{Aggregator, Function, MAX_TOKEN};
 use crate::diagnostic::{Diagnostic, is_invisible, shorten};
 
 const CURLY_QUOTES: [char; 8] = ['“', '”', '„', '‘', '’', '‚', '«', '»'];
 
 impl Parser<'_> {
-    fn here(&self, code: &'static str, message: impl Into<String>) -> Diagnostic {
+    pub(super) fn here(&self, code: &'static str, message: impl Into<String>) -> Diagnostic {
         self.error(code, self.span.clone(), message)
     }
 
-    fn rest(&self) -> &str {
+    pub(super) fn rest(&self) -> &str {
         &self.source.text()[self.span.start..]
     }
 
@@ -23,7 +24,7 @@ impl Parser<'_> {
         let plain =
             |found: &str| self.here("syntax", format!("expected {expected}, found {found}"));
         let found = format!("`{}`", shorten(self.slice()));
-        let after_operand = self.previous.end == self.span.start;
+
         match self.token {
             Token::End => plain("the end of the text"),
             Token::Faulty(Fault::OpenQuote) => self
@@ -33,16 +34,15 @@ impl Parser<'_> {
                 self.here("open-comment", "this comment is never closed with `*/`")
             }
             Token::Faulty(Fault::TooLong) => self.over_limit("a token", MAX_TOKEN, "bytes"),
-            Token::Faulty(_) if matches!(self.slice(), ";" | "|") && expected == "`)`" => {
-                self.grouped_alternatives()
-            }
             Token::Faulty(Fault::StrayCharacter) => self.stray().unwrap_or_else(|| plain(&found)),
-            Token::Name if self.slice() == "is" => self.lacking("arithmetic (`is`)"),
-            Token::Number if after_operand && self.slice().starts_with(['+', '-']) => {
-                self.lacking("arithmetic").with_hint("if this is one constant, put it in quotes")
-            }
+            Token::Operator(Function::FloorDivide) => self.no_comment(),
+            _ if let Some(refusal) = self.foreign_operator() => refusal,
+            _ if self.operator().is_some() && expected == "`,` or `)`" => plain(&found).with_hint(
+                "if this is one constant, put it in quotes; to compute an argument, name it with \
+                 `is`: `Next is T + 1, p(Next)`",
+            ),
             Token::Name if self.at_word("or") && expected.contains("with") && !self.at_mode() => {
-                plain(&found).with_hint("write one rule for each alternative")
+                plain(&found).with_hint("alternatives are joined by `;`")
             }
             Token::Name if matches!(self.slice(), "and" | "or") && expected.contains("with") => {
                 plain(&found)
@@ -59,10 +59,9 @@ impl Parser<'_> {
         matches!(self.second(), Token::Compare(_))
     }
 
-    /// One rule for each alternative would be wrong under a negation.
-    fn grouped_alternatives(&self) -> Diagnostic {
-        self.here("disjunction", "`;` (disjunction) is not part of the language")
-            .with_hint("give the alternatives a predicate of their own, with one rule for each")
+    fn no_comment(&self) -> Diagnostic {
+        self.here("syntax", "this does not start a comment")
+            .with_hint("a comment starts with `%`, or stands between `/*` and `*/`")
     }
 
     fn stray(&self) -> Option<Diagnostic> {
@@ -72,31 +71,11 @@ impl Parser<'_> {
             _ if CURLY_QUOTES.contains(&c) => self
                 .error("curly-quote", span, format!("`{c}` is a curly quote"))
                 .with_hint("use straight quotes, \" or '; word processors replace them"),
-            _ if c == '#' || self.rest().starts_with("//") => self
-                .error("syntax", span, "this does not start a comment")
-                .with_hint("a comment starts with `%`, or stands between `/*` and `*/`"),
-            ';' if self.statement_rest().contains("::") => {
-                self.lacking("ProbLog's annotated disjunctions").with_hint(
-                    "alternatives that are stated one by one do not exclude each other; only a \
-                     rule `with or=me` adds them up, and only one `with and=me` never has two",
-                )
-            }
-            ';' | '|' => self
-                .error(
-                    "disjunction",
-                    span,
-                    format!("`{c}` (disjunction) is not part of the language"),
-                )
-                .with_hint("write one rule for each alternative; a clause ends with `.`"),
-            '!' if matches!(self.second(), Token::Name | Token::Quoted | Token::Open) => {
-                self.lacking("Prolog's cut").with_hint("negation is written `not`")
-            }
-            '!' => self.lacking("Prolog's cut").with_hint(
-                "every rule counts; to make one a fallback, put `not condition` in its body",
-            ),
-            '+' | '-' | '*' | '/' => {
-                self.lacking("arithmetic").with_hint("if this is one constant, put it in quotes")
-            }
+            '#' => self.no_comment(),
+            '|' => self
+                .error("syntax", span, "`|` is not part of the language")
+                .with_hint("alternatives are joined by `;`"),
+            '!' => self.no_cut(),
             _ if is_invisible(c) => {
                 self.error("syntax", span, format!("stray invisible character U+{:04X}", c as u32))
             }
@@ -105,45 +84,9 @@ impl Parser<'_> {
     }
 
     /// A short look ahead, to the end of the line or of what may be the statement.
-    fn statement_rest(&self) -> &str {
+    pub(super) fn statement_rest(&self) -> &str {
         let rest = &self.rest()[..self.rest().floor_char_boundary(200)];
         &rest[..super::lexer::statement_length(rest)]
-    }
-
-    pub(super) fn lacking(&self, feature: &str) -> Diagnostic {
-        self.here("unsupported", format!("dubito does not have {feature}"))
-    }
-
-    /// A statement that starts as only one of Prolog or ProbLog can.
-    pub(super) fn foreign_statement(&self) -> Option<Diagnostic> {
-        let learns = || {
-            let (_, after) = self.statement_rest().split_once(')')?;
-            after.trim_start().starts_with("::").then_some(())
-        };
-        match self.token {
-            Token::If if self.slice() == ":-" => Some(
-                self.lacking(
-                    "Prolog directives such as `:- use_module(...)`, or rules with no head",
-                )
-                .with_hint("`#include \"file.pdl\".` reads another file; `?- goal.` asks"),
-            ),
-            Token::If => Some(self.here(
-                "inconsistent-confidence",
-                "inconsistent confidence: a negative number is not between 0 and 1",
-            )),
-            Token::Variable if self.second() == Token::Annotates => Some(
-                self.lacking("ProbLog's flexible probabilities (a variable before `::`)")
-                    .with_hint("`#load ... with probability=COLUMN` takes confidences from data"),
-            ),
-            Token::Name if self.slice() == "t" && learns().is_some() => {
-                Some(self.lacking("ProbLog's learnable probabilities (`t(_) ::`)"))
-            }
-            Token::Faulty(_) if self.slice() == "?" && self.second() == Token::Annotates => {
-                Some(self.lacking("ProbLog's decision facts (`? ::`)"))
-            }
-            Token::Dot if self.second() == Token::Number => Some(self.unexpected("a number")),
-            _ => None,
-        }
     }
 
     pub(super) fn missing_annotates(&self) -> Diagnostic {
@@ -151,8 +94,6 @@ impl Parser<'_> {
         if after.starts_with('%') {
             self.error("syntax", self.previous.clone(), "`%` starts a comment, not a percentage")
                 .with_hint("write a confidence as a number from 0 to 1: `0.8 ::`")
-        } else if self.slice() == "/" {
-            self.lacking("ProbLog's fractions as probabilities").with_hint("write a decimal number")
         } else if self.token == Token::Comma {
             self.unexpected("`::`").with_hint("a program writes decimals with a point: `0.8 ::`")
         } else {
@@ -169,37 +110,13 @@ impl Parser<'_> {
         }
     }
 
-    /// An argument has arguments of its own. `parent` is the predicate whose argument it is.
-    pub(super) fn nested_term(&self, parent: &str) -> Diagnostic {
-        match parent {
-            "evidence" => self.lacking("ProbLog's `evidence` (conditioning)").with_hint(
-                "stating it as a fact is no substitute: that leaves the belief in its causes as \
-                 it is",
-            ),
-            "query" => self
-                .lacking("ProbLog's `query(...)` with a body, a confidence or a nested term")
-                .with_hint("a goal is one atom: `query(path(a, X)).`"),
-            "findall" | "forall" | "call" | "subquery" | "utility" | "aggregate_all" | "all" => {
-                self.lacking(&format!("the built-in `{parent}` of Prolog or ProbLog"))
-            }
-            _ if self.token == Token::Not => self.unexpected("a constant or a variable"),
-            _ => {
-                self.here(
-                    "function-symbol",
-                    format!("`{}(...)` is a function symbol", shorten(self.slice())),
-                )
-                .with_hint("an argument is a constant or a variable; use more arguments, or quotes")
-            }
-        }
-    }
-
     pub(super) fn no_predicate(&self) -> Diagnostic {
         let error = self.unexpected("the name of a predicate");
         match self.token {
             Token::Variable => {
                 error.with_hint("a predicate's name starts with a lower-case letter")
             }
-            Token::Open if self.statement_rest().contains(';') => self.grouped_alternatives(),
+
             _ => error,
         }
     }
@@ -215,20 +132,70 @@ impl Parser<'_> {
         }
     }
 
-    pub(super) fn negated_head(&self) -> Diagnostic {
-        self.lacking("negated heads").with_hint(
-            "derive `blocker` in its place, and add `not blocker` to the body of every clause for \
-             this atom",
+    pub(super) fn bare_alternative(&self) -> Diagnostic {
+        self.error("syntax", self.previous.clone(), "each head of a choice needs a probability")
+            .with_hint("a choice is written `0.3 :: a; 0.6 :: b.`, and a clause ends with `.`")
+    }
+
+    pub(super) fn no_comparator(&self) -> Diagnostic {
+        let error = self.unexpected("a comparison such as `=` or `<`");
+        let last = &self.source.text()[self.previous.clone()];
+        match error.hint.is_none() && super::lexer::sole_token(last) == Some(Token::Variable) {
+            true => error.with_hint("a variable is no literal; a predicate starts in lower case"),
+            false => error,
+        }
+    }
+
+    pub(super) fn textual_arithmetic(&self, operator: Span) -> Diagnostic {
+        let message = format!(
+            "`{}` compares text, so it takes no arithmetic",
+            &self.source.text()[operator.clone()]
+        );
+        self.error("syntax", operator, message).with_hint(
+            r"`X is Y + 1` computes a value, and `=:=` and `=\=` compare two; a constant such as `2020-01` needs quotes",
         )
     }
 
-    pub(super) fn compound_negation(&self) -> Diagnostic {
-        self.here("syntax", "`not` applies to one atom")
-            .with_hint("give the condition a rule of its own, or use the opposite comparison")
+    pub(super) fn computed_result(&self, left: Span) -> Diagnostic {
+        self.error("syntax", left, "the left side of `is` is a variable or a constant")
+            .with_hint("`=:=` compares two expressions")
+    }
+
+    pub(super) fn unknown_function(&self) -> Diagnostic {
+        let message = format!("`{}` is not a function of arithmetic", shorten(self.slice()));
+        let known = Function::CALLED.map(Function::name).join(", ");
+        self.here("function-symbol", message).with_hint(format!("there are {known}"))
+    }
+
+    pub(super) fn unknown_aggregate(&self) -> Diagnostic {
+        self.here("syntax", format!("`{}` is not an aggregate", shorten(self.slice())))
+            .with_hint("there are count, sum, min, max and mean")
+    }
+
+    pub(super) fn aggregate_form(&self, aggregator: Aggregator) -> Diagnostic {
+        match aggregator.name() {
+            "count" => self.here("syntax", "`count` takes a body and no expression").with_hint(
+                "`count{p(X, Y)}` counts pairs; to count each X once, give it a rule of its own, \
+                 `q(X) :- p(X, _).`, and write `count{q(_)}`",
+            ),
+            name => self
+                .here("syntax", format!("`{name}` takes an expression, then `:` and a body"))
+                .with_hint(format!("for example, `S = {name}{{W : weight(_, W)}}`")),
+        }
+    }
+
+    pub(super) fn loose_aggregate(&self) -> Diagnostic {
+        self.here("syntax", "an aggregate stands alone on one side of `=`")
+            .with_hint("name its value, and use that: `N = count{p(_)}, N > 2`")
+    }
+
+    pub(super) fn compound_reading(&self) -> Diagnostic {
+        self.here("syntax", "`::` in a body reads the confidence of one atom")
+            .with_hint("give the condition a rule of its own, and read its head")
     }
 
     pub(super) fn compound_goal(&self) -> Diagnostic {
-        self.here("syntax", "a goal is one atom, without `,` or `not`")
+        self.here("syntax", "a goal is one atom, without `,`, `;` or `not`")
             .with_hint("define a rule with this body, and ask for its head")
     }
 

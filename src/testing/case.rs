@@ -110,9 +110,11 @@ impl Case {
         match literal {
             Literal::Positive(atom) => !any(atom).upper.is_false(),
             Literal::Negative(atom) => !any(atom).negate().upper.is_false(),
-            Literal::Comparison { left, comparator, right } => {
-                let [left, right] = [left, right].map(|term| term.value(bindings).unwrap());
-                comparator.test(left, right, self.program.symbols()) == Some(true)
+            Literal::Builtin(builtin) => {
+                builtin.holds(|term| term.value(bindings), self.program.symbols())
+            }
+            Literal::Reading(_) | Literal::Aggregate(_) => {
+                unimplemented!("no constant is new here")
             }
         }
     }

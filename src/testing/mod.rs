@@ -1,6 +1,7 @@
 //! What the tests of several modules share.
 
 mod case;
+mod numeric;
 mod random;
 mod rng;
 

@@ -21,11 +21,19 @@ pub(crate) struct Features {
     pub(crate) intervals: bool,
     /// Without this, no mode is stated.
     pub(crate) modes: bool,
+    /// Arithmetic and all that goes with it.
+    pub(crate) numeric: bool,
 }
 
 impl Features {
-    pub(crate) const ALL: Self =
-        Self { recursion: true, limits: true, negation: true, intervals: true, modes: true };
+    pub(crate) const ALL: Self = Self {
+        recursion: true,
+        limits: true,
+        negation: true,
+        intervals: true,
+        modes: true,
+        numeric: false,
+    };
     /// Every answer has error 0.
     pub(crate) const EXACT: Self = Self { limits: false, ..Self::ALL };
 }
@@ -66,6 +74,9 @@ impl RandomProgram {
     pub(crate) fn new(seed: u64, features: Features) -> Self {
         let mut generator = Generator::new(seed, features);
         let mut program = Self { clauses: Vec::new(), goals: Vec::new() };
+        if features.numeric {
+            program.clauses = generator.helpers();
+        }
         for predicate in generator.predicates.clone() {
             program.clauses.extend(generator.definition(&predicate));
             if predicate.level > 0 {
@@ -94,16 +105,16 @@ impl fmt::Display for RandomProgram {
 }
 
 #[derive(Clone)]
-struct Predicate {
+pub(super) struct Predicate {
     name: String,
-    arity: usize,
+    pub(super) arity: usize,
     /// Level 0 has only facts. A rule calls its own level or lower ones, and negates lower ones.
     level: usize,
     or_mode: Mode,
 }
 
 impl Predicate {
-    fn atom(&self, terms: &[&str]) -> String {
+    pub(super) fn atom(&self, terms: &[&str]) -> String {
         match terms {
             [] => self.name.clone(),
             _ => format!("{}({})", self.name, terms.join(", ")),
@@ -111,8 +122,8 @@ impl Predicate {
     }
 }
 
-struct Generator {
-    rng: Rng,
+pub(super) struct Generator {
+    pub(super) rng: Rng,
     features: Features,
     constants: &'static [&'static str],
     predicates: Vec<Predicate>,
@@ -180,7 +191,7 @@ impl Generator {
         self.clause(predicate.atom(&args), Vec::new())
     }
 
-    fn clause(&mut self, head: String, body: Vec<String>) -> Clause {
+    pub(super) fn clause(&mut self, head: String, body: Vec<String>) -> Clause {
         let mut modes = Vec::new();
         if self.features.modes && !body.is_empty() && self.rng.percent(40) {
             // `and=me` leaves no belief, so too much of it would make programs dull.
@@ -191,7 +202,7 @@ impl Generator {
         Clause { confidence: (!certain).then(|| self.confidence()), head, body, modes }
     }
 
-    fn confidence(&mut self) -> String {
+    pub(super) fn confidence(&mut self) -> String {
         let rng = &mut self.rng;
         // Coarse steps make ties, and sums of exactly 1.
         let steps = rng.pick(&[4, 10, 100, 100]);
@@ -215,7 +226,7 @@ impl Generator {
         self.rng.pick(self.constants)
     }
 
-    fn callee(&mut self, caller: &Predicate, own_level: bool) -> Predicate {
+    pub(super) fn callee(&mut self, caller: &Predicate, own_level: bool) -> Predicate {
         let fits = |p: &&Predicate| match own_level {
             true => p.level == caller.level,
             false => p.level < caller.level,
@@ -236,6 +247,9 @@ impl Generator {
     }
 
     fn rule(&mut self, head: &Predicate, recursive: bool) -> Clause {
+        if self.features.numeric && self.rng.percent(70) {
+            return self.numeric_rule(head, recursive);
+        }
         let (head, body) = self.rule_parts(head, recursive, None);
         self.clause(head, body)
     }

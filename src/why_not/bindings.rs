@@ -40,13 +40,20 @@ impl Bindings {
         }
     }
 
-    /// These bindings, extended so that the body atom has the arguments of one of its matches.
-    pub(super) fn extended(&self, atom: &Atom, args: &[Symbol]) -> Self {
-        let mut extended = self.clone();
-        for (&term, &arg) in atom.terms.iter().zip(args) {
-            extended.equate(term, Term::Constant(arg));
+    /// These bindings, extended so that the terms have these values, if they can.
+    pub(super) fn extended(&self, terms: &[Term], values: &[Symbol]) -> Option<Self> {
+        let (mut extended, pairs) = (self.clone(), terms.iter().zip(values));
+        for (&term, &value) in pairs.filter(|(term, _)| **term != Term::Any) {
+            extended.equate(term, Term::Constant(value))?;
         }
-        extended
+        Some(extended)
+    }
+
+    pub(super) fn value(&self, term: Term) -> Option<Symbol> {
+        match self.term(term) {
+            Term::Constant(symbol) => Some(symbol),
+            Term::Variable(_) | Term::Any => None,
+        }
     }
 
     pub(super) fn term(&self, term: Term) -> Term {
@@ -66,13 +73,7 @@ impl Bindings {
     }
 
     pub(super) fn literal(&self, literal: &Literal) -> Literal {
-        match *literal {
-            Literal::Positive(ref atom) => Literal::Positive(self.atom(atom)),
-            Literal::Negative(ref atom) => Literal::Negative(self.atom(atom)),
-            Literal::Comparison { left, comparator, right } => {
-                Literal::Comparison { left: self.term(left), comparator, right: self.term(right) }
-            }
-        }
+        literal.map_terms(|term| self.term(term))
     }
 
     pub(super) fn terms(&self) -> &[Term] {

@@ -6,7 +6,7 @@ use super::bindings::Bindings;
 use super::lookup::Lookup;
 use super::relax::{Relaxation, Relaxed};
 use crate::limits::{Allowance, Stop};
-use crate::program::{Atom, Literal, Rule, RuleId, Term};
+use crate::program::{Atom, Builtin, Literal, Rule, RuleId, Term};
 
 /// How many instances are kept for each set of failing literals, and for each rule.
 const KEPT_ALIKE: usize = 3;
@@ -164,12 +164,15 @@ impl Distance {
                     distance.changes = distance.changes.saturating_add(estimate(lookup, &atom)?);
                     distance.loose_end |= is_loose_end(lookup, &atom, &at_start)?;
                 }
-                Literal::Comparison { left, right, .. } => {
+                Literal::Builtin(Builtin::Comparison { left, right, .. }) => {
                     let margin = number(left).zip(number(right)).map(|(a, b)| (a - b).abs());
                     distance.margin +=
                         margin.filter(|margin| !margin.is_nan()).unwrap_or(f64::INFINITY);
                 }
-                Literal::Negative(_) => {}
+                Literal::Negative(_)
+                | Literal::Builtin(_)
+                | Literal::Reading(_)
+                | Literal::Aggregate(_) => {}
             }
         }
         lookup.spend(1)?;

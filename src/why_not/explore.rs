@@ -11,6 +11,7 @@ use super::relax::{Relaxation, Relaxed, Status};
 use super::report::{
     Absence, AbsenceId, Attempt, Examination, Link, Miss, Outcome, Reason, TestedLiteral,
 };
+use super::solutions::{Failure, failure};
 use super::trail;
 use crate::confidence::Confidence;
 use crate::limits::Stop;
@@ -172,7 +173,13 @@ impl<'l, 'e, 'p> Explorer<'l, 'e, 'p> {
                     Outcome::Missing(self.meet(atom, &rule.variables, turn))
                 }
                 (Status::Fails, Literal::Negative(_)) => Outcome::Blocked(Default::default()),
-                (Status::Fails, Literal::Comparison { .. }) => Outcome::Unmet,
+                (Status::Fails, _) => match (failure(self.lookup, &literal)?, literal.atom()) {
+                    (Failure::NoAtom, Some(atom)) => {
+                        Outcome::Missing(self.meet(atom, &rule.variables, turn))
+                    }
+                    (Failure::Unmet(detail), _) => Outcome::Unmet(detail),
+                    (Failure::NoAtom, None) => Outcome::Unmet(None),
+                },
                 (Status::Open | Status::Pending | Status::Excused, _) => Outcome::Open,
             };
             checks.push(TestedLiteral { literal, outcome });
@@ -185,7 +192,9 @@ impl<'l, 'e, 'p> Explorer<'l, 'e, 'p> {
         Ok(match literal {
             Literal::Positive(atom) => self.lookup.matches(atom)?.map(|rows| rows.confidence(0)),
             Literal::Negative(atom) => self.lookup.negation(atom)?.map(|value| value.lower),
-            Literal::Comparison { .. } => Some(Confidence::TRUE),
+            Literal::Builtin(_) | Literal::Reading(_) | Literal::Aggregate(_) => {
+                Some(Confidence::TRUE)
+            }
         })
     }
 }

@@ -98,6 +98,11 @@ pub(super) fn unknown_constants(program: &Program, goal: &Atom) -> Vec<UnknownCo
     let mut unknown: Vec<Symbol> =
         goal.pattern().flatten().filter(|arg| !occurs[arg.index()]).collect();
     unknown.dedup();
+    // A rule can compute any number, and a clause that leaves a variable to its caller takes any constant.
+    let component = program.component_of(goal.predicate);
+    unknown.retain(|&arg| {
+        !(component.needs_caller || component.invents && symbols.number(arg).is_ok())
+    });
     let describe = |constant: Symbol| {
         let text = symbols.text(constant);
         let nearest = match numeric_value(text) {

@@ -16,6 +16,9 @@ const DERIVATIONS_PER_STEP: u64 = 4;
 /// goal itself took.
 const GOAL_STEPS_PER_SHARE: u64 = 4_000_000;
 
+/// A call that may never end gets only one of so many parts of that.
+const ENDLESS_SHARES: u64 = 8;
+
 /// Answers with more rows than this are sorted once and kept.
 const FEW_ROWS: usize = 8;
 
@@ -69,21 +72,31 @@ impl<'e, 'p> Lookup<'e, 'p> {
         exceeds
     }
 
+    pub(super) fn cut_short(&mut self) {
+        self.cut = true;
+    }
+
     pub(super) fn was_cut(&self) -> bool {
         self.cut
     }
 
     /// The instances of `atom` that are not false, sorted by their arguments. `None` if they take
-    /// too much work: a near miss can call what the goal never reached.
+    /// too much work: a near miss can call what the goal never reached. Likewise if it leaves free
+    /// what a caller must bind.
     pub(super) fn matches(&mut self, atom: &Atom) -> Result<Option<Arc<Rows>>, Stop> {
         self.spend(STEPS_PER_CALL)?;
+        if !self.program().can_ask(atom) {
+            return Ok(None);
+        }
         let call = canonical(atom);
         if let Some(rows) = self.sorted.get(&call) {
             return Ok(rows.clone());
         }
         let before = self.solver.statistics().derivations;
         let left = self.meter.left(self.whole);
-        let Some(rows) = self.solver.solve_within(&call, self.shares * left)? else {
+        let may_not_end = self.program().component_of(atom.predicate).may_not_end;
+        let steps = self.shares * left / if may_not_end { ENDLESS_SHARES } else { 1 };
+        let Some(rows) = self.solver.solve_within(&call, steps)? else {
             self.cut = true;
             self.sorted.insert(call, None);
             return self.spend(left as usize / 2).map(|()| None);

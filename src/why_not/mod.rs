@@ -11,6 +11,7 @@ mod lookup;
 mod relax;
 mod report;
 mod select;
+mod solutions;
 #[cfg(test)]
 mod tests;
 mod trail;

@@ -9,6 +9,7 @@ use smallvec::{SmallVec, smallvec};
 
 use super::bindings::Bindings;
 use super::lookup::Lookup;
+use super::solutions::solutions;
 use crate::limits::{Allowance, Stop};
 use crate::program::{Literal, Rows, Rule, Term};
 
@@ -53,10 +54,12 @@ impl Relaxed {
     }
 }
 
-/// The matches of a positive literal that are still to be tried.
+/// The matches of a literal that are still to be tried.
 struct Branch {
     instance: Relaxed,
     position: usize,
+    /// What the arguments of a row bind.
+    terms: SmallVec<[Term; 4]>,
     rows: Arc<Rows>,
     next: usize,
 }
@@ -114,9 +117,12 @@ impl<'p> Relaxation<'p> {
 
     fn backtrack(&mut self) -> Option<Relaxed> {
         let branch = self.branches.last_mut()?;
-        let atom = self.rule.body[branch.position].atom()?;
+
         let instance = Relaxed {
-            bindings: branch.instance.bindings.extended(atom, branch.rows.args(branch.next)),
+            bindings: branch
+                .instance
+                .bindings
+                .extended(&branch.terms, branch.rows.args(branch.next))?,
             statuses: branch.instance.statuses.clone(),
             failures: branch.instance.failures,
             strength: branch.instance.strength * branch.rows.confidence(branch.next).belief()[0],
@@ -129,21 +135,22 @@ impl<'p> Relaxation<'p> {
         Some(instance)
     }
 
-    /// Tests come first, then the atoms that bind variables, then tests that nothing could bind.
+    /// Tests come first, then the atoms that bind variables, then what nothing could make ready.
     fn choose(&self, lookup: &Lookup<'_, '_>, instance: &Relaxed) -> Option<usize> {
-        let is_free = |&term: &Term| instance.bindings.is_free(term);
+        let (program, is_free) = (lookup.program(), |&term: &Term| instance.bindings.is_free(term));
+        let runaways = program.runaways(self.rule);
         let urgency = |&position: &usize| {
-            let (free, atom) = match &self.rule.body[position] {
-                Literal::Comparison { left, right, .. } => (is_free(left) || is_free(right), None),
-                Literal::Negative(atom) => (atom.terms.iter().any(is_free), None),
-                Literal::Positive(atom) => (atom.terms.iter().any(is_free), Some(atom)),
-            };
-            let binding_order = atom.map(|atom| {
-                let predicate = lookup.program().predicate(atom.predicate);
+            let literal = &self.rule.body[position];
+            let is_ready =
+                program.is_ready(literal, |term| instance.bindings.value(term).is_some());
+            let lists = matches!(literal, Literal::Builtin(builtin) if builtin.range().is_some());
+            let branches = (lists || literal.matched().is_some()) && literal.terms().any(is_free);
+            let binding_order = literal.matched().map(|atom| {
+                let predicate = program.predicate(atom.predicate);
                 let bound = atom.terms.iter().filter(|term| !is_free(term)).count();
                 (Reverse(bound), !predicate.rules.is_empty(), predicate.facts.len())
             });
-            (free, free && atom.is_none(), binding_order)
+            (!is_ready, runaways[position], branches, lists, binding_order)
         };
         let positions = 0..self.rule.body.len();
         positions.filter(|&at| instance.statuses[at] == Status::Pending).min_by_key(urgency)
@@ -156,39 +163,26 @@ impl<'p> Relaxation<'p> {
         instance: Relaxed,
         position: usize,
     ) -> Result<Option<Relaxed>, Stop> {
-        let decided = |holds| if holds { Status::Holds } else { Status::Fails };
-        let is_variable = |term: &Term| matches!(term, Term::Variable(_));
-        let status = match instance.bindings.literal(&self.rule.body[position]) {
-            Literal::Comparison {
-                left: Term::Constant(a),
-                comparator,
-                right: Term::Constant(b),
-            } => decided(comparator.test(a, b, lookup.program().symbols()) == Some(true)),
-            Literal::Comparison { .. } => Status::Open,
-            Literal::Negative(atom) if atom.terms.iter().any(is_variable) => Status::Open,
-            Literal::Negative(atom) => lookup
-                .negation(&atom)?
-                .map_or(Status::Open, |value| decided(!value.upper.is_false())),
-            Literal::Positive(atom) if instance.failures > 0 && lookup.is_vast(&atom) => {
-                Status::Open
-            }
-            Literal::Positive(atom) => {
-                let Some(rows) = lookup.matches(&atom)? else {
-                    return Ok(Some(instance.with(position, Status::Open)));
-                };
-                if !rows.is_empty() {
-                    let excusable = self.excuses
-                        && instance.failures < self.max_failures
-                        && atom.terms.iter().any(is_variable);
-                    let excused =
-                        excusable.then(|| instance.clone().with(position, Status::Excused));
-                    self.branches.push(Branch { instance, position, rows, next: 0 });
-                    return Ok(excused);
-                }
-                Status::Fails
-            }
+        let (program, literal) =
+            (lookup.program(), instance.bindings.literal(&self.rule.body[position]));
+        let is_ready = program.is_ready(&literal, |term| matches!(term, Term::Constant(_)));
+        // After a failure, a call can be one that nothing ends.
+        let is_reckless = instance.failures > 0
+            && (literal.matched().is_some_and(|atom| lookup.is_vast(atom))
+                || program.runaways(self.rule)[position]);
+        let found = if is_ready && !is_reckless { solutions(lookup, &literal)? } else { None };
+        let Some((terms, rows)) = found else {
+            return Ok(Some(instance.with(position, Status::Open)));
         };
-        Ok(Some(instance.with(position, status)))
+        if rows.is_empty() {
+            return Ok(Some(instance.with(position, Status::Fails)));
+        }
+        let excusable = self.excuses
+            && instance.failures < self.max_failures
+            && literal.positive().is_some_and(|atom| atom.ground_args().is_none());
+        let excused = excusable.then(|| instance.clone().with(position, Status::Excused));
+        self.branches.push(Branch { instance, position, terms, rows, next: 0 });
+        Ok(excused)
     }
 
     /// Keeps a complete instance if each excused literal really fails. One with no failure is a

@@ -115,14 +115,14 @@ pub(crate) struct TestedLiteral {
 
 #[derive(Clone, Debug)]
 pub(crate) enum Outcome {
-    /// A comparison holds with [`Confidence::TRUE`].
+    /// A literal that is no conjunct holds with [`Confidence::TRUE`].
     Holds(Confidence),
     /// Not tested, because a failing literal leaves its variables unbound, or for its cost.
     Open,
-    /// A positive literal is false.
+    /// A positive literal is false, or there is no atom to read or to aggregate.
     Missing(Link),
-    /// A comparison is false.
-    Unmet,
+    /// A literal that is no conjunct fails, for this reason if it is not plain to see.
+    Unmet(Option<String>),
     /// The atom of a negation is certain.
     Blocked(Blockers),
 }

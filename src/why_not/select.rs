@@ -115,7 +115,7 @@ impl Ranker<'_> {
             Outcome::Holds(_) => cost.supported(1),
             Outcome::Open => cost,
             Outcome::Missing(link) => cost.with_failure(self.rank(link.target())),
-            Outcome::Unmet | Outcome::Blocked(_) => cost.with_failure(Cost::of(ONE_CHANGE)),
+            Outcome::Unmet(_) | Outcome::Blocked(_) => cost.with_failure(Cost::of(ONE_CHANGE)),
         });
         Cost { weight: cost.weight.max(NO_BELIEF), ..cost }
     }

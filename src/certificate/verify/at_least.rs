@@ -2,7 +2,7 @@
 
 use hashbrown::HashMap;
 
-use super::instance::{Instance, holds, instantiate, unify};
+use super::instance::{Instance, unify, unmatched};
 use super::valuations::Valuations;
 use crate::certificate::format::{Certificate, Derivation, level};
 use crate::certificate::normal::rule_text;
@@ -94,13 +94,13 @@ impl<'a, 'p: 'a> Replay<'a, '_, 'p> {
                     supports.push(Support::Fact(value));
                     (Identity::Fact(value.bits()), self.count_facts(atom, value)?, value)
                 }
-                Derivation::Rule { rule, premises } => {
+                Derivation::Rule { rule, premises, values } => {
                     let rules = &self.certificate.rules;
                     let text = rules.get(*rule).ok_or("cites a rule that is not listed")?;
                     let &(rule, count) = self.rules.get(text).ok_or_else(|| {
                         format!("rests on a rule that the program does not have: {text}")
                     })?;
-                    let instance = self.instance(rule, atom, premises, text)?;
+                    let instance = self.instance(rule, atom, premises, values, text)?;
                     let value = self.contribution(&instance, premises, text)?;
                     let identity = Identity::Rule(text, instance.bindings.clone());
                     supports.push(Support::Rule { instance, premises: premises.clone() });
@@ -138,47 +138,58 @@ impl<'a, 'p: 'a> Replay<'a, '_, 'p> {
         rule: &'p Rule,
         head: &Atom,
         premises: &[usize],
+        values: &[String],
         text: &str,
     ) -> Result<Instance<'p>, String> {
         if premises.iter().any(|&premise| premise >= self.proved.len()) {
             return Err("cites a step that is not an earlier one".to_owned());
         }
-        let positive = rule.body.iter().filter_map(|literal| match literal {
-            Literal::Positive(atom) => Some(atom),
-            Literal::Negative(_) | Literal::Comparison { .. } => None,
-        });
-        let written: Vec<&Atom> = positive.chain([&rule.head]).collect();
+        let written: Vec<&Atom> = rule.positive_atoms().chain([&rule.head]).collect();
         let ground = premises.iter().map(|&premise| self.proved[premise].atom).chain([head]);
         let bind = |bindings: Vec<_>, (written, ground): (&&Atom, &Atom)| {
             unify(written, ground.pattern(), &bindings)
                 .filter(|_| written.predicate == ground.predicate)
         };
         let bindings = written.iter().zip(ground).try_fold(vec![None; rule.variables.len()], bind);
-        let bindings = bindings
-            .filter(|_| written.len() == premises.len() + 1)
+        let mut bindings = bindings
+            .filter(|_| {
+                written.len() == premises.len() + 1 && unmatched(rule).count() == values.len()
+            })
             .ok_or_else(|| format!("and its premises are no instance of {text}"))?;
-        Ok(Instance { rule, bindings })
+        let symbols = self.valuations.program.symbols();
+        for (variable, value) in unmatched(rule).zip(values) {
+            bindings[variable.index()] = Some(symbols.intern_shared(value));
+        }
+        let own = rule.weight.of(|term| term.known(&bindings), symbols);
+        let own = own.map_err(|_| format!("gets no confidence from {text}"))?;
+        Ok(Instance { rule, bindings, own })
     }
 
     fn contribution(
         &self,
-        Instance { rule, bindings }: &Instance<'_>,
+        Instance { rule, bindings, own }: &Instance<'_>,
         premises: &[usize],
         text: &str,
     ) -> Result<Confidence, String> {
-        let (mut value, mut premises) = (rule.confidence, premises.iter());
+        let (mut value, mut premises) = (*own, premises.iter());
         for literal in &rule.body {
             let conjunct = match literal {
                 Literal::Positive(_) => premises.next().map(|&at| self.proved[at].confidence),
                 Literal::Negative(atom) => {
-                    let upper = self.valuations.upper(&instantiate(atom, bindings));
+                    let upper = self.valuations.upper(&atom.instantiate(bindings));
                     Some(upper.ok_or("negates an atom that no call covers")?.negate())
                 }
-                &Literal::Comparison { left, comparator, right } => {
-                    if !holds(self.valuations.program, comparator, [left, right], bindings) {
-                        return Err(format!("rests on a comparison that does not hold in {text}"));
-                    }
+                Literal::Builtin(test)
+                    if test
+                        .holds(|term| term.known(bindings), self.valuations.program.symbols()) =>
+                {
                     None
+                }
+                Literal::Builtin(_) => {
+                    return Err(format!("rests on a comparison that does not hold in {text}"));
+                }
+                Literal::Reading(_) | Literal::Aggregate(_) => {
+                    return Err(format!("rests on a reading or an aggregate in {text}"));
                 }
             };
             value = conjunct.map_or(value, |conjunct| value.and(conjunct, rule.and_mode));

@@ -4,11 +4,12 @@
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
-use super::instance::{Instance, holds, instantiate, unify};
+use super::instance::{Instance, unify};
 use super::valuations::{Valuations, disjoin};
+use crate::certificate::normal::rule_text;
 use crate::confidence::{Bound, Confidence};
 use crate::limits::{Meter, Stop};
-use crate::program::{Atom, Literal, Program, Rule, Symbol, Term};
+use crate::program::{Atom, Builtin, Literal, Program, Rule, Symbol, Term, Weight};
 
 /// A way in which the valuation is not closed.
 pub(in crate::certificate) enum Gap {
@@ -18,6 +19,8 @@ pub(in crate::certificate) enum Gap {
     Exceeds(Atom, Confidence),
     /// This negated atom is true in floats only, so the rule that negates it may still fire.
     NotCertain(Atom),
+    /// This rule cannot be applied: it leaves a variable free, reads a confidence or aggregates.
+    Faulty(String),
 }
 
 /// What one application of the rules came across.
@@ -48,6 +51,7 @@ impl Gap {
                 let upper = valuations.upper(atom).unwrap_or(Confidence::FALSE);
                 format!("the program gives {} {value}, above {upper}", show(atom))
             }
+            Gap::Faulty(rule) => format!("the instances of {rule} cannot be listed"),
             Gap::NotCertain(atom) => {
                 format!("a rule negates {}, which only rounding makes true", show(atom))
             }
@@ -67,6 +71,8 @@ struct Application<'a, 'p> {
     meter: &'a mut Meter,
     heads: BTreeMap<Vec<Symbol>, Contributions<'p>>,
     found: Closure<'p>,
+    /// For each literal of the rule that is being applied, whether it must come last.
+    runaways: Vec<bool>,
 }
 
 /// Applies the program once to the atoms that match `call`.
@@ -79,8 +85,13 @@ pub(in crate::certificate) fn apply<'p>(
     let heads = valuations.stated_matches(call).into_iter().map(|(args, value)| {
         (args.to_vec(), Contributions { values: vec![value], instances: Vec::new() })
     });
-    let mut application =
-        Application { valuations, meter, heads: heads.collect(), found: Closure::default() };
+    let mut application = Application {
+        valuations,
+        meter,
+        heads: heads.collect(),
+        found: Closure::default(),
+        runaways: Vec::new(),
+    };
     for rule in predicate.rules.iter().map(|&id| program.rule(id)) {
         application.meter.tick()?;
         let clashes = |pair| matches!(pair, (Term::Constant(a), Term::Constant(b)) if a != b);
@@ -88,8 +99,14 @@ pub(in crate::certificate) fn apply<'p>(
             && let Some(bindings) =
                 unify(&rule.head, call.pattern(), &vec![None; rule.variables.len()])
         {
-            let body: Vec<&Literal> = rule.body.iter().collect();
-            application.join(rule, &body, bindings, rule.confidence)?;
+            let body: Vec<usize> = (0..rule.body.len()).collect();
+            application.runaways = program.runaways(rule);
+            // A computed confidence is conjoined at the end.
+            let start = match rule.weight {
+                Weight::Fixed(confidence) => Some(confidence),
+                Weight::Computed(_) => None,
+            };
+            application.join(rule, &body, bindings, start)?;
         }
     }
     let Application { heads, mut found, .. } = application;
@@ -119,29 +136,59 @@ fn exceeds(sum: Confidence, upper: Confidence, operations: usize) -> bool {
 }
 
 impl<'p> Application<'_, 'p> {
+    fn conclude(
+        &mut self,
+        rule: &'p Rule,
+        bindings: Vec<Option<Symbol>>,
+        so_far: Option<Confidence>,
+    ) {
+        let symbols = self.valuations.program.symbols();
+        let Ok(own) = rule.weight.of(|term| term.known(&bindings), symbols) else { return };
+        let value = match rule.weight {
+            Weight::Fixed(_) => so_far,
+            Weight::Computed(_) if own.is_false() => return,
+            Weight::Computed(_) => so_far.map(|body| body.and(own, rule.and_mode)),
+        };
+        let args = rule.head.terms.iter().filter_map(|term| term.known(&bindings));
+        let head = self.heads.entry(args.collect()).or_default();
+        head.values.push(value.unwrap_or(own));
+        head.instances.push(Instance { rule, bindings, own });
+    }
+
     /// The recursion is as deep as the body is long.
     fn join(
         &mut self,
         rule: &'p Rule,
-        rest: &[&Literal],
+        rest: &[usize],
         bindings: Vec<Option<Symbol>>,
-        so_far: Confidence,
+        so_far: Option<Confidence>,
     ) -> Result<(), Stop> {
         self.meter.advance(1 + rest.len())?;
         let (valuations, program) = (self.valuations, self.valuations.program);
-        let Some(next) = (0..rest.len())
-            .max_by_key(|&at| (urgency(program, rule, rest[at], &bindings), Reverse(at)))
-        else {
-            let args = rule.head.terms.iter().filter_map(|term| term.known(&bindings));
-            let head = self.heads.entry(args.collect()).or_default();
-            head.values.push(so_far);
-            head.instances.push(Instance { rule, bindings });
+        let values = |term: Term| term.known(&bindings);
+        let is_ready = |&at: &usize| {
+            let literal = &rule.body[rest[at]];
+            literal.measured().is_none() && program.is_ready(literal, |term| values(term).is_some())
+        };
+        let rank = |&at: &usize| {
+            (
+                !self.runaways[rest[at]],
+                urgency(program, rule, &rule.body[rest[at]], &bindings),
+                Reverse(at),
+            )
+        };
+        let Some(next) = (0..rest.len()).filter(is_ready).max_by_key(rank) else {
+            match rest.is_empty() && !bindings.contains(&None) {
+                true => self.conclude(rule, bindings, so_far),
+                false => self.found.gaps.push(Gap::Faulty(rule_text(program, rule))),
+            }
             return Ok(());
         };
-        let (literal, rest) = (rest[next], [&rest[..next], &rest[next + 1..]].concat());
+        let (literal, rest) = (&rule.body[rest[next]], [&rest[..next], &rest[next + 1..]].concat());
+        let and = |next: Confidence| Some(so_far.map_or(next, |all| all.and(next, rule.and_mode)));
         match literal {
             Literal::Positive(written) => {
-                let atom = instantiate(written, &bindings);
+                let atom = written.instantiate(&bindings);
                 let Some(matches) = valuations.upper_matches(&atom) else {
                     self.found.gaps.push(Gap::Uncovered(atom));
                     return Ok(());
@@ -150,12 +197,12 @@ impl<'p> Application<'_, 'p> {
                     if let Some(bindings) =
                         unify(written, args.iter().copied().map(Some), &bindings)
                     {
-                        self.join(rule, &rest, bindings, so_far.and(upper, rule.and_mode))?;
+                        self.join(rule, &rest, bindings, and(upper))?;
                     }
                 }
             }
             Literal::Negative(written) => {
-                let atom = instantiate(written, &bindings);
+                let atom = written.instantiate(&bindings);
                 let negation = valuations.lower(&atom).negate();
                 if valuations.has_rules(atom.predicate) {
                     self.found.negated.push(atom.clone());
@@ -163,14 +210,21 @@ impl<'p> Application<'_, 'p> {
                 if negation.is_false() {
                     self.found.refuted.push(atom);
                 } else {
-                    self.join(rule, &rest, bindings, so_far.and(negation, rule.and_mode))?;
+                    self.join(rule, &rest, bindings, and(negation))?;
                 }
             }
-            &Literal::Comparison { left, comparator, right } => {
-                if holds(program, comparator, [left, right], &bindings) {
+            Literal::Builtin(builtin) => {
+                let solutions = builtin.solve(values, program.symbols());
+                for binding in solutions.into_iter().flat_map(|found| found.each(program.symbols()))
+                {
+                    let mut bindings = bindings.clone();
+                    binding
+                        .into_iter()
+                        .for_each(|(variable, symbol)| bindings[variable.index()] = Some(symbol));
                     self.join(rule, &rest, bindings, so_far)?;
                 }
             }
+            Literal::Reading(_) | Literal::Aggregate(_) => unreachable!("these are never ready"),
         }
         Ok(())
     }
@@ -179,6 +233,8 @@ impl<'p> Application<'_, 'p> {
 /// The order of a join decides which calls it needs, so it is part of the format: tests as soon as
 /// they are bound, then the atom with most bound variables, then with most constants, then one
 /// outside the rule's own recursion, then one without rules, then the first in the normal rule.
+/// `is` counts as a test. `between` lists values when no atom has a bound variable, and `=` binds
+/// when no atom is left.
 fn urgency(
     program: &Program,
     rule: &Rule,
@@ -190,9 +246,11 @@ fn urgency(
     let is_test = bound == variables.clone().count();
     let atom = match literal {
         Literal::Positive(atom) => atom,
-        Literal::Negative(_) | Literal::Comparison { .. } => {
-            return (if is_test { 3 } else { 0 }, 0, 0, false, false);
+        Literal::Builtin(Builtin::Is { .. }) => return (3, 0, 0, false, false),
+        Literal::Builtin(builtin) if !is_test && builtin.range().is_some() => {
+            return (1, 0, usize::MAX, false, false);
         }
+        _ => return (if is_test { 3 } else { 0 }, 0, 0, false, false),
     };
     let callee = program.predicate(atom.predicate);
     let is_outside = callee.component != program.predicate(rule.head.predicate).component;

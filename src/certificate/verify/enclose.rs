@@ -9,7 +9,7 @@ use hashbrown::HashMap;
 use super::at_least::{Proved, Support};
 use super::at_most::{self, Gap, Head};
 use super::equations::{Equations, Operand, Side, Unknown};
-use super::instance::{Instance, instantiate};
+use super::instance::Instance;
 use super::valuations::Valuations;
 use crate::confidence::{Confidence, Enclosure, Mode};
 use crate::limits::{Meter, Stop};
@@ -137,19 +137,19 @@ impl Builder<'_, '_> {
         &mut self,
         to: Unknown,
         side: Side,
-        Instance { rule, bindings }: &Instance<'_>,
+        Instance { rule, bindings, own }: &Instance<'_>,
         mut premise: impl FnMut(&mut Self, &Atom) -> Operand,
     ) {
         let mut operands = Vec::with_capacity(1 + rule.body.len());
-        operands.push(self.constant(rule.confidence));
+        operands.push(self.constant(*own));
         for literal in &rule.body {
             match literal {
                 Literal::Positive(atom) => operands.push(premise(self, atom)),
                 Literal::Negative(atom) => {
-                    let negated = self.unknown(side.opposite(), &instantiate(atom, bindings));
+                    let negated = self.unknown(side.opposite(), &atom.instantiate(bindings));
                     operands.push(Operand::Negation(negated));
                 }
-                Literal::Comparison { .. } => {}
+                Literal::Builtin(_) | Literal::Reading(_) | Literal::Aggregate(_) => {}
             }
         }
         self.equations.add_conjunction(to, rule.and_mode, &operands);
@@ -203,7 +203,7 @@ impl Builder<'_, '_> {
             self.add_facts(upper, &head.atom);
             for instance in &head.instances {
                 self.add_instance(upper, Side::Upper, instance, |builder, atom| {
-                    builder.operand(Side::Upper, &instantiate(atom, &instance.bindings))
+                    builder.operand(Side::Upper, &atom.instantiate(&instance.bindings))
                 });
             }
         }

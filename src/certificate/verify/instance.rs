@@ -1,15 +1,21 @@
 //! Substitutions for the variables of a rule, as both halves make them.
 
-use crate::program::{Atom, Comparator, Program, Rule, Symbol, Term};
+use crate::confidence::Confidence;
+use crate::program::{Atom, Known, Rule, Symbol, VariableId};
 
 /// A rule, and a constant for each of its variables.
 pub(super) struct Instance<'p> {
     pub(super) rule: &'p Rule,
     pub(super) bindings: Vec<Option<Symbol>>,
+    /// The confidence that the rule gives it.
+    pub(super) own: Confidence,
 }
 
-pub(super) fn instantiate(atom: &Atom, bindings: &[Option<Symbol>]) -> Atom {
-    Atom::from_pattern(atom.predicate, atom.terms.iter().map(|&term| term.known(bindings)))
+/// The variables that neither the head nor a positive atom gives a value.
+pub(in crate::certificate) fn unmatched(rule: &Rule) -> impl Iterator<Item = VariableId> {
+    let mut known = Known::nothing(rule.variables.len());
+    rule.positive_atoms().chain([&rule.head]).for_each(|atom| known.learn(&atom.terms));
+    known.missing().collect::<Vec<_>>().into_iter()
 }
 
 /// The bindings, extended so that `atom` has these constants.
@@ -19,26 +25,8 @@ pub(super) fn unify(
     bindings: &[Option<Symbol>],
 ) -> Option<Vec<Option<Symbol>>> {
     let mut bindings = bindings.to_vec();
-    for (&term, arg) in atom.terms.iter().zip(args).filter(|(_, arg)| arg.is_some()) {
-        match term {
-            Term::Variable(variable) if bindings[variable.index()].is_none() => {
-                bindings[variable.index()] = arg
-            }
-            _ if term.known(&bindings) != arg => return None,
-            _ => {}
-        }
-    }
-    Some(bindings)
-}
-
-/// Whether both sides are bound and the comparison holds.
-pub(super) fn holds(
-    program: &Program,
-    comparator: Comparator,
-    sides: [Term; 2],
-    bindings: &[Option<Symbol>],
-) -> bool {
-    let [left, right] = sides.map(|side| side.known(bindings));
-    left.zip(right).and_then(|(left, right)| comparator.test(left, right, program.symbols()))
-        == Some(true)
+    let mut pairs = atom.terms.iter().zip(args);
+    pairs
+        .all(|(term, arg)| arg.is_none_or(|arg| term.unify(arg, &mut bindings)))
+        .then_some(bindings)
 }

@@ -20,13 +20,14 @@ use hashbrown::HashSet;
 
 use self::at_least::Halt;
 use self::enclose::{Outcome, enclose};
+pub(super) use self::instance::unmatched;
 use self::valuations::Valuations;
 use super::format::{Certificate, level};
 use super::normal::normal_program;
 use crate::confidence::{Confidence, Enclosure};
 use crate::diagnostic::{Diagnostic, Error, shorten};
 use crate::limits::Budget;
-use crate::program::{Atom, Program};
+use crate::program::{Atom, Program, Usage};
 use crate::syntax::{Goal, GoalTerm};
 use crate::verdict::Verdict;
 
@@ -117,6 +118,22 @@ impl Atoms {
     }
 }
 
+/// A certificate only bounds confidences, and a number that is read must be known exactly.
+pub(super) fn refuse_measures(program: &Program, goals: &[Atom]) -> Result<(), Diagnostic> {
+    let measuring = goals.iter().filter(|goal| program.component_of(goal.predicate).measures);
+    let beneath = program.beneath(measuring.map(|goal| goal.predicate));
+    let mut calls = beneath.into_iter().flat_map(|id| program.dependencies(id));
+    let Some(call) = calls.find(|call| matches!(call.usage, Usage::Reading | Usage::Aggregate))
+    else {
+        return Ok(());
+    };
+    let what = if call.usage == Usage::Reading { "readings of a confidence" } else { "aggregates" };
+    let error = Diagnostic::error("unsupported", format!("certificates do not cover {what}"));
+    Err(error
+        .at(program.label(call.rule.place))
+        .with_hint("checking against the oracle covers them"))
+}
+
 pub(crate) fn verify(
     program: &Program,
     certificate: &Certificate,
@@ -125,6 +142,7 @@ pub(crate) fn verify(
 ) -> Result<Verification, Error> {
     let mut program = normal_program(program);
     let atoms = Atoms::of(certificate, &mut program)?;
+    refuse_measures(&program, &atoms.goals)?;
     let failure = match check(&program, certificate, &atoms, budget) {
         Ok(()) => None,
         Err(Halt::Fails(fault)) => Some(fault),

@@ -1,6 +1,6 @@
 //! The clauses that the engine resolves against.
 //!
-//! Rules that differ only in their constants and confidences become one clause and a relation of
+//! Plain rules that differ only in their constants and confidences become one clause and a relation of
 //! parameters. Finding the few of 30,000 mined rules that apply is then an index lookup.
 
 use std::sync::Arc;
@@ -10,7 +10,8 @@ use hashbrown::HashMap;
 use crate::confidence::{Confidence, Mode};
 use crate::engine::relation::{Relation, sorted_order};
 use crate::program::{
-    Atom, Literal, PredicateId, Program, Rows, Rule, RuleId, Symbol, Term, VariableId,
+    Atom, Formula, Literal, PredicateId, Program, Rows, Rule, RuleId, Source, Symbol, Term,
+    VariableId, Weight,
 };
 use crate::tuning::Tuning;
 
@@ -45,7 +46,9 @@ pub(in crate::engine) struct Clause {
     pub(super) body: Vec<Literal>,
     /// One more body atom, over a relation that is no predicate's.
     pub(super) parameters: Option<(Arc<Relation>, Vec<Term>)>,
+    /// True if there is a formula.
     pub(super) confidence: Confidence,
+    pub(super) formula: Option<Formula>,
     pub(super) and_mode: Mode,
     /// The variables of the original rule keep their numbers, and new ones follow.
     pub(super) variables: usize,
@@ -60,6 +63,10 @@ pub(in crate::engine) fn clauses_of(
     let mut families: Vec<Vec<RuleId>> = Vec::new();
     let mut by_shape = HashMap::new();
     for &id in &program.predicate(predicate).rules {
+        if !program.is_plain(program.rule(id)) {
+            families.push(vec![id]);
+            continue;
+        }
         let mut shape = Clause::from_rule(id, program.rule(id));
         shape.constants_mut().for_each(|term| *term = Term::Constant(Symbol::default()));
         let family =
@@ -72,7 +79,8 @@ pub(in crate::engine) fn clauses_of(
         clauses.push(Clause::from_facts(predicate, facts));
     }
     for family in families {
-        let is_large = family.len() >= tuning.smallest_family;
+        let is_large =
+            family.len() >= tuning.smallest_family && program.is_plain(program.rule(family[0]));
         match is_large.then(|| Clause::from_family(program, &family)).flatten() {
             Some(clause) => clauses.push(clause),
             None => {
@@ -100,18 +108,23 @@ impl Clause {
             body: Vec::new(),
             parameters: Some((facts.clone(), terms)),
             confidence: Confidence::TRUE,
+            formula: None,
             and_mode: Self::NO_CONJUNCTION,
         }
     }
 
     fn from_rule(id: RuleId, rule: &Rule) -> Self {
-        let has_conjuncts = rule.body.iter().any(|literal| literal.atom().is_some());
+        let has_conjuncts = rule.body.iter().any(Literal::is_conjunct);
         Self {
             origin: Origin::Rule(id),
             head: rule.head.clone(),
             body: rule.body.clone(),
             parameters: None,
-            confidence: rule.confidence,
+            confidence: match rule.weight {
+                Weight::Fixed(confidence) => confidence,
+                Weight::Computed(_) => Confidence::TRUE,
+            },
+            formula: rule.weight.formula().cloned(),
             and_mode: if has_conjuncts { rule.and_mode } else { Self::NO_CONJUNCTION },
             variables: rule.variables.len(),
         }
@@ -135,7 +148,7 @@ impl Clause {
         for (&id, member) in family.iter().zip(&constants) {
             let args: Vec<Symbol> =
                 varying.iter().map(|&at| member[at]).chain([Symbol::new(id.index())]).collect();
-            rows.push(&args, program.rule(id).confidence);
+            rows.push(&args, program.own_confidence(Source::Rule(id), &[]));
         }
         let relation = Relation::new(&rows, &sorted_order(&rows), |_, only, _| only);
 

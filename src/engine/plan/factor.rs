@@ -40,7 +40,7 @@ impl Factored {
             && component.predicates.len() == 1
             && !component.inexact
             && mode != Mode::MutualExclusion
-            && predicate.rules.iter().all(|&rule| program.rule(rule).and_mode == mode);
+            && program.rules_of(id).all(|rule| rule.and_mode == mode && program.is_plain(rule));
         if !fits {
             return None;
         }
@@ -53,7 +53,7 @@ impl Factored {
                 clause.body.iter().cloned().partition(is_recursive);
             let rest = Clause { body, and_mode: mode, ..clause.clone() };
             match &recursive[..] {
-                [] => factored.exits.push(planner.plan(&rest, call.bound)),
+                [] => factored.exits.push(planner.plan(&rest, call.bound)?),
                 [Literal::Positive(Atom { terms, .. })] => {
                     let key: Vec<Term> =
                         call.bound.iter().map(|position| terms[position]).collect();
@@ -71,7 +71,7 @@ impl Factored {
                     if !pivots.iter().all(passes) || !key.iter().all(is_bound) {
                         return None;
                     }
-                    factored.onward.push(planner.plan_concluding(&rest, call.bound, &key));
+                    factored.onward.push(planner.plan_concluding(&rest, call.bound, &key)?);
                 }
                 _ => return None,
             }

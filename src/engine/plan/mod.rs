@@ -10,6 +10,6 @@ mod profile;
 pub(super) use clause::{Clause, Origin, clauses_of};
 pub(super) use compile::Planner;
 pub(super) use factor::Factored;
-pub(super) use instruction::{Callee, Instruction, Pattern, Plan, Supply};
+pub(super) use instruction::{Callee, Instruction, Pattern, Plan, Supply, values};
 pub(super) use order::Target;
 pub(super) use profile::Profile;

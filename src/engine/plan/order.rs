@@ -2,11 +2,12 @@
 
 use std::sync::Arc;
 
-use super::clause::Clause;
+use super::clause::{Clause, Origin};
+use super::compile::Planner;
 use crate::engine::call::Positions;
 use crate::engine::relation::Relation;
-use crate::program::{Atom, Literal, PredicateId, Term};
-use crate::tuning::{CROSS_PRODUCT_PENALTY, OPEN_CALL_PENALTY};
+use crate::program::{Atom, Known, Literal, Program, Term};
+use crate::tuning::{CROSS_PRODUCT_PENALTY, OPEN_CALL_PENALTY, UNKNOWN_RANGE};
 
 /// Where the atoms of a predicate are to be found.
 pub(in crate::engine) enum Target {
@@ -18,121 +19,225 @@ pub(in crate::engine) enum Target {
     },
 }
 
-#[derive(Clone, Copy)]
-pub(super) enum Item<'a> {
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Item {
     /// By its position in the body.
     Literal(usize),
-    Parameters(&'a Arc<Relation>, &'a [Term]),
+    Parameters,
+    /// The rule's computed confidence.
+    Weight,
 }
 
-/// A positive atom that is yet to be placed.
+impl Clause {
+    /// All that a join has to do, in the order that breaks ties.
+    ///
+    /// Which instances a join meets decides which faults it reports. So where arithmetic can fail,
+    /// that order is not the written one.
+    pub(super) fn items(&self, program: &Program) -> Vec<Item> {
+        let mut literals: Vec<usize> = (0..self.body.len()).collect();
+        if program.is_extended() {
+            let names: Vec<String> = match self.origin {
+                Origin::Rule(id) => Known::nothing(self.variables)
+                    .missing()
+                    .map(|variable| program.rule(id).written_name(variable).to_owned())
+                    .collect(),
+                Origin::Facts | Origin::Family(_) => Vec::new(),
+            };
+            literals.sort_by_cached_key(|&at| program.show_literal(&self.body[at], &names));
+        }
+        let parameters = self.parameters.iter().map(|_| Item::Parameters);
+        parameters.chain(literals.into_iter().map(Item::Literal)).collect()
+    }
+
+    pub(super) fn terms(&self, item: Item) -> Vec<&Term> {
+        match item {
+            Item::Literal(at) => self.body[at].terms().collect(),
+            Item::Parameters => self.parameters.iter().flat_map(|(_, terms)| terms).collect(),
+            Item::Weight => Vec::new(),
+        }
+    }
+}
+
+/// Something that can have many matches, and is yet to be placed.
 struct Candidate<'a> {
-    item: Item<'a>,
+    item: Item,
     terms: &'a [Term],
-    target: Target,
-    /// Its answers are among those of the very table that the join fills.
-    reads_own_table: bool,
+    /// `between` has none.
+    target: Option<Target>,
+    /// See [`Program::runaways`].
+    is_runaway: bool,
 }
 
-/// Greedy: tests as soon as their variables are bound, then the atom with the fewest matches.
-pub(super) fn literals<'a>(
+struct Ordering<'a> {
+    planner: Planner<'a>,
     clause: &'a Clause,
-    call: Positions,
-    target: &dyn Fn(PredicateId) -> Target,
-) -> Vec<Item<'a>> {
-    let mut known = Known(vec![false; clause.variables]);
-    call.iter().for_each(|position| known.learn(clause.head.terms[position]));
+    known: Known,
+}
 
-    let mut tests: Vec<usize> = Vec::new();
-    let mut candidates: Vec<Candidate<'_>> = Vec::new();
-    if let Some((relation, terms)) = &clause.parameters {
-        let (item, target) = (Item::Parameters(relation, terms), Target::Stored(relation.clone()));
-        candidates.push(Candidate { item, terms, target, reads_own_table: false });
-    }
-    for (at, literal) in clause.body.iter().enumerate() {
-        match literal {
-            Literal::Positive(atom) => {
-                let target = target(atom.predicate);
-                let reads_own_table = matches!(target, Target::Tabled { .. })
-                    && repeats_call(atom, &clause.head, call);
-                candidates.push(Candidate {
-                    item: Item::Literal(at),
-                    terms: &atom.terms,
-                    target,
-                    reads_own_table,
-                });
+impl Planner<'_> {
+    /// Greedy: tests as soon as their variables are bound, then the atom with the fewest matches.
+    /// It leaves out the items that never have what they need.
+    pub(super) fn order(
+        self,
+        clause: &Clause,
+        call: Positions,
+        known: &Known,
+        items: &[Item],
+    ) -> Vec<Item> {
+        let runaways = match clause.origin {
+            Origin::Rule(id) if self.program.is_extended() => {
+                self.program.runaways(self.program.rule(id))
             }
-            Literal::Negative(_) | Literal::Comparison { .. } => tests.push(at),
+            _ => Vec::new(),
+        };
+        let (mut tests, mut candidates) = (Vec::new(), Vec::new());
+        for &item in items {
+            let (terms, target, is_runaway) = match (item, &clause.parameters) {
+                (Item::Parameters, Some((relation, terms))) => {
+                    (&terms[..], Some(Target::Stored(relation.clone())), false)
+                }
+                (Item::Literal(at), _) => {
+                    let (literal, is_runaway) = (&clause.body[at], runaways.get(at) == Some(&true));
+                    match (literal, literal.atom()) {
+                        (Literal::Builtin(builtin), _) if builtin.range().is_some() => {
+                            (&[][..], None, false)
+                        }
+                        (_, Some(atom)) if is_runaway || literal.matched().is_some() => {
+                            (&atom.terms[..], Some((self.target)(atom.predicate)), is_runaway)
+                        }
+                        _ => {
+                            tests.push(at);
+                            continue;
+                        }
+                    }
+                }
+                _ => continue,
+            };
+            candidates.push(Candidate { item, terms, target, is_runaway });
         }
-    }
-    // Comparisons are cheaper than negations, which can need a table.
-    tests.sort_by_key(|&test| clause.body[test].atom().is_some());
+        // Comparisons are cheaper than negations, which can need a table.
+        tests.sort_by_key(|&test| clause.body[test].atom().is_some());
 
-    let mut order = Vec::new();
-    let mut is_first = true;
-    loop {
-        order.extend(
-            tests.extract_if(.., |test| known.can_test(&clause.body[*test])).map(Item::Literal),
-        );
-        // Reading its own table first, a rule has one consumer and makes no further calls.
-        let own = candidates.iter().position(|candidate| is_first && candidate.reads_own_table);
-        let Some(next) = own.or_else(|| known.cheapest(&candidates)) else { return order };
-        let chosen = candidates.remove(next);
-        chosen.terms.iter().for_each(|&term| known.learn(term));
-        order.push(chosen.item);
-        is_first = false;
+        let mut ordering = Ordering { planner: self, clause, known: known.clone() };
+        let (mut order, mut is_first) = (Vec::new(), true);
+        loop {
+            let item = if let Some(at) =
+                tests.iter().position(|&at| ordering.is_ready(Item::Literal(at)))
+            {
+                Item::Literal(tests.remove(at))
+            } else {
+                let own =
+                    std::mem::take(&mut is_first).then(|| ordering.own_table(&candidates, call));
+                let Some(next) = own.flatten().or_else(|| ordering.cheapest(&candidates)) else {
+                    return order;
+                };
+                candidates.remove(next).item
+            };
+            ordering.known.learn(clause.terms(item));
+            order.push(item);
+        }
     }
 }
 
-fn repeats_call(atom: &Atom, head: &Atom, call: Positions) -> bool {
-    atom.predicate == head.predicate
-        && call.iter().all(|position| atom.terms[position] == head.terms[position])
-}
-
-/// Which variables are bound.
-struct Known(Vec<bool>);
-
-impl Known {
-    fn learn(&mut self, term: Term) {
-        if let Term::Variable(variable) = term {
-            self.0[variable.index()] = true;
+impl Ordering<'_> {
+    fn literal(&self, item: Item) -> Option<&Literal> {
+        match item {
+            Item::Literal(at) => Some(&self.clause.body[at]),
+            Item::Parameters | Item::Weight => None,
         }
     }
 
-    fn has(&self, term: Term) -> bool {
-        !matches!(term, Term::Variable(variable) if !self.0[variable.index()])
+    fn is_ready(&self, item: Item) -> bool {
+        let (Planner { program, target, .. }, is_known) =
+            (self.planner, |term| self.known.has(term));
+        let can_call = |atom: &Atom| {
+            program.can_call(atom, is_known) || matches!(target(atom.predicate), Target::Stored(_))
+        };
+        self.literal(item).is_none_or(|literal| {
+            literal.has_inputs(is_known) && literal.atom().is_none_or(can_call)
+        })
     }
 
-    fn can_test(&self, test: &Literal) -> bool {
-        test.terms().all(|&term| self.has(term))
+    /// An atom whose answers are among those of the very table that the join fills. Reading that
+    /// first, a rule has one consumer and makes no further calls.
+    fn own_table(&self, candidates: &[Candidate<'_>], call: Positions) -> Option<usize> {
+        let head = &self.clause.head;
+        let repeats_call = |atom: &Atom| {
+            atom.predicate == head.predicate
+                && call.iter().all(|position| atom.terms[position] == head.terms[position])
+        };
+        candidates.iter().position(|candidate| {
+            matches!(candidate.target, Some(Target::Tabled { .. }))
+                && self
+                    .literal(candidate.item)
+                    .and_then(Literal::positive)
+                    .is_some_and(repeats_call)
+                && self.is_ready(candidate.item)
+        })
     }
 
     fn cheapest(&self, candidates: &[Candidate<'_>]) -> Option<usize> {
-        if candidates.len() == 1 {
+        let ready: Vec<usize> =
+            (0..candidates.len()).filter(|&at| self.is_ready(candidates[at].item)).collect();
+        let is_variable = |term: &Term| matches!(term, Term::Variable(_));
+        // A runaway waits for all but the atoms that would be scanned whole for want of its answers.
+        let must_wait = |runaway: &Candidate<'_>| {
+            let others = ready.iter().map(|&at| &candidates[at]).filter(|other| !other.is_runaway);
+            others.into_iter().any(|other| {
+                let mut variables = other.terms.iter().filter(|term| is_variable(term));
+                variables.clone().any(|&term| self.known.has(term))
+                    || !variables.any(|term| runaway.terms.contains(term))
+            })
+        };
+        let is_due = |&&at: &&usize| !(candidates[at].is_runaway && must_wait(&candidates[at]));
+        if let [only] = ready[..] {
             // No choice, so no statistics to gather.
-            return Some(0);
+            return Some(only);
         }
-        let anything_known = self.0.contains(&true);
-        let costs = candidates.iter().map(|candidate| self.cost(candidate, anything_known));
-        costs.enumerate().min_by(|(_, a), (_, b)| a.total_cmp(b)).map(|(at, _)| at)
+        let costs = ready.iter().filter(is_due).map(|&at| (at, self.cost(&candidates[at])));
+        costs.min_by(|(_, a), (_, b)| a.total_cmp(b)).map(|(at, _)| at)
     }
 
-    fn cost(&self, Candidate { terms, target, .. }: &Candidate<'_>, anything_known: bool) -> f64 {
+    fn cost(&self, Candidate { item, terms, target, .. }: &Candidate<'_>) -> f64 {
         let bound: Positions =
-            (0..terms.len()).filter(|&position| self.has(terms[position])).collect();
+            (0..terms.len()).filter(|&position| self.known.has(terms[position])).collect();
         let free = terms.len() - bound.len();
-        let matches = match target {
-            Target::Stored(_) if free == 0 => return 0.0,
-            Target::Tabled { .. } if free == 0 => return 1.5,
-            Target::Stored(relation) => relation.fan_out(bound),
-            Target::Tabled { size, .. } if bound.is_empty() => size * OPEN_CALL_PENALTY,
-            Target::Tabled { size, .. } => 1.0 + size.powf(free as f64 / terms.len() as f64),
+        let (matches, inputs): (f64, Vec<Term>) = match target {
+            Some(Target::Stored(_)) if free == 0 => return 0.0,
+            Some(Target::Tabled { .. }) if free == 0 => return 1.5,
+            Some(target) => {
+                let matches = match target {
+                    Target::Stored(relation) => relation.fan_out(bound),
+                    Target::Tabled { size, .. } if bound.is_empty() => size * OPEN_CALL_PENALTY,
+                    Target::Tabled { size, .. } => {
+                        1.0 + size.powf(free as f64 / terms.len() as f64)
+                    }
+                };
+                (matches, bound.iter().map(|position| terms[position]).collect())
+            }
+            None => match self.clause.terms(*item)[..] {
+                [&low, &high, &value] if !self.known.has(value) => {
+                    (self.range(low, high), vec![low, high])
+                }
+                _ => return -1.0,
+            },
         };
-        let connected = bound.iter().any(|position| matches!(terms[position], Term::Variable(_)));
-        if anything_known && !connected && matches > 1.0 {
+        let connected = inputs.iter().any(|term| matches!(term, Term::Variable(_)));
+        if self.known.has_any() && !connected && matches > 1.0 {
             matches * CROSS_PRODUCT_PENALTY
         } else {
             matches
         }
+    }
+
+    /// How many whole numbers there are from one term to another.
+    fn range(&self, low: Term, high: Term) -> f64 {
+        let value = |term: Term| match term {
+            Term::Constant(symbol) => self.planner.program.symbols().number(symbol).ok(),
+            Term::Variable(_) | Term::Any => None,
+        };
+        value(low)
+            .zip(value(high))
+            .map_or(UNKNOWN_RANGE, |(low, high)| high.to_f64() - low.to_f64() + 1.0)
     }
 }

@@ -55,10 +55,14 @@ impl Profile {
     ///
     /// A ground call with a single argument besides its pivots gives that argument up. One table of
     /// at most one answer per constant then serves all such calls, instead of a table for each.
+    /// With arithmetic, that argument can be all that keeps the table finite.
     pub(in crate::engine) fn generalise(&self, program: &Program, call: Call) -> Call {
         let (pivots, arity) =
             (self.pivots(call.predicate), program.predicate(call.predicate).arity);
-        if !pivots.is_empty() && pivots.len() + 1 == arity && call.bound.len() == arity {
+        let component = program.component_of(call.predicate);
+        let is_finite = !component.needs_caller && !component.may_not_end;
+        if !pivots.is_empty() && pivots.len() + 1 == arity && call.bound.len() == arity && is_finite
+        {
             call.widen(pivots)
         } else {
             call

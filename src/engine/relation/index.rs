@@ -40,7 +40,7 @@ impl<'a> Matches<'a> {
     }
 
     #[inline(always)]
-    pub(in crate::engine) fn iter(&self) -> impl Iterator<Item = usize> + use<'a> {
+    pub(in crate::engine) fn iter(&self) -> impl Iterator<Item = usize> + Clone + use<'a> {
         let order = self.order;
         self.range.clone().map(move |at| order.map_or(at, |order| order[at] as usize))
     }

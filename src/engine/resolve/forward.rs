@@ -12,11 +12,11 @@ use crate::confidence::{Confidence, Enclosure};
 use crate::engine::call::{Call, Key};
 use crate::engine::equations::Unknown;
 use crate::engine::forest::Forest;
-use crate::engine::join::{Cursor, Join};
+use crate::engine::join::{Cursor, Join, Regard};
 use crate::engine::plan::{Callee, Pattern, Plan};
 use crate::engine::relation::Matches;
 use crate::limits::{Meter, Stop};
-use crate::program::{Symbol, Symbols};
+use crate::program::{Fault, Program, Reading, Symbol, Term, Undefined, VariableId};
 use crate::tuning::ROWS_PER_TABLE;
 
 /// The part of the running join that a [`Strand`] saves.
@@ -68,7 +68,7 @@ impl<'g, 'c> Forward<'g, 'c> {
         pattern: &Pattern,
         value: Confidence,
     ) -> Result<(), Stop> {
-        let (strand, Group { context, method, tables, parked, meter }) =
+        let (strand, Group { context, method, tables, parked, meter, .. }) =
             (self.state.save(at, value), &mut *self.group);
         meter.advance(ROWS_PER_TABLE)?;
         if !recursive {
@@ -138,23 +138,38 @@ impl<'g, 'c: 'g> Join<'c, 'g> for Forward<'g, 'c> {
         &mut self.group.meter
     }
 
-    fn symbols(&self) -> &'c Symbols {
-        self.group.context.catalog.program.symbols()
+    #[inline(always)]
+    fn program(&self) -> &'c Program {
+        &self.group.context.catalog.program
     }
 
-    fn ignores_negation(&self) -> bool {
-        self.group.context.ignores_negation
+    #[inline(always)]
+    fn regard(&self) -> Regard {
+        self.group.context.regard
+    }
+
+    #[cold]
+    fn watch(&mut self, pattern: &Pattern) {
+        self.group.watched.push(pattern.call(&self.state.frame));
+    }
+
+    #[cold]
+    fn read_limit(&mut self, plan: &Plan, reading: &Reading) {
+        if let Some(rule) = plan.origin.rule(&self.state.frame) {
+            let fault = Fault::read_limit(self.program(), rule, &reading.atom);
+            self.group.tables.notices.fault(fault);
+        }
     }
 
     #[inline(always)]
     fn call(
         &mut self,
         at: Cursor<'c>,
-        Callee { predicate, recursive }: Callee,
+        Callee { recursive }: Callee,
         pattern: &Pattern,
         value: Confidence,
     ) -> Result<Option<Matches<'g>>, Stop> {
-        let call = pattern.call(predicate, &self.state.frame);
+        let call = pattern.call(&self.state.frame);
         match self.forest.select(&call) {
             None => self.wait(at, call, recursive, pattern, value).map(|()| None),
             matches => Ok(matches),
@@ -174,10 +189,29 @@ impl<'g, 'c: 'g> Join<'c, 'g> for Forward<'g, 'c> {
         self.depend_on(at, value, given)
     }
 
-    /// The instance is false. The join still goes on, to see whether the rest of the body holds.
+    /// There is no instance. The join still goes on, to see whether the rest of the body holds.
     #[cold]
-    fn undefined(&mut self, at: Cursor<'c>) -> Result<(), Stop> {
-        self.advance(at.next(), Confidence::FALSE)
+    fn undefined(&mut self, at: Cursor<'c>, cause: Undefined) -> Result<(), Stop> {
+        let (Cursor { plan, done }, catalog) = (at, self.group.context.catalog);
+        let recovery = plan.recovery.as_deref().expect("an instruction can be undefined");
+        let (frame, program) = (&mut self.state.frame, &catalog.program);
+        if !recovery.is_last(done) {
+            let caller = self.group.tables[self.state.owner].call.predicate;
+            let target = |callee| catalog.target(caller, callee);
+            let rest = catalog.planner(&target).rest(plan, recovery, done);
+            frame.truncate(plan.blank.len());
+            frame.extend(&rest.blank[plan.blank.len()..]);
+            return self.advance(Cursor::start(rest), Confidence::FALSE);
+        }
+        if let Some(id) = plan.origin.rule(frame) {
+            let (rule, known) = (program.rule(id), recovery.known(done));
+            let bindings: Vec<_> = (0..rule.variables.len())
+                .map(|at| known.has(Term::Variable(VariableId::new(at))).then(|| frame[at]))
+                .collect();
+            let literal = recovery.literal(done).and_then(|at| rule.body.get(at));
+            self.group.tables.notices.fault(Fault::new(program, id, literal, &cause, &bindings));
+        }
+        Ok(())
     }
 
     /// Most derivations end in a literal that does nothing but supply the one free argument.
@@ -185,8 +219,7 @@ impl<'g, 'c: 'g> Join<'c, 'g> for Forward<'g, 'c> {
     fn take_all(&mut self, at: Cursor<'c>, matches: &Matches<'_>, value: Confidence) -> bool {
         let Some(column) = at.plan.last_column else { return false };
         let is_taken = at.next().instruction().is_none()
-            && !matches!(self.group.method, Method::Equations { .. })
-            && !(at.plan.has_comparison && value.is_false());
+            && !matches!(self.group.method, Method::Equations { .. });
         if is_taken {
             self.group.tables.conclude_each(
                 self.state.owner,
@@ -201,12 +234,8 @@ impl<'g, 'c: 'g> Join<'c, 'g> for Forward<'g, 'c> {
 
     #[inline(always)]
     fn conclude(&mut self, plan: &'c Plan, value: Confidence) {
-        let (Group { tables, method, context, .. }, Running { owner, frame, premises }) =
+        let (Group { tables, method, .. }, Running { owner, frame, premises }) =
             (&mut *self.group, &self.state);
-        if plan.has_comparison && value.is_false() {
-            let mixed = plan.mixed_comparison(frame, context.catalog.program.symbols());
-            mixed.into_iter().for_each(|example| tables.notices.mixed_comparison(example));
-        }
         let free = plan.free.iter().map(|slot| frame[slot.index()]);
         let Method::Equations { equations, unknowns, .. } = method else {
             return tables.conclude(*owner, free, value);

@@ -7,6 +7,7 @@ use crate::confidence::Confidence;
 use crate::engine::call::Call;
 use crate::engine::catalog::Catalog;
 use crate::engine::equations::{Equations, Unknown};
+use crate::engine::join::Regard;
 use crate::engine::plan::Factored;
 use crate::limits::{Meter, Stop};
 use crate::program::{Notices, Rows, Symbol};
@@ -17,7 +18,7 @@ pub(in crate::engine) struct Context<'c> {
     pub(in crate::engine) catalog: &'c Catalog,
     /// How closely to enclose a limit; 0 for as closely as floats allow.
     pub(in crate::engine) precision: f64,
-    pub(in crate::engine) ignores_negation: bool,
+    pub(in crate::engine) regard: Regard,
 }
 
 /// How much work has been done.
@@ -70,6 +71,8 @@ pub(in crate::engine) struct Group<'c> {
     pub(super) tables: Tables,
     /// The joins that wait for a table of a lower component, each with its call.
     pub(super) parked: Vec<(Strand<'c>, Call)>,
+    /// See [`Regard::Watching`].
+    pub(super) watched: Vec<Call>,
     pub(super) meter: Meter,
 }
 
@@ -78,6 +81,7 @@ pub(in crate::engine) struct Completion {
     pub(in crate::engine) tables: Vec<(Call, Rows)>,
     pub(in crate::engine) statistics: Statistics,
     pub(in crate::engine) notices: Notices,
+    pub(in crate::engine) watched: Vec<Call>,
     /// If the call was factored, how many calls it passed through.
     pub(in crate::engine) passed: Option<usize>,
 }
@@ -92,7 +96,7 @@ impl<'c> Group<'c> {
     ) -> Self {
         let (catalog, first) = (context.catalog, &calls[0]);
         let (component, mut tables) =
-            (catalog.program.component_of(first.predicate), Tables::new(catalog));
+            (catalog.program.component_of(first.predicate), Tables::new(catalog, first.predicate));
         let mut subgoals = Subgoals::default();
         let method = if let Some(plans) = factored {
             catalog.tuning.uses("factoring");
@@ -116,7 +120,7 @@ impl<'c> Group<'c> {
                 (false, false) => Method::Direct,
             }
         };
-        Self { context, method, tables, parked: Vec::new(), meter }
+        Self { context, method, tables, parked: Vec::new(), watched: Vec::new(), meter }
     }
 
     pub(in crate::engine) fn meter(&self) -> &Meter {
@@ -173,6 +177,12 @@ impl<'c> Group<'c> {
         }
         // This frees the subgoals and the equations.
         self.method = Method::Direct;
-        Ok(Completion { tables, statistics, notices, passed })
+        Ok(Completion {
+            tables,
+            statistics,
+            notices,
+            watched: std::mem::take(&mut self.watched),
+            passed,
+        })
     }
 }

@@ -32,10 +32,11 @@ pub(in crate::engine) enum Pause {
 impl Group<'_> {
     /// Resolves until the tables are complete or a lower table is missing.
     ///
-    /// There are finitely many calls and answers, an answer is passed on again only when it has
-    /// improved, and the best of each batch is final in one bound. So the loop ends.
+    /// An answer is passed on again only when it has improved, and the best of each batch is final
+    /// in one bound. So the loop ends, unless arithmetic keeps making new calls or answers.
     pub(in crate::engine) fn run(&mut self, forest: &Forest) -> Result<Pause, Stop> {
         let parked = std::mem::take(&mut self.parked);
+        self.tables.count_constants(self.context.catalog);
         let mut join = Forward::new(self, forest);
         for (strand, _) in parked {
             let at = join.state.restore(&strand);
@@ -65,7 +66,7 @@ impl Group<'_> {
             _ if !self.parked.is_empty() => {
                 Ok(Pause::Needs(self.parked.iter().map(|(_, call)| call.clone()).collect()))
             }
-            Method::Factored { answers, .. } if self.tables.notices.has_mixed_comparison() => {
+            Method::Factored { answers, .. } if self.tables.notices.has_faults() => {
                 Ok(Pause::CannotFactor(self.tables[answers].call.clone()))
             }
             _ => self.complete().map(Pause::Complete),

@@ -23,6 +23,8 @@ pub(super) struct Density {
 }
 
 impl Density {
+    pub(super) const NEVER: Self = Self { fewest_answers: usize::MAX, symbols: 0 };
+
     pub(super) fn new(symbols: usize, tuning: &Tuning) -> Self {
         let share = tuning.constants_per_dense_answer;
         Self {

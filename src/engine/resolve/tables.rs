@@ -12,7 +12,7 @@ use crate::confidence::{Confidence, Mode};
 use crate::engine::call::Call;
 use crate::engine::catalog::Catalog;
 use crate::engine::relation::Matches;
-use crate::program::{Notices, Symbol, breaks_exclusion};
+use crate::program::{Notices, PredicateId, Symbol, breaks_exclusion};
 use crate::tuning::CONCLUSIONS_PER_BATCH;
 
 pub(super) struct Tables {
@@ -23,6 +23,8 @@ pub(super) struct Tables {
     batch: Conclusions,
     /// How many more answers fit in the cache. It is negative once they do not.
     room: isize,
+    /// An array over all constants is no use while those are still being computed.
+    may_be_dense: bool,
     density: Density,
     pub(super) derivations: u64,
     pub(super) notices: Notices,
@@ -47,17 +49,25 @@ impl std::ops::Index<TableId> for Tables {
 }
 
 impl Tables {
-    pub(super) fn new(catalog: &Catalog) -> Self {
-        let tuning = &catalog.tuning;
+    pub(super) fn new(catalog: &Catalog, predicate: PredicateId) -> Self {
+        let (tuning, component) = (&catalog.tuning, catalog.program.component_of(predicate));
         Self {
             all: Vec::with_capacity(1),
             started: 0,
             agenda: Agenda::new(tuning.waiting_per_answer),
             batch: Conclusions::default(),
             room: tuning.cached_answers as isize,
-            density: Density::new(catalog.program.symbols().len(), tuning),
+            may_be_dense: !component.computes && component.runaway.is_none(),
+            density: Density::NEVER,
             derivations: 0,
             notices: Notices::default(),
+        }
+    }
+
+    /// Lower components can have added constants since the group last ran.
+    pub(super) fn count_constants(&mut self, catalog: &Catalog) {
+        if self.may_be_dense {
+            self.density = Density::new(catalog.program.symbols().len(), &catalog.tuning);
         }
     }
 

@@ -111,7 +111,7 @@ pub(super) fn beneath(
     let (mut all, mut search) = (HashMap::new(), Components::new([root]));
     while let Some(visit) = builder.graph.visit(&mut search, Reach::Positive)? {
         if let Visit::Component { members, .. } = visit {
-            members.iter().try_for_each(|&member| builder.build_negations(member))?;
+            members.iter().try_for_each(|&member| builder.build_conditions(member))?;
             let best = Rc::new(Best::find(builder, members[0], &HashSet::new(), &all)?);
             all.extend(members.into_iter().map(|member| (member, best.clone())));
         }

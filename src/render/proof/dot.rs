@@ -195,9 +195,14 @@ impl Drawing<'_> {
                 &RULE
             }
             Step::Not => &TEST,
-            Step::Comparison { .. } => {
-                lines.pop();
-                &TEST
+            Step::Condition(_) => {
+                self.node(&name, &TEST, &lines[..1])?;
+                let (shown, hidden) = view.beneath(id);
+                if hidden > 0 {
+                    self.is_folded = true;
+                    self.aside(id, &format!("… and {} more, folded", number::grouped(hidden)))?;
+                }
+                return Ok(shown.into_iter().map(|goal| (goal, String::new())).collect());
             }
         };
         self.node(&name, look, &lines)?;

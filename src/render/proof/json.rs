@@ -8,7 +8,7 @@ use crate::proof::{NodeId, Pruning, Root, Step};
 use crate::render::Style;
 use crate::render::json::{Document, Fields, Level, Location, Number, serialize_as_document};
 use crate::render::number::TOO_SMALL;
-use crate::results::{ClauseRef, Proof};
+use crate::results::{ClauseRef, NodeKind, Proof};
 
 const FORMAT: &str = "dubito-proof/1";
 const BOUND_NAMES: [&str; 4] = ["belief_low", "belief_high", "doubt_low", "doubt_high"];
@@ -38,13 +38,25 @@ enum Kind<'a> {
         pruned: Vec<Pruned<'a>>,
         #[serde(skip_serializing_if = "std::ops::Not::not")]
         folded: bool,
+        /// For a group, its text with the values of its variables.
+        #[serde(skip_serializing_if = "Option::is_none")]
+        group: Option<String>,
     },
     Rule(Instance<'a>),
     Not,
     Comparison {
         left: &'a str,
-        operator: &'static str,
+        operator: &'a str,
         right: &'a str,
+    },
+    Builtin {
+        text: String,
+    },
+    Reading {
+        text: String,
+    },
+    Aggregate {
+        text: String,
     },
 }
 
@@ -65,6 +77,9 @@ struct Instance<'a> {
     mode: Option<&'static str>,
     #[serde(serialize_with = "as_map")]
     bindings: Vec<(&'a str, &'a str)>,
+    /// The rule's own confidence in this instance, if it is computed.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    confidence: Option<Level>,
 }
 
 #[derive(Serialize)]
@@ -107,6 +122,8 @@ fn instance<'a>(proof: &'a Proof, source: Source, bindings: &[Symbol]) -> Instan
         location: ClauseRef { program: proof.program(), source }.into(),
         mode: proof.rule(source).map(|rule| rule.and_mode.name()),
         bindings: proof.named_bindings(source, bindings),
+        confidence: (proof.rule(source).and_then(|rule| rule.weight.formula()))
+            .map(|_| proof.program().own_confidence(source, bindings).into()),
     }
 }
 
@@ -130,14 +147,19 @@ fn kind<'a>(proof: &'a Proof, id: NodeId, folded: bool) -> Kind<'a> {
                     .collect(),
                 pruned: pruned.iter().map(describe).collect(),
                 folded,
+                group: program.predicate(atom.predicate).unnamed.as_ref().map(|_| proof.title(id)),
             }
         }
         Step::Rule { source, ref bindings } => Kind::Rule(instance(proof, source, bindings)),
         Step::Not => Kind::Not,
-        Step::Comparison { left, comparator, right } => {
-            let [left, right] = [left, right].map(|symbol| program.symbols().text(symbol));
-            Kind::Comparison { left, operator: comparator.symbol(), right }
-        }
+        Step::Condition(_) => match proof.node(id).kind() {
+            NodeKind::Comparison { left, operator, right } => {
+                Kind::Comparison { left, operator, right }
+            }
+            NodeKind::Reading { text } => Kind::Reading { text },
+            NodeKind::Aggregate { text } => Kind::Aggregate { text },
+            _ => Kind::Builtin { text: proof.title(id) },
+        },
     }
 }
 

@@ -148,9 +148,14 @@ impl Writer<'_> {
                 line.parts.push(value);
                 proof.tree.children(id).map(|goal| Task::Literal(goal, level)).collect()
             }
-            Step::Comparison { .. } => {
+            Step::Condition(_) => {
                 line.parts.push((Tone::Faint, "holds".to_owned()));
-                Vec::new()
+                let (shown, hidden) = self.view.beneath(id);
+                self.is_folded |= hidden > 0;
+                let more = (hidden > 0)
+                    .then(|| format!("… and {} more (folded)", number::grouped(hidden)));
+                let goals = shown.into_iter().map(|goal| Task::Literal(goal, level));
+                goals.chain(more.map(Task::Remark)).collect()
             }
             Step::Rule { .. } => return self.derivation(id, level, None, depth),
         };

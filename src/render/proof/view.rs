@@ -85,8 +85,10 @@ impl<'a> View<'a> {
                 for literal in
                     self.derivations(goal).0.into_iter().flat_map(|(rule, _)| tree.children(rule))
                 {
-                    queue.extend(proof.goal_beneath(literal).map(|goal| (goal, level + 1)));
-                    used += 1;
+                    let is_goal = proof.as_goal(literal).is_some();
+                    let goals = if is_goal { vec![literal] } else { self.beneath(literal).0 };
+                    used += goals.len().max(1);
+                    queue.extend(goals.into_iter().map(|goal| (goal, level + 1)));
                 }
                 used += tree.children(goal).take(self.width).count();
                 State::Open
@@ -97,6 +99,12 @@ impl<'a> View<'a> {
 
     pub(super) fn state(&self, goal: NodeId) -> State {
         self.states[goal.index()]
+    }
+
+    /// The goals to show beneath a negation or a condition, and how many more there are.
+    pub(super) fn beneath(&self, literal: NodeId) -> (Vec<NodeId>, usize) {
+        let mut goals = self.proof.tree.children(literal);
+        (goals.by_ref().take(self.width).collect(), goals.count())
     }
 
     pub(super) fn width(&self) -> usize {

@@ -1,10 +1,10 @@
 //! The words for the parts of a proof, which text, pictures and pages share.
 
 use crate::confidence::{Bound, Confidence, Mode};
-use crate::program::{Atom, Rule, Source, Symbol};
+use crate::program::{Atom, Literal, Rule, Source, Symbol};
 use crate::proof::{Bounds, NodeId, Pruning, Root, Shape, Step};
 use crate::render::number::{self, TOO_SMALL, count, interval};
-use crate::render::{Advice, Format, Style};
+use crate::render::{Advice, Format, Style, clause_noun};
 use crate::results::Proof;
 
 /// How many operands a line of arithmetic spells out.
@@ -53,7 +53,7 @@ impl Proof {
     pub(super) fn as_goal(&self, id: NodeId) -> Option<(&Atom, Option<u32>, &[Pruning])> {
         match self.step(id) {
             Step::Goal { atom, round, pruned } => Some((atom, *round, pruned)),
-            Step::Rule { .. } | Step::Not | Step::Comparison { .. } => None,
+            Step::Rule { .. } | Step::Not | Step::Condition(_) => None,
         }
     }
 
@@ -61,16 +61,7 @@ impl Proof {
     pub(super) fn instance(&self, id: NodeId) -> Option<(Source, &[Symbol])> {
         match self.step(id) {
             Step::Rule { source, bindings } => Some((*source, bindings)),
-            Step::Goal { .. } | Step::Not | Step::Comparison { .. } => None,
-        }
-    }
-
-    /// The goal that a literal of a body rests on.
-    pub(super) fn goal_beneath(&self, literal: NodeId) -> Option<NodeId> {
-        match self.step(literal) {
-            Step::Goal { .. } => Some(literal),
-            Step::Not => self.tree.children(literal).next(),
-            Step::Rule { .. } | Step::Comparison { .. } => None,
+            Step::Goal { .. } | Step::Not | Step::Condition(_) => None,
         }
     }
 
@@ -78,7 +69,7 @@ impl Proof {
     fn is_operand(&self, id: NodeId) -> bool {
         match self.step(id) {
             Step::Goal { .. } | Step::Rule { .. } | Step::Not => true,
-            Step::Comparison { .. } => false,
+            Step::Condition(_) => false,
         }
     }
 
@@ -86,7 +77,7 @@ impl Proof {
         self.tree.node(id).confidence
     }
 
-    /// The atom, the clause, the negation or the comparison.
+    /// The atom, the clause, the negation or the condition.
     pub(super) fn title(&self, id: NodeId) -> String {
         match *self.step(id) {
             Step::Goal { ref atom, .. } => self.program().show_pattern(atom),
@@ -94,23 +85,14 @@ impl Proof {
             Step::Not => {
                 self.tree.children(id).map(|goal| format!("not {}", self.title(goal))).collect()
             }
-            Step::Comparison { left, comparator, right } => {
-                let [left, right] =
-                    [left, right].map(|symbol| self.program().show_constant(symbol));
-                format!("{left} {} {right}", comparator.symbol())
-            }
+            Step::Condition(ref literal) => self.program().show_literal(literal, &[]),
         }
     }
 
     /// `rule x.pdl:3`, `fact x.pdl:1` or `row edges.csv:17`
     pub(super) fn citation(&self, source: Source) -> String {
         let place = self.program().place(source);
-        let noun = match source {
-            Source::Rule(_) => "rule",
-            Source::Fact { .. } if self.program().is_data(place) => "row",
-            Source::Fact { .. } => "fact",
-        };
-        format!("{noun} {}", self.program().show_place(place))
+        format!("{} {}", clause_noun(self.program(), source), self.program().show_place(place))
     }
 
     pub(super) fn rule(&self, source: Source) -> Option<&Rule> {
@@ -158,9 +140,21 @@ impl Proof {
                     arithmetic(&operands, " or ", self.value(id))
                 ))
             }
-            Step::Rule { source, .. } => {
-                let rule = self.rule(source)?;
-                operands.insert(0, rule.confidence);
+            Step::Rule { source, ref bindings } => {
+                let rule = self
+                    .rule(source)
+                    .filter(|rule| !rule.body.is_empty() || rule.weight.formula().is_some())?;
+                // A case has no confidence of its own.
+                if !self.program().is_case(source) {
+                    operands.insert(0, self.program().own_confidence(source, bindings));
+                } else if operands.len() < 2 {
+                    return None;
+                }
+                if let [only] = operands[..]
+                    && rule.weight.formula().is_some()
+                {
+                    return Some(format!("computed: {}", number::confidence(only)));
+                }
                 Some(format!(
                     "and={}: {}",
                     rule.and_mode,
@@ -168,7 +162,10 @@ impl Proof {
                 ))
             }
             Step::Not => Some("belief and doubt change places".to_owned()),
-            Step::Goal { .. } | Step::Comparison { .. } => None,
+            Step::Condition(ref literal) if matches!(**literal, Literal::Aggregate(_)) => {
+                Some(format!("over {}", count(operands.len(), "substitution")))
+            }
+            Step::Goal { .. } | Step::Condition(_) => None,
         }
     }
 

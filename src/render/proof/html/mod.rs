@@ -4,11 +4,10 @@ use std::io::{self, Write};
 
 use serde::Serialize;
 
-use crate::program::Source;
 use crate::proof::{NodeId, Shape, Step};
 use crate::render::Style;
 use crate::render::{WhyNotKind, WhyNotLine};
-use crate::render::{escape, number};
+use crate::render::{clause_noun, escape, number};
 use crate::results::Proof;
 
 const TEMPLATE: &str = include_str!("page.html");
@@ -67,7 +66,10 @@ fn node(proof: &Proof, id: NodeId) -> Node {
             node.details.extend(pruned.iter().map(|pruning| proof.pruning(pruning)));
         }
         Step::Rule { source, ref bindings } => {
-            node.kind = if matches!(source, Source::Rule(_)) { "rule" } else { "fact" };
+            node.kind = match clause_noun(proof.program(), source) {
+                "rule" | "case" => "rule",
+                _ => "fact",
+            };
             node.place = proof.citation(source);
             node.details.extend(
                 (!bindings.is_empty())
@@ -75,7 +77,7 @@ fn node(proof: &Proof, id: NodeId) -> Node {
             );
         }
         Step::Not => node.kind = "not",
-        Step::Comparison { .. } => (node.kind, node.bounds, node.figures) = ("test", None, None),
+        Step::Condition(_) => (node.kind, node.bounds, node.figures) = ("test", None, None),
     }
     node.details.extend(proof.calculation(id));
     node
