@@ -53,6 +53,7 @@ mod testing;
 mod tuning;
 mod verdict;
 mod why_not;
+mod worlds;
 
 #[cfg(doctest)]
 #[doc = include_str!("../docs/library.md")]
@@ -76,3 +77,4 @@ pub use results::{
 };
 pub use syntax::{Goal, RawStatement};
 pub use verdict::Verdict;
+pub use worlds::Method;

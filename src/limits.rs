@@ -80,7 +80,12 @@ impl Limits {
     /// How far the work under [`shared`](Self::shared) limits has come. Any thread can ask.
     pub fn progress(&self) -> Progress {
         let budget = self.start();
-        Progress { steps: budget.steps(), predicate: budget.growing(), stop: budget.check().err() }
+        Progress {
+            steps: budget.steps(),
+            predicate: budget.growing(),
+            stop: budget.check().err(),
+            error: budget.0.error.load(Relaxed),
+        }
     }
 
     /// Starts the clock, unless it is running.
@@ -100,6 +105,15 @@ pub struct Progress {
     pub predicate: Option<String>,
     /// The limit that has been reached, if one has. The work ends soon after.
     pub stop: Option<Stop>,
+    /// The bits of the error so far, or 0.
+    error: u64,
+}
+
+impl Progress {
+    /// While worlds are sampled, the largest error so far.
+    pub fn error(&self) -> Option<f64> {
+        (self.error != 0).then(|| f64::from_bits(self.error))
+    }
 }
 
 /// Which limit ended a piece of work.
@@ -114,6 +128,8 @@ pub enum StopReason {
     Cancelled,
     /// A search took all the steps that are allowed for it.
     Steps,
+    /// The evidence held in too few sampled worlds to reach the tolerance.
+    RareEvidence,
 }
 
 /// Work ended before it was done.
@@ -142,6 +158,7 @@ impl fmt::Display for Stop {
             StopReason::Memory => "the memory limit was reached",
             StopReason::Cancelled => "the work was cancelled",
             StopReason::Steps => "the search took all the steps allowed for it",
+            StopReason::RareEvidence => "the evidence held in too few of the sampled worlds",
         })?;
         match (&self.file, &self.predicate) {
             (Some(file), _) => write!(f, " while reading {file}"),
@@ -171,6 +188,7 @@ struct Shared {
     next_memory_poll: AtomicU64,
     out_of_memory: AtomicBool,
     steps: AtomicU64,
+    error: AtomicU64,
     growing: Mutex<Option<(Arc<str>, usize)>>,
     runaway: Mutex<Option<Arc<str>>>,
     /// The files that are being read, each inside the one before.
@@ -211,6 +229,7 @@ impl Budget {
             next_memory_poll: AtomicU64::new(0),
             out_of_memory: AtomicBool::new(false),
             steps: AtomicU64::new(0),
+            error: AtomicU64::new(0),
             growing: Mutex::default(),
             runaway: Mutex::default(),
             reading: Mutex::default(),
@@ -227,6 +246,11 @@ impl Budget {
         *lock(&self.0.runaway) = rule.cloned();
     }
 
+    /// Records how far sampling has come, for progress.
+    pub(crate) fn report_error(&self, error: f64) {
+        self.0.error.store(error.to_bits(), Relaxed);
+    }
+
     pub(crate) fn reading(&self, file: &str) -> Reading {
         lock(&self.0.reading).push(file.to_owned());
         Reading(self.clone())
@@ -236,6 +260,11 @@ impl Budget {
     pub(crate) fn stop(&self, reason: StopReason) -> Stop {
         let (file, rule) = (lock(&self.0.reading).last().cloned(), lock(&self.0.runaway).clone());
         Stop { reason, predicate: self.growing(), file, rule: rule.as_deref().map(str::to_owned) }
+    }
+
+    /// Says that no predicate is being worked on.
+    pub(crate) fn done_growing(&self) {
+        *lock(&self.0.growing) = None;
     }
 
     /// The predicate last worked on, as `name/arity`.

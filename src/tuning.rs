@@ -136,6 +136,15 @@ pub(crate) mod allowance {
     /// steps, and at least so many.
     pub(crate) const REMOVAL_PER_STEP: u64 = 20;
     pub(crate) const LEAST_REMOVAL: u64 = 1_000_000;
+    /// For the exact method over possible worlds, before sampling takes over. It takes about a second.
+    pub(crate) const EXACT_WORLDS: u64 = 100_000_000;
+    /// For sampling, where the evidence hardly ever holds, in gates. It takes some seconds.
+    pub(crate) const RARE_EVIDENCE: u64 = 3_000_000_000;
+    /// For one unit of effort of `impact` over possible worlds, in removals that are solved afresh.
+    pub(crate) const WORLDS_SOLVED_AFRESH: u64 = 200;
+    /// For the oracle to list all worlds, and otherwise to draw some, in instances and trials.
+    pub(crate) const ORACLE_LISTING: u64 = 500_000_000;
+    pub(crate) const ORACLE_SAMPLING: u64 = 8_000_000_000;
     /// For a full tree, in derivations on cycles that are expanded or pruned.
     pub(crate) const FULL_TREE: u64 = 50_000;
     /// For the best derivations, in streams beyond one for each atom.

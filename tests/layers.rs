@@ -11,7 +11,9 @@ const LAYERS: &[&[&str]] = &[
     &["data", "engine", "oracle"],
     &["derivation", "load"],
     &["proof", "why_not"],
-    &["certificate", "check", "impact"],
+    &["impact"],
+    &["worlds"],
+    &["certificate", "check"],
     &["results"],
     &["database", "render"],
 ];

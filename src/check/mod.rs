@@ -5,10 +5,12 @@ mod numeric_tests;
 mod replay;
 #[cfg(test)]
 mod tests;
+mod worlds;
 
 use hashbrown::HashMap;
 
 use self::replay::Proved;
+pub(crate) use self::worlds::check_worlds;
 use crate::confidence::{Confidence, Enclosure};
 use crate::diagnostic::Diagnostic;
 use crate::engine::Solver;
@@ -59,8 +61,10 @@ impl Findings {
 pub(crate) struct Report {
     pub(crate) atoms: usize,
     pub(crate) nodes: usize,
-    /// How many of the atoms are limits, which a finite tree can only approach.
+    /// How many of the atoms are limits, which a finite tree can only approach, or are sampled.
     pub(crate) limits: usize,
+    /// Over possible worlds, how the oracle went through them.
+    pub(crate) census: Option<oracle::Census>,
     /// The engine's answer is the oracle's.
     pub(crate) agreement: Findings,
     /// Each tree is well formed and follows from the program.
@@ -138,7 +142,7 @@ fn compare(
     let mut unanswered: HashMap<&Atom, Enclosure> =
         expected.iter().map(|(atom, value)| (atom, *value)).collect();
     for (at, (atom, engine)) in answers.iter().enumerate() {
-        let root = tree.roots.get(at).filter(|root| replay::goal_of(tree, root.node) == Some(atom));
+        let root = tree.roots.get(at).filter(|root| tree.atom(root.node) == Some(atom));
         let proved = root.map_or(Proved::NOTHING, |root| floors[root.node.index()]);
         comparison.atom(atom, *engine, proved, unanswered.remove(atom).unwrap_or(Enclosure::FALSE));
     }

@@ -19,18 +19,12 @@ impl Proved {
     pub(super) const NOTHING: Self = Self { confidence: Confidence::FALSE, is_unrolled: false };
 }
 
-pub(super) fn goal_of(tree: &ProofTree, id: NodeId) -> Option<&Atom> {
-    match &tree.node(id).step {
-        Step::Goal { atom, .. } => Some(atom),
-        _ => None,
-    }
-}
-
 /// The atoms about which a tree alone cannot be trusted. The tree of a negated limit falls short,
 /// so its negation overshoots. And what is read or added up must be all there is, not a lower bound.
 pub(super) fn doubtful(program: &Program, tree: &ProofTree) -> Vec<Atom> {
     let doubtful = |id: NodeId| match &tree.node(id).step {
-        Step::Not => goal_of(tree, tree.children(id).next()?)
+        Step::Not => tree
+            .atom(tree.children(id).next()?)
             .filter(|atom| program.component_of(atom.predicate).inexact),
         Step::Condition(literal) => literal.atom(),
         Step::Goal { .. } | Step::Rule { .. } => None,
@@ -73,7 +67,7 @@ pub(super) fn replay(
         let mut confidence =
             replayed.evaluate(&node.step, |child| proved[child.index()].confidence);
         if node.step == Step::Not
-            && let Some(atom) = children.first().and_then(|&goal| goal_of(tree, goal))
+            && let Some(atom) = children.first().and_then(|&goal| tree.atom(goal))
             && let Some(rows) = model.get(atom)
         {
             let ceiling =
@@ -158,7 +152,7 @@ impl Replay<'_> {
                 )
             }
             Step::Not => require(
-                matches!(self.children, &[goal] if goal_of(self.tree, goal).is_some()),
+                matches!(self.children, &[goal] if self.tree.atom(goal).is_some()),
                 "it negates no goal",
             ),
             Step::Condition(literal) => self.check_condition(literal),
@@ -172,7 +166,7 @@ impl Replay<'_> {
             |term: Term| if let Term::Constant(symbol) = term { Some(symbol) } else { None };
         let (mut atoms, mut seen) = (Vec::new(), HashSet::new());
         for &child in self.children {
-            let args = goal_of(self.tree, child).zip(literal.atom()).and_then(|(goal, pattern)| {
+            let args = self.tree.atom(child).zip(literal.atom()).and_then(|(goal, pattern)| {
                 goal.ground_args()
                     .filter(|args| goal.predicate == pattern.predicate && pattern.matches(args))
             });
@@ -247,9 +241,8 @@ impl Replay<'_> {
     }
 
     fn proves(&self, child: NodeId, literal: &Literal, bindings: &[Symbol]) -> bool {
-        let is_goal = |node: NodeId, atom: &Atom| {
-            goal_of(self.tree, node) == Some(&atom.substitute(bindings))
-        };
+        let is_goal =
+            |node: NodeId, atom: &Atom| self.tree.atom(node) == Some(&atom.substitute(bindings));
         match (literal, &self.tree.node(child).step) {
             (Literal::Positive(atom), _) => is_goal(child, atom),
             (Literal::Negative(atom), step) => {

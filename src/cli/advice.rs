@@ -12,9 +12,8 @@ pub(super) fn advise(advice: Advice) -> Option<String> {
         Advice::ListRemovals(count) => return Some(format!("`--limit {count}` shows all")),
         Advice::ListUntried => "`--format json` lists all",
         Advice::RaiseEffort => "`--effort N` allows N times the work",
-        Advice::Hint("problog") => {
-            "`--and ign --or ign` gives bounds that contain that probability"
-        }
+        Advice::Hint("problog") => "`--worlds` gives those probabilities",
+        Advice::Hint("needs-worlds") => "add `--worlds`, or `#worlds.` in the program",
         Advice::Hint("bad-certificate") => {
             "`dubito check FILE GOAL --certificate OUT` writes a certificate"
         }
@@ -51,6 +50,7 @@ pub(super) fn remedy(stop: &Stop, breadth: Breadth, is_capped: bool) -> Option<S
             "raise the process's own cap (`ulimit`, or its container's)"
         }
         StopReason::Memory => "allow more with `--max-memory`",
+        StopReason::RareEvidence => return Some("`--method exact` needs no samples".to_owned()),
         _ => return None,
     };
     let less = match breadth {

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use clap::{Args, CommandFactory, Parser, Subcommand};
-use dubito::{Error, Folding, Format, Mode, Options, ProgramBuilder};
+use dubito::{Error, Folding, Format, Method, Mode, Options, ProgramBuilder};
 
 use super::values;
 
@@ -131,6 +131,12 @@ pub(super) struct Changes {
     /// The or-mode of predicates that state none
     #[arg(long, value_name = "MODE", help_heading = "Changing the program")]
     pub(super) or: Option<Mode>,
+    /// Give probabilities over possible worlds, with every row independent, in place of the modes
+    #[arg(long, help_heading = "Possible worlds")]
+    pub(super) worlds: bool,
+    /// Make the answers conditional on 'atom' or on 'not atom'; repeatable
+    #[arg(long, value_name = "ATOM", help_heading = "Possible worlds")]
+    pub(super) evidence: Vec<String>,
     /// Add a fact or a rule; repeatable
     #[arg(long, value_name = "CLAUSE", help_heading = "Changing the program")]
     pub(super) assume: Vec<String>,
@@ -140,11 +146,18 @@ pub(super) struct Changes {
 }
 
 impl Changes {
-    /// The builder of `--and` and `--or`.
+    /// Whether [`modes`](Self::modes) changes anything.
+    pub(super) fn has_modes(&self) -> bool {
+        self.and.is_some() || self.or.is_some() || self.worlds || !self.evidence.is_empty()
+    }
+
+    /// The builder of what holds on both sides of a what-if: modes, `--worlds` and `--evidence`.
     pub(super) fn modes(&self) -> ProgramBuilder {
         let mut builder = ProgramBuilder::new();
         self.and.map(|mode| builder.and_mode(mode));
         self.or.map(|mode| builder.or_mode(mode));
+        self.worlds.then(|| builder.worlds());
+        self.evidence.iter().for_each(|observation| _ = builder.evidence(observation));
         builder
     }
 
@@ -164,7 +177,13 @@ impl Changes {
 
 #[derive(Clone, Copy, Debug, Default, Args)]
 pub(super) struct Settings {
-    /// How closely the limit of a cycle must be known [default: 1e-9]
+    /// How to find a probability: exact, sample, or auto for exact where that is quick [default: auto]
+    #[arg(long, value_parser = values::method(), hide_possible_values = true, help_heading = "Possible worlds")]
+    pub(super) method: Option<Method>,
+    /// Which worlds are sampled [default: 0]
+    #[arg(long, value_name = "N", help_heading = "Possible worlds")]
+    pub(super) seed: Option<u64>,
+    /// How closely a limit or a sampled answer must be known [default: 1e-9; with --worlds, 0.005]
     #[arg(long, value_name = "E", value_parser = values::tolerance, help_heading = "Limits")]
     pub(super) tolerance: Option<f64>,
     /// Give up after this long
@@ -182,6 +201,8 @@ impl Settings {
     /// These settings, with `defaults` where they have none.
     pub(super) fn or(self, defaults: Self) -> Self {
         Self {
+            method: self.method.or(defaults.method),
+            seed: self.seed.or(defaults.seed),
             tolerance: self.tolerance.or(defaults.tolerance),
             timeout: self.timeout.or(defaults.timeout),
             max_memory: self.max_memory.or(defaults.max_memory),

@@ -105,6 +105,10 @@ fn explain(args: &args::Explain, job: &mut Job<'_>) -> Result<Status> {
 fn check(args: &args::Check, job: &mut Job<'_>) -> Result<Status> {
     let (goals, format) = (job.goals(&args.goals)?, args.format);
     let mut for_certificate = None;
+    if args.certificate.is_some() && job.database().program().is_about_worlds() {
+        // This fails at once, and saves the wait for the check.
+        job.ask(|database, options| database.certify(&goals, options))?;
+    }
     if let Some(path) = &args.certificate {
         // Each stream must stay one document. A report for a reader can give way.
         if for_certificate.insert(job.destination_at(path)?).overlaps(&job.destination) {

@@ -43,6 +43,8 @@ struct Activity {
     limits: Limits,
     max_memory: Option<u64>,
     breadth: Breadth,
+    /// Whether it asks for exact probabilities, for which sampling is a way out.
+    is_exact_worlds: bool,
     /// `None` once results are being written, since a spinner would get between their lines.
     since: Option<Instant>,
     spinner: Option<ProgressBar>,
@@ -82,6 +84,10 @@ impl Console {
         self.activity().breadth = breadth;
     }
 
+    pub(super) fn set_exact_worlds(&self, is_exact: bool) {
+        self.activity().is_exact_worlds = is_exact;
+    }
+
     /// Shows nothing unless standard error is a terminal.
     pub(super) fn show_progress(&self) {
         let mut activity = self.activity();
@@ -91,7 +97,10 @@ impl Console {
             let name = printable(progress.predicate.as_deref().unwrap_or("the program"));
             let (steps, seconds) = (HumanCount(progress.steps), elapsed.as_secs());
             let spinner = activity.spinner.get_or_insert_with(ProgressBar::new_spinner);
-            spinner.set_message(format!("working on {name}: {steps} steps in {seconds} s"));
+            spinner.set_message(match progress.error() {
+                Some(error) => format!("sampling worlds: error {error:.4} after {seconds} s"),
+                None => format!("working on {name}: {steps} steps in {seconds} s"),
+            });
             spinner.tick();
         }
     }
@@ -136,8 +145,11 @@ impl Console {
     }
 
     pub(super) fn stopped(&self, stop: &Stop) {
-        let Activity { breadth, max_memory, .. } = *self.activity();
+        let Activity { breadth, max_memory, is_exact_worlds, .. } = *self.activity();
         let remedy = advice::remedy(stop, breadth, memory::is_capped(max_memory));
+        let sampling = "`--method sample` gives an estimate with a stated error";
+        let remedy = remedy
+            .map(|other| if is_exact_worlds { format!("{sampling}; or {other}") } else { other });
         self.fail(&format!("{stop}; the result is incomplete"), remedy.as_deref());
     }
 

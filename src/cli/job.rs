@@ -4,15 +4,16 @@ use std::io::{self, IsTerminal, Write};
 use std::path::Path;
 use std::time::{Duration, Instant};
 
-use anyhow::Result;
+use anyhow::{Result, bail};
 use dubito::{
-    Database, Error, Format, Goal, Limits, Options, ProgramBuilder, Render, Shortfall, Style,
+    Database, Error, Format, Goal, Limits, Method, Options, ProgramBuilder, Render, Shortfall,
+    Style,
 };
 
 use super::Status;
 use super::advice::{self, Breadth};
 use super::args::{Command, Common};
-use super::console::Console;
+use super::console::{Console, Misuse};
 use super::destination::{Destination, Harmless};
 
 pub(super) struct Job<'a> {
@@ -41,9 +42,9 @@ pub(super) fn with_job(
     let (Common { file, changes, settings, output, .. }, phase_start) =
         (command.common(), Instant::now());
     let (what_if, shown) = (changes.what_if()?, held.as_ref().map(|held| held.program().clone()));
-    let mut own = None;
+    let (mut own, is_alone) = (None, held.is_none());
     let original = match held {
-        Some(held) if changes.and.is_none() && changes.or.is_none() => held,
+        Some(held) if !changes.has_modes() => held,
         Some(held) => own.insert(fork_with(held, &changes.modes(), limits)?),
         None => own.insert(Database::new(changes.modes().file(file).build_within(limits)?)),
     };
@@ -52,7 +53,13 @@ pub(super) fn with_job(
     let shown = shown.as_ref().map_or(&[][..], |program| program.warnings());
     console.report(warnings.iter().filter(|warning| !shown.contains(warning)));
 
-    let options = Options::new().limits(limits.clone());
+    let is_about_worlds = changed.as_ref().unwrap_or(original).program().is_about_worlds();
+    if settings.method.is_some() && !is_about_worlds && is_alone {
+        bail!(Misuse { problem: "`--method` is for possible worlds", hint: "add `--worlds`" });
+    }
+    console.set_exact_worlds(is_about_worlds && settings.method == Some(Method::Exact));
+    let options = Options::new().limits(limits.clone()).method(settings.method.unwrap_or_default());
+    let options = settings.seed.into_iter().fold(options, Options::seed);
     let mut job = Job {
         original,
         changed,
@@ -172,8 +179,13 @@ impl Job<'_> {
             None | Some(Shortfall::Untried) => {}
             Some(Shortfall::Stopped(stop)) => self.console.stopped(stop),
             Some(error @ Shortfall::Tolerance { .. }) => {
-                let hint = "the true bounds lie within each answer's error; \
-                            `dubito analyze` names the cycle";
+                let hint = match self.database().program().is_about_worlds() {
+                    true => "the truth lies within each answer's error",
+                    false => {
+                        "the true bounds lie within each answer's error; \
+                              `dubito analyze` names the cycle"
+                    }
+                };
                 self.console.warn(&error.to_string(), Some(hint));
             }
             Some(other) => self.console.warn(&other.to_string(), None),
@@ -199,6 +211,9 @@ impl Job<'_> {
         {
             counts.push(("tables", work.tables));
             counts.extend([("answers", work.answers), ("derivations", work.derivations)]);
+            counts.extend(
+                self.database().program().is_about_worlds().then_some(("worlds", work.worlds)),
+            );
         }
         for (name, count) in counts {
             self.console.line(&format!("{name:<14} {count}"));

@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
-use dubito::{Folding, Format};
+use dubito::{Folding, Format, Method};
 
 /// The most threads that `--threads` takes. Each reserves a large stack.
 const MAX_THREADS: usize = 1024;
@@ -72,6 +72,14 @@ pub(super) fn size(text: &str) -> Result<u64, &'static str> {
     };
     let bytes = number(digits).map(|count| count * (1_u64 << shift) as f64);
     bytes.filter(|&bytes| bytes >= 1.0).map(|bytes| bytes as u64).ok_or(EXPECTED)
+}
+
+pub(super) fn method() -> impl TypedValueParser<Value = Method> {
+    PossibleValuesParser::new(["auto", "exact", "sample"]).map(|name| match name.as_str() {
+        "exact" => Method::Exact,
+        "sample" => Method::Sample,
+        _ => Method::Auto,
+    })
 }
 
 #[cfg(test)]

@@ -17,6 +17,17 @@ impl Enclosure {
         Self { lower: confidence, upper: confidence }
     }
 
+    /// A sampled value, whose truth can lie on either side. It is kept as `lower`, which is what
+    /// results show, with `upper` at the distance of its error, even if that is out of range.
+    pub(crate) fn estimate(value: Confidence, error: f64) -> Self {
+        Self { lower: value, upper: shifted(value, error) }
+    }
+
+    /// The two ends between which an [`estimate`](Self::estimate) puts the truth.
+    pub(crate) fn widened(self) -> Self {
+        Self { lower: shifted(self.lower, -self.lower.distance(self.upper)), ..self }
+    }
+
     /// The distance from `lower` within which all four true bounds lie. A belief that is too small
     /// to hold is not exact.
     pub(crate) fn error(self) -> f64 {
@@ -62,4 +73,10 @@ impl Enclosure {
     pub(crate) fn or(self, other: Self, mode: Mode) -> Self {
         Self { lower: self.lower.or(other.lower, mode), upper: self.upper.or(other.upper, mode) }
     }
+}
+
+/// The level that is this much truer in each bound.
+fn shifted(level: Confidence, by: f64) -> Confidence {
+    let [alpha, beta, gamma, delta] = level.bounds();
+    Confidence::from_bounds([alpha + by, beta + by, gamma - by, delta - by])
 }

@@ -102,6 +102,17 @@ impl Confidence {
         self.0
     }
 
+    /// Whether two numbers add up to 1, but for the rounding of decimals.
+    pub(crate) fn are_complements(a: f64, b: f64) -> bool {
+        (a + b - 1.0).abs() <= ONE_ROUNDED - 1.0
+    }
+
+    /// Whether it is a plain probability: a point of belief, and the rest as doubt.
+    pub(crate) fn is_plain(self) -> bool {
+        let [alpha, beta, gamma, delta] = self.0;
+        alpha == beta && gamma == delta && Self::are_complements(alpha, gamma)
+    }
+
     /// The same for equal levels, so that they can be hashed.
     pub(crate) fn bits(self) -> [u64; 4] {
         self.0.map(f64::to_bits)

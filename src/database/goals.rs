@@ -1,5 +1,6 @@
 //! Decides whether a question can be put to a program, before any work is done on it.
 
+use super::worlds::refuse_outside_worlds;
 use crate::diagnostic::{Diagnostic, Error, Severity};
 use crate::program::{Atom, Primitive, Program};
 use crate::syntax::{Goal, MAX_ARITY, too_many_arguments};
@@ -10,6 +11,8 @@ pub(super) enum Asked<'g> {
     Goals(&'g [Goal]),
     /// With no goal, every atom that can be listed.
     GoalsOrAll(&'g [Goal]),
+    /// The goals and the evidence that the program states.
+    Requests,
     /// The program itself.
     Nothing,
 }
@@ -38,6 +41,9 @@ impl<'g> Asked<'g> {
         program: &Program,
         atoms: Vec<Atom>,
     ) -> Result<(Vec<Atom>, Vec<Diagnostic>), Error> {
+        if !program.is_about_worlds() && !matches!(self, Asked::Nothing) {
+            refuse_outside_worlds(program)?;
+        }
         let goals = self.goals()?.iter().zip(&atoms);
         let mut found: Vec<_> =
             goals.filter_map(|(goal, atom)| remark(program, goal, atom)).collect();

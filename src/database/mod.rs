@@ -3,8 +3,10 @@
 mod goals;
 mod once;
 mod options;
+mod question;
 mod questions;
 mod requests;
+mod worlds;
 
 use std::fmt;
 

@@ -1,12 +1,16 @@
 //! The settings that one question takes.
 
 use crate::limits::Limits;
+use crate::program::Program;
 use crate::results::Selection;
+use crate::worlds::Method;
 
 /// How a goal is evaluated, and which of its answers are wanted.
 #[derive(Clone, Debug)]
 pub struct Options {
-    pub(super) tolerance: f64,
+    tolerance: Option<f64>,
+    pub(super) method: Method,
+    pub(super) seed: u64,
     pub(super) limits: Limits,
     pub(super) selection: Selection,
     pub(super) effort: u64,
@@ -14,21 +18,44 @@ pub struct Options {
 
 impl Default for Options {
     fn default() -> Self {
-        Self { tolerance: 1e-9, limits: Limits::new(), selection: Selection::default(), effort: 1 }
+        Self {
+            tolerance: None,
+            method: Method::Auto,
+            seed: 0,
+            limits: Limits::new(),
+            selection: Selection::default(),
+            effort: 1,
+        }
     }
 }
 
 impl Options {
-    /// A tolerance of 1e-9, no limits, and every answer.
+    /// A tolerance of 1e-9, or of 0.005 over possible worlds, no limits, and every answer.
     pub fn new() -> Self {
         Self::default()
     }
 
-    /// Sets how closely the limit of a cycle that feeds itself is to be enclosed. Where that cannot
-    /// be done, the answer's error is larger.
+    /// Sets how closely the limit of a cycle that feeds itself, or a sampled probability, is to be
+    /// known. Where that cannot be done, the answer's error is larger.
     #[must_use]
     pub fn tolerance(self, tolerance: f64) -> Self {
-        Self { tolerance: tolerance.max(0.0), ..self }
+        Self { tolerance: Some(tolerance.max(0.0)), ..self }
+    }
+
+    pub(super) fn tolerance_for(&self, program: &Program) -> f64 {
+        self.tolerance.unwrap_or(if program.is_about_worlds() { 0.005 } else { 1e-9 })
+    }
+
+    /// Sets how a probability over possible worlds is found.
+    #[must_use]
+    pub fn method(self, method: Method) -> Self {
+        Self { method, ..self }
+    }
+
+    /// Sets which worlds are sampled. The same seed gives the same answers; the default is 0.
+    #[must_use]
+    pub fn seed(self, seed: u64) -> Self {
+        Self { seed, ..self }
     }
 
     /// Sets when to give up.

@@ -1,82 +1,22 @@
 //! What a database can be asked.
 
 use std::slice;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
-use super::goals::{Asked, unless_faulty};
-use super::{Database, Options, requests};
+use super::goals::Asked;
+use super::question::Question;
+use super::{Database, Options, requests, worlds};
 use crate::certificate::{self, Verification};
 use crate::confidence::Mode;
 use crate::diagnostic::{Diagnostic, Error};
-use crate::engine::Solver;
+use crate::oracle;
 use crate::program::{Atom, Program};
-use crate::proof::{self, ProofTree, Shape};
+use crate::proof::Shape;
 use crate::results::{
-    Analysis, Answers, Certificate, Check, ImpactReport, Proof, Scope, Setting, Statistics,
+    Analysis, Answers, Certificate, Check, ImpactReport, Proof, Scope, Statistics,
 };
 use crate::syntax::Goal;
-use crate::{check, impact, oracle, why_not};
-
-/// One question while the engine works on it.
-struct Question<'a> {
-    solver: Solver<'a>,
-    options: &'a Options,
-    /// The goals, in the terms of the solver's program.
-    atoms: &'a [Atom],
-    goal_warnings: Vec<Diagnostic>,
-    solve_time: Duration,
-}
-
-impl Question<'_> {
-    fn answers(&mut self) -> Result<Answers, Error> {
-        let start = Instant::now();
-        let found = self.atoms.iter().map(|atom| self.solver.solve(atom)).collect();
-        self.solve_time = start.elapsed();
-        Ok(Answers::new(self.setting()?, found, Scope::Asked))
-    }
-
-    fn setting(&self) -> Result<Setting, Error> {
-        let warnings = [&self.goal_warnings[..], &self.solver.warnings()].concat();
-        self.options.setting(self.solver.program().clone(), warnings)
-    }
-
-    fn proof(&mut self, goal: &Goal, shape: Shape) -> Result<Proof, Error> {
-        let answers = self.answers()?;
-        let mut proof = Proof {
-            setting: answers.setting.clone(),
-            goal: goal.clone(),
-            shape,
-            tree: ProofTree::default(),
-            why_not: None,
-            left_out: 0,
-            stop: answers.stop().cloned(),
-        };
-        if proof.stop.is_some() {
-            return Ok(proof);
-        }
-        let atoms: Vec<Atom> =
-            answers.iter().map(|answer| Atom::ground(answer.predicate, answer.args)).collect();
-        match proof::build(&mut self.solver, &atoms, shape) {
-            Ok(tree) => (proof.tree, proof.left_out) = (tree, answers.left_out()),
-            Err(stop) => return Ok(Proof { stop: Some(stop), ..proof }),
-        }
-        if matches!(shape, Shape::Rounds(_)) && !goal.is_ground() {
-            proof.tree.drop_false_roots();
-        }
-        if answers.are_all_false() {
-            proof.why_not =
-                Some(why_not::explain(&mut self.solver, &self.atoms[0], &goal.variables()));
-        }
-        Ok(proof)
-    }
-}
-
-impl Options {
-    fn setting(&self, program: Program, warnings: Vec<Diagnostic>) -> Result<Setting, Error> {
-        let warnings = unless_faulty(warnings)?;
-        Ok(Setting { program, tolerance: self.tolerance, selection: self.selection, warnings })
-    }
-}
+use crate::worlds::Method;
 
 /// When a limit is hit, a result holds what is known and has a [`Shortfall`](crate::Shortfall).
 /// Where nothing is known until the end, the question fails with [`Error::Stopped`].
@@ -87,7 +27,10 @@ impl Database {
         options: &Options,
         work: impl FnOnce(&mut Question<'_>) -> Result<T, Error>,
     ) -> Result<T, Error> {
-        let goals = asked.goals()?;
+        let (goals, is_about_worlds) = (asked.goals()?, self.program().is_about_worlds());
+        let has_goals = matches!(asked, Asked::Goals(_) | Asked::GoalsOrAll(_));
+        let evidence =
+            if is_about_worlds && has_goals { self.evidence(options)? } else { Vec::new() };
         // Asking about a predicate declares it, and a mistyped one must not stay in the program.
         let is_unknown =
             |goal: &Goal| self.program().find_predicate(goal.predicate(), goal.arity()).is_none();
@@ -95,16 +38,26 @@ impl Database {
         let engine = fork.as_mut().unwrap_or(&mut self.engine);
         let atoms = goals.iter().map(|goal| engine.resolve(goal)).collect();
         let (atoms, goal_warnings) = &asked.examine(engine.program(), atoms)?;
-        let goal_warnings = goal_warnings.clone();
-        let solver = engine.solver(options.tolerance, &options.limits.start());
-        let mut question =
-            Question { solver, options, atoms, goal_warnings, solve_time: Duration::ZERO };
+        let evidence = &worlds::observations(evidence, |goal| engine.resolve(goal))?;
+        if is_about_worlds {
+            worlds::refuse_in_worlds(engine.program(), atoms, evidence)?;
+        }
+        let mut question = Question {
+            solver: engine.solver(options.tolerance_for(engine.program()), &options.limits.start()),
+            options,
+            atoms,
+            evidence,
+            goal_warnings: goal_warnings.clone(),
+            solve_time: Duration::ZERO,
+            effort: None,
+        };
         let result = work(&mut question);
         let counts = question.solver.statistics();
         self.statistics = Statistics {
             tables: counts.tables,
             answers: counts.answers,
             derivations: counts.derivations,
+            worlds: question.effort.as_ref().map_or(0, |effort| effort.worlds),
             solve_time: question.solve_time,
         };
         // The tables do not say which of them met an error, and the next goal may not reach it.
@@ -112,6 +65,19 @@ impl Database {
             engine.forget_tables();
         }
         result
+    }
+
+    fn evidence(&mut self, options: &Options) -> Result<Vec<worlds::Stated>, Error> {
+        self.ask(Asked::Requests, options, |question| worlds::evidence(&mut question.solver))
+    }
+
+    fn refuse_certificates(&self) -> Result<(), Error> {
+        match self.program().is_about_worlds() {
+            true => {
+                Err(worlds::not_in_worlds("certificates are", "checking against the oracle is"))
+            }
+            false => worlds::refuse_outside_worlds(self.program()),
+        }
     }
 
     /// A copy of the program that knows the goals, the goals in its terms, and warnings about them.
@@ -125,7 +91,7 @@ impl Database {
     /// The goals that the program states, with one for each answer to the body of a
     /// `query(...) :- ...`.
     pub fn goals(&mut self, options: &Options) -> Result<Vec<Goal>, Error> {
-        self.ask(Asked::Goals(&[]), options, |question| requests::goals(&mut question.solver))
+        self.ask(Asked::Requests, options, |question| requests::goals(&mut question.solver))
     }
 
     /// The instances of `goal` that are not false. A ground goal has one answer even if it is.
@@ -156,6 +122,10 @@ impl Database {
                 Diagnostic::error("limit", "at least one derivation must be asked for").into()
             );
         }
+        if self.program().is_about_worlds() && matches!(shape, Shape::Full | Shape::Rounds(_)) {
+            let hint = "ask for more of the best derivations instead";
+            return Err(worlds::not_in_worlds("full trees and the trees of rounds are", hint));
+        }
         self.ask(Asked::Goals(slice::from_ref(goal)), options, |question| {
             question.proof(goal, shape)
         })
@@ -163,10 +133,12 @@ impl Database {
 
     /// How far the answer to a ground goal moves without each clause or row.
     pub fn impact(&mut self, goal: &Goal, options: &Options) -> Result<ImpactReport, Error> {
-        self.ask(Asked::Goals(slice::from_ref(goal)), options, |question| {
-            let impacts = impact::rank(&mut question.solver, &question.atoms[0], options.effort)?;
-            Ok(ImpactReport::new(question.setting()?, impacts))
-        })
+        if !goal.is_ground() {
+            let message = "impact ranks what moves one answer, so its goal cannot have variables";
+            let hint = "list the answers with `query`, and pass one of them as the goal";
+            return Err(Diagnostic::error("open-goal", message).with_hint(hint).into());
+        }
+        self.ask(Asked::Goals(slice::from_ref(goal)), options, |question| question.impact())
     }
 
     /// The recursion and the guarantee of each predicate. Only those with `or=me` are evaluated,
@@ -187,35 +159,49 @@ impl Database {
     /// Holds the answers to `goals`, and their proofs, against the independent oracle. With no
     /// goals it checks every atom.
     pub fn check(&mut self, goals: &[Goal], options: &Options) -> Result<Check, Error> {
-        self.ask(Asked::GoalsOrAll(goals), options, |question| {
-            let mut report = check::check(&mut question.solver, question.atoms)?;
-            report.warnings = question.setting()?.warnings;
-            Ok(Check(report))
-        })
+        self.ask(Asked::GoalsOrAll(goals), options, |question| question.check())
     }
 
     /// The oracle's answers to `goals`, bottom-up: in the least fixpoint, or after so many
-    /// `rounds`. With no goals it gives every atom that is not false.
+    /// `rounds`. With no goals it gives every atom that is not false. Over possible worlds it lists
+    /// them all if they are few, and otherwise samples them.
     pub fn fixpoint(
         &self,
         goals: &[Goal],
         rounds: Option<u32>,
         options: &Options,
     ) -> Result<Answers, Error> {
-        let (program, atoms, mut warnings) = self.resolve(goals)?;
-        let budget = options.limits.start();
-        let model = oracle::fixpoint(&program, &atoms, rounds, options.tolerance, &budget);
+        let (mut program, atoms, mut warnings) = self.resolve(goals)?;
+        let (tolerance, budget) = (options.tolerance_for(&program), options.limits.start());
+        let (model, method) = if !program.is_about_worlds() {
+            (oracle::fixpoint(&program, &atoms, rounds, tolerance, &budget), None)
+        } else if rounds.is_some() {
+            return Err(worlds::not_in_worlds("rounds are", "each world has rounds of its own"));
+        } else {
+            let evidence =
+                worlds::observations(self.fork().evidence(options)?, |goal| program.resolve(goal))?;
+            worlds::refuse_in_worlds(&program, &atoms, &evidence)?;
+            let (model, census) =
+                oracle::worlds(&program, &atoms, &evidence, (options.seed, tolerance), &budget)?;
+            (model, Some(if census.is_sampled { Method::Sample } else { Method::Exact }))
+        };
         warnings.extend(model.warnings);
         let scope = if goals.is_empty() { Scope::Model } else { Scope::Asked };
-        Ok(Answers::new(options.setting(program, warnings)?, model.answers, scope))
+        Ok(Answers::new(options.setting(program, method, warnings)?, model.answers, scope))
     }
 
     /// The answers to `goals` with evidence that [`verify`](Self::verify) can check. With no goals
     /// it certifies every atom.
     pub fn certify(&self, goals: &[Goal], options: &Options) -> Result<Certificate, Error> {
+        self.refuse_certificates()?;
         let (program, atoms, _) = self.resolve(goals)?;
-        certificate::certify(&program, &atoms, options.tolerance, &options.limits.start())
-            .map(Certificate)
+        certificate::certify(
+            &program,
+            &atoms,
+            options.tolerance_for(&program),
+            &options.limits.start(),
+        )
+        .map(Certificate)
     }
 
     /// Checks a certificate against the program, with neither engine nor oracle.
@@ -224,10 +210,11 @@ impl Database {
         certificate: &Certificate,
         options: &Options,
     ) -> Result<Verification, Error> {
+        self.refuse_certificates()?;
         certificate::verify(
             self.program(),
             &certificate.0,
-            options.tolerance,
+            options.tolerance_for(self.program()),
             &options.limits.start(),
         )
     }

@@ -8,7 +8,7 @@ use crate::syntax::Goal;
 use crate::syntax::ast::Purpose;
 
 /// The arguments of each answer of a predicate, in order.
-fn answers(solver: &mut Solver<'_>, id: PredicateId) -> Result<Vec<Vec<String>>, Error> {
+pub(super) fn answers(solver: &mut Solver<'_>, id: PredicateId) -> Result<Vec<Vec<String>>, Error> {
     let (program, goal) = (solver.program(), solver.program().open_goal(id));
     let unsafe_goal = program.unsafe_goal(&goal, &program.show_pattern(&goal));
     unless_faulty(unsafe_goal.into_iter().chain(program.lacking([id])).collect())?;

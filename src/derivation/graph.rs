@@ -10,7 +10,7 @@ use super::instance::Derivation;
 use crate::confidence::{Bound, Confidence, Enclosure, Mode, Order};
 use crate::engine::{AtomId, Completed, Solver};
 use crate::limits::{Meter, Stop};
-use crate::program::{Atom, Literal, Program, Source};
+use crate::program::{Atom, Literal, Program, Source, Symbol};
 use crate::search::{Components, Visit};
 use crate::tuning::PARALLEL_ATOMS;
 
@@ -71,6 +71,10 @@ impl<'e> Graph<'e> {
 
     pub(crate) fn atom(&self, id: AtomId) -> Atom {
         Atom::ground(id.predicate, self.tables.args(id))
+    }
+
+    pub(crate) fn args(&self, atom: AtomId) -> &[Symbol] {
+        self.tables.args(atom)
     }
 
     pub(crate) fn enclosure(&self, atom: AtomId) -> Enclosure {

@@ -60,8 +60,7 @@ impl Derivation {
         atom: AtomId,
         meter: &mut Meter,
     ) -> Result<Vec<Self>, Stop> {
-        let mut found: Vec<Self> =
-            tables.facts(atom).map(|fact| Self::of_fact(tables, fact)).collect();
+        let mut found: Vec<Self> = tables.facts(atom).map(Self::of_fact).collect();
         tables.instances(atom, meter, &mut |rule, bindings, rows| {
             found.push(Self::of_rule(tables, rule, bindings, rows));
         })?;
@@ -70,8 +69,7 @@ impl Derivation {
         Ok(found)
     }
 
-    fn of_fact(tables: &Completed<'_>, source: Source) -> Self {
-        let own = tables.program().own_confidence(source, &[]);
+    fn of_fact((source, own): (Source, Confidence)) -> Self {
         // With no premises, the mode plays no part.
         let (bindings, premises, and_mode) = (SmallVec::new(), SmallVec::new(), Mode::Independence);
         Self { source, bindings, own, and_mode, premises, confidence: own }

@@ -6,15 +6,16 @@
 
 use std::sync::{Arc, OnceLock};
 
-use super::call::{Call, Positions};
+use super::backward::{Backward, Inverse, Report};
+use super::call::Call;
 use super::catalog::{Catalog, cached};
 use super::forest::Forest;
-use super::join::{Cursor, Join, Regard};
-use super::plan::{Callee, Origin, Pattern, Plan, Target};
+use super::join::Regard;
+use super::plan::Target;
 use super::relation::{Matches, Relation, sorted_order};
 use crate::confidence::{Confidence, Enclosure};
 use crate::limits::{Meter, Stop};
-use crate::program::{Atom, PredicateId, Program, Rows, RuleId, Source, Symbol, Undefined};
+use crate::program::{Atom, PredicateId, Program, Rows, Source, Symbol};
 
 /// A ground atom in a [`Completed`] view.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -24,24 +25,20 @@ pub(crate) struct AtomId {
     pub(crate) row: u32,
 }
 
-/// Takes a rule, the value of each of its variables, and at the position of each positive literal
-/// the [`AtomId::row`] that it has matched.
-type Report<'r> = &'r mut dyn FnMut(RuleId, &[Symbol], &[u32]);
-
 /// The final confidence of every atom that the solved goals depend on.
 pub(crate) struct Completed<'e> {
     catalog: &'e Catalog,
     forest: &'e Forest,
     regard: Regard,
     relations: Vec<OnceLock<Arc<Relation>>>,
-    plans: Vec<OnceLock<Arc<[Plan]>>>,
+    clauses: Vec<OnceLock<Arc<[Inverse]>>>,
 }
 
 impl<'e> Completed<'e> {
     pub(super) fn new(catalog: &'e Catalog, forest: &'e Forest, regard: Regard) -> Self {
         let count = catalog.program.predicate_ids().len();
-        let (relations, plans) = (vec![OnceLock::new(); count], vec![OnceLock::new(); count]);
-        Self { catalog, forest, regard, relations, plans }
+        let (relations, clauses) = (vec![OnceLock::new(); count], vec![OnceLock::new(); count]);
+        Self { catalog, forest, regard, relations, clauses }
     }
 
     pub(crate) fn program(&self) -> &'e Program {
@@ -71,11 +68,16 @@ impl<'e> Completed<'e> {
         self.select(pattern).negation(self.program().predicate(pattern.predicate).or_mode)
     }
 
-    /// The facts that state an atom, in the program's order.
-    pub(crate) fn facts(&self, atom: AtomId) -> impl Iterator<Item = Source> {
-        let (predicate, stored) = (atom.predicate, self.catalog.stored(atom.predicate));
-        let rows = stored.facts(self.program().predicate(predicate), self.args(atom));
-        rows.map(move |row| Source::Fact { predicate, row })
+    /// The facts that state an atom, in the program's order, each with its own confidence.
+    pub(crate) fn facts(&self, atom: AtomId) -> impl Iterator<Item = (Source, Confidence)> {
+        let (id, stored) = (atom.predicate, self.catalog.stored(atom.predicate));
+        let predicate = self.program().predicate(id);
+        let sole =
+            self.catalog.is_stored(id).then(|| stored.sole_fact(atom.row as usize)).flatten();
+        let all = sole.is_none().then(|| stored.facts(predicate, self.args(atom)));
+        let all = all.into_iter().flatten().map(|row| (row, predicate.facts.get(row).confidence));
+        let facts = sole.map(|row| (row, self.enclosure(atom).lower)).into_iter().chain(all);
+        facts.map(move |(row, own)| (Source::Fact { predicate: id, row }, own))
     }
 
     /// Reports each instance of a rule that has this head and no false literal.
@@ -85,16 +87,10 @@ impl<'e> Completed<'e> {
         meter: &mut Meter,
         report: Report<'_>,
     ) -> Result<(), Stop> {
-        let mut join =
-            Backward { completed: self, frame: Vec::new(), rows: Vec::new(), meter, report };
-        for plan in self.plans(atom.predicate) {
-            join.meter.tick()?;
-            if plan.enter(self.args(atom), &mut join.frame) {
-                join.rows.resize(plan.instructions.len(), 0);
-                join.advance(Cursor::start(plan), plan.confidence)?;
-            }
-        }
-        Ok(())
+        let (program, regard) = (self.program(), self.regard);
+        let mut join = Backward { program, regard, meter, frame: Vec::new() };
+        let mut clauses = self.clauses(atom.predicate).iter();
+        clauses.try_for_each(|clause| join.instances(clause, self.args(atom), report))
     }
 
     fn select(&self, pattern: &Atom) -> Matches<'_> {
@@ -116,84 +112,15 @@ impl<'e> Completed<'e> {
         })
     }
 
-    /// A plan for each clause with a body, with the whole head bound and every body atom stored.
-    fn plans(&self, predicate: PredicateId) -> &[Plan] {
-        if self.catalog.is_stored(predicate) {
-            return &[];
-        }
-        cached::<Arc<[Plan]>>(&self.plans[predicate.index()], || {
-            let head = Positions::all(self.program().predicate(predicate).arity);
+    /// Each clause with a body, planned with every atom of that body stored.
+    fn clauses(&self, predicate: PredicateId) -> &[Inverse] {
+        cached::<Arc<[Inverse]>>(&self.clauses[predicate.index()], || {
+            let arity = self.program().predicate(predicate).arity;
             let target = |callee: PredicateId| Target::Stored(self.relation(callee).clone());
-            let clauses = self.catalog.clauses(predicate).iter();
-            let rules = clauses.filter(|clause| clause.origin != Origin::Facts);
-            rules.filter_map(|clause| self.catalog.planner(&target).plan(clause, head)).collect()
+            let clauses =
+                (!self.catalog.is_stored(predicate)).then(|| self.catalog.clauses(predicate));
+            let inverse = |clause| Inverse::new(self.catalog.planner(&target), clause, arity);
+            clauses.into_iter().flatten().filter_map(inverse).collect()
         })
-    }
-}
-
-/// A join from the head of a rule to its body.
-struct Backward<'c, 'r> {
-    completed: &'c Completed<'c>,
-    frame: Vec<Symbol>,
-    rows: Vec<u32>,
-    meter: &'r mut Meter,
-    report: Report<'r>,
-}
-
-impl<'c> Join<'c, 'c> for Backward<'c, '_> {
-    fn frame(&mut self) -> &mut [Symbol] {
-        &mut self.frame
-    }
-
-    fn meter(&mut self) -> &mut Meter {
-        self.meter
-    }
-
-    fn program(&self) -> &'c Program {
-        self.completed.program()
-    }
-
-    fn regard(&self) -> Regard {
-        self.completed.regard
-    }
-
-    fn call(
-        &mut self,
-        _: Cursor<'c>,
-        _: Callee,
-        _: &Pattern,
-        _: Confidence,
-    ) -> Result<Option<Matches<'c>>, Stop> {
-        unreachable!("these plans read every predicate as a stored relation")
-    }
-
-    fn assume(&mut self, at: Cursor<'c>, value: Confidence, _: Enclosure) -> Result<(), Stop> {
-        self.advance(at.next(), value)
-    }
-
-    /// Resolution has warned of it.
-    fn undefined(&mut self, _: Cursor<'c>, _: Undefined) -> Result<(), Stop> {
-        Ok(())
-    }
-
-    /// Going backwards reads rows at random, so they are all fetched before any is needed.
-    fn take_all(&mut self, _: Cursor<'c>, matches: &Matches<'_>, _: Confidence) -> bool {
-        if matches.len() > 1 {
-            std::hint::black_box(matches.touch());
-        }
-        false
-    }
-
-    fn matched(&mut self, pattern: &Pattern, row: usize) {
-        if let Some(literal) = pattern.literal {
-            self.rows[literal] = row as u32;
-        }
-    }
-
-    fn conclude(&mut self, plan: &'c Plan, _: Confidence) {
-        if let Some(rule) = plan.origin.rule(&self.frame) {
-            let variables = self.completed.program().rule(rule).variables.len();
-            (self.report)(rule, &self.frame[..variables], &self.rows);
-        }
     }
 }

@@ -137,8 +137,7 @@ impl<'e> Solver<'e> {
 
     /// The confidence of a ground goal.
     pub(crate) fn confidence(&mut self, goal: &Atom) -> Result<Enclosure, Stop> {
-        let rows = self.solve(goal).finished()?;
-        Ok(if rows.is_empty() { Enclosure::FALSE } else { rows.enclosure(0) })
+        self.solve(goal).ground_value()
     }
 
     /// The instances of `goal` that are not false, unless finding them takes more than about

@@ -13,6 +13,8 @@ pub(super) struct Stored {
     pub(super) notices: Notices,
     /// The numbers of the facts that there were when the relation was sorted, by their arguments.
     order: Arc<Vec<u32>>,
+    /// In order, the arguments of each of those facts that states the atom of an earlier one.
+    repeats: Arc<Vec<Key>>,
     /// The number of the first fact after those.
     end: u32,
 }
@@ -38,10 +40,15 @@ impl Stored {
         if facts.len() < rows.len() {
             order.retain(|&row| facts.contains(row));
         }
-        let merge = |args: &[Symbol], a, b| disjoin((id, predicate), args, [a, b], &mut notices);
+        let mut repeats = Vec::new();
+        let merge = |args: &[Symbol], a, b| {
+            repeats.push(args.into());
+            disjoin((id, predicate), args, [a, b], &mut notices)
+        };
         let relation = Relation::new(&rows, &order, merge);
         notices.look_for_underflow(id, relation.sorted_rows());
-        Self { relation: Arc::new(relation), notices, order: Arc::new(order), end: facts.end() }
+        let (order, repeats) = (Arc::new(order), Arc::new(repeats));
+        Self { relation: Arc::new(relation), notices, order, repeats, end: facts.end() }
     }
 
     /// How many more changes are cheaper to patch in than sorting the facts again would be.
@@ -64,7 +71,23 @@ impl Stored {
         }
         notices.look_for_underflow(id, &changed);
         let relation = Arc::new(self.relation.patched(&changed));
-        Self { relation, notices, order: self.order.clone(), end: self.end }
+        Self {
+            relation,
+            notices,
+            order: self.order.clone(),
+            repeats: self.repeats.clone(),
+            end: self.end,
+        }
+    }
+
+    /// The number of the one fact that states a row of the relation, if it takes no search to tell.
+    pub(super) fn sole_fact(&self, row: usize) -> Option<u32> {
+        let rows = self.relation.sorted_rows();
+        let before = self.repeats.partition_point(|other| other[..] < *rows.args(row));
+        let is_sole = self.relation.changes() == 0
+            && rows.len() + self.repeats.len() == self.order.len()
+            && self.repeats.get(before).is_none_or(|next| next[..] != *rows.args(row));
+        is_sole.then(|| self.order[row + before])
     }
 
     /// The numbers of the facts that state one atom, in ascending order.

@@ -12,4 +12,5 @@ mod tests;
 mod trials;
 
 pub(crate) use rank::rank;
-pub(crate) use report::Impacts;
+pub(crate) use report::{Impact, Impacts, Outcomes};
+pub(crate) use trials::may_have_answer;

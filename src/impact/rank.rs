@@ -8,21 +8,16 @@ use super::report::Impacts;
 use super::trials;
 use crate::confidence::Enclosure;
 use crate::derivation::Graph;
-use crate::diagnostic::{Diagnostic, Error};
+
 use crate::engine::Solver;
 use crate::limits::{Stop, StopReason, unless_spent};
 use crate::program::Atom;
 use crate::tuning::allowance;
 
-/// Fails on an open goal, and if a limit is hit before the goal's own confidence is known.
+/// `goal` must be ground. It fails if a limit is hit before the goal's own confidence is known.
 /// `effort` multiplies the work that may be spent on removals; 1 is a few seconds' worth.
-pub(crate) fn rank(solver: &mut Solver<'_>, goal: &Atom, effort: u64) -> Result<Impacts, Error> {
-    if goal.ground_args().is_none() {
-        let message = "impact ranks what moves one answer, so its goal cannot have variables";
-        let hint = "list the answers with `query`, and pass one of them as the goal";
-        return Err(Diagnostic::error("open-goal", message).with_hint(hint).into());
-    }
-    Ok(rank_within(solver, goal, allowance::IMPACT.saturating_mul(effort))?)
+pub(crate) fn rank(solver: &mut Solver<'_>, goal: &Atom, effort: u64) -> Result<Impacts, Stop> {
+    rank_within(solver, goal, allowance::IMPACT.saturating_mul(effort))
 }
 
 /// Finding the candidates, preparing for them and trying them may each take this many steps.
@@ -32,32 +27,21 @@ pub(super) fn rank_within(
     steps: u64,
 ) -> Result<Impacts, Stop> {
     let (program, baseline) = (solver.program(), solver.confidence(goal)?);
-    let (Candidates { mut sources, is_complete }, propagation, early_stop) = match (!solver
-        .has_errors())
-    .then(|| prepare(solver, goal, baseline, steps))
-    .unwrap_or_else(|| Ok(Default::default()))
-    {
-        Ok((candidates, propagation)) => (candidates, propagation, None),
-        Err(stop) => (Candidates::default(), None, Some(stop)),
+    let prepared = if solver.has_errors() {
+        Ok(Default::default())
+    } else {
+        prepare(solver, goal, baseline, steps)
     };
+    let early_stop = prepared.as_ref().err().cloned();
+    let (Candidates { sources, is_complete }, propagation) = prepared.unwrap_or_default();
     let meter = solver.budget().meter().allowing(steps);
     let outcomes = match propagation {
         Some(propagation) => propagation.remove_each(&sources, meter),
         None => trials::remove_each(solver, goal, baseline, &sources, meter),
     };
-    let mut left_out = sources.split_off(outcomes.after.len());
-    let unanswered = sources.iter().zip(&outcomes.after).filter(|(_, after)| after.is_none());
-    let unanswered: Vec<_> = unanswered.map(|(&source, _)| source).collect();
-    left_out.sort_by_cached_key(|&source| (program.place(source), source));
-    Ok(Impacts {
-        goal: goal.clone(),
-        baseline,
-        moves: outcomes.moves(program, &sources, solver.tolerance()),
-        left_out,
-        unanswered,
-        surveyed: is_complete,
-        stop: early_stop.or(outcomes.stop).filter(|stop| stop.reason != StopReason::Steps),
-    })
+    let impacts = Impacts::new(program, goal, baseline, sources, outcomes, solver.tolerance());
+    let early_stop = early_stop.filter(|stop| stop.reason != StopReason::Steps);
+    Ok(Impacts { surveyed: is_complete, stop: early_stop.or(impacts.stop.clone()), ..impacts })
 }
 
 fn prepare(

@@ -1,7 +1,7 @@
 //! What removals do to a goal, and which of their moves are more than rounding.
 
 use crate::confidence::{Bound, Enclosure};
-use crate::limits::Stop;
+use crate::limits::{Stop, StopReason};
 use crate::program::{Atom, Program, Source};
 
 /// Two bounds that differ by less than this fraction differ only by the order of the arithmetic.
@@ -27,7 +27,8 @@ pub(crate) struct Impacts {
     pub(crate) moves: Vec<Impact>,
     /// Removals that can matter but were not tried, in the order of their places.
     pub(crate) left_out: Vec<Source>,
-    /// Removals after which the goal has no answer: it is an error, or may never end.
+    /// Removals after which the goal has no answer: it is an error, or may never end, or its
+    /// evidence is impossible.
     pub(crate) unanswered: Vec<Source>,
     /// Whether the search for candidates finished. If not, `left_out` lacks some.
     pub(crate) surveyed: bool,
@@ -37,22 +38,42 @@ pub(crate) struct Impacts {
 
 /// The goal's confidence before any removal and after each of the first few candidates, all found
 /// by the same arithmetic.
-pub(super) struct Outcomes {
-    pub(super) before: Enclosure,
+pub(crate) struct Outcomes {
+    pub(crate) before: Enclosure,
     /// `None` where the goal then has no answer.
-    pub(super) after: Vec<Option<Enclosure>>,
+    pub(crate) after: Vec<Option<Enclosure>>,
     /// Why the other candidates were not tried.
-    pub(super) stop: Option<Stop>,
+    pub(crate) stop: Option<Stop>,
+}
+
+impl Impacts {
+    /// `sources` are the candidates, of which the first few were tried.
+    pub(crate) fn new(
+        program: &Program,
+        goal: &Atom,
+        baseline: Enclosure,
+        mut sources: Vec<Source>,
+        outcomes: Outcomes,
+        tolerance: f64,
+    ) -> Self {
+        let mut left_out = sources.split_off(outcomes.after.len());
+        left_out.sort_by_cached_key(|&source| (program.place(source), source));
+        let unanswered = sources.iter().zip(&outcomes.after).filter(|(_, after)| after.is_none());
+        Self {
+            goal: goal.clone(),
+            baseline,
+            moves: outcomes.moves(program, &sources, tolerance),
+            left_out,
+            unanswered: unanswered.map(|(&source, _)| source).collect(),
+            surveyed: true,
+            stop: outcomes.stop.filter(|stop| stop.reason != StopReason::Steps),
+        }
+    }
 }
 
 impl Outcomes {
     /// `sources` are the candidates in the order tried.
-    pub(super) fn moves(
-        &self,
-        program: &Program,
-        sources: &[Source],
-        tolerance: f64,
-    ) -> Vec<Impact> {
+    fn moves(&self, program: &Program, sources: &[Source], tolerance: f64) -> Vec<Impact> {
         let impact = |(&source, &without): (&Source, &Option<Enclosure>)| {
             let without = without?;
             Some(Impact { source, without, distance: distance(self.before, without, tolerance)? })

@@ -25,11 +25,10 @@ pub(super) fn remove_each(
 ) -> Outcomes {
     let (mut after, mut largest_cost) = (Vec::new(), cost(solver));
     let (program, steps) = (solver.program(), solver.statistics().steps);
-    let steps = (steps * allowance::REMOVAL_PER_STEP).max(allowance::LEAST_REMOVAL);
+
     let trial = |&source: &Source| {
         solver.without(source, |lesser| {
-            let may_not_end = program.component_of(goal.predicate).may_not_end;
-            let ends = !may_not_end || lesser.solve_within(goal, steps)?.is_some();
+            let ends = may_have_answer(lesser, goal, steps)?;
             let value = ends.then(|| lesser.confidence(goal)).transpose()?;
             Ok((value.filter(|_| !lesser.has_errors()), cost(lesser)))
         })
@@ -52,6 +51,17 @@ pub(super) fn remove_each(
     };
     let stop = run().err();
     Outcomes { before, after, stop }
+}
+
+/// Whether the goal still ends after a removal, as far as some more than its own `steps` can tell.
+pub(crate) fn may_have_answer(
+    lesser: &mut Solver<'_>,
+    goal: &Atom,
+    steps: u64,
+) -> Result<bool, Stop> {
+    let steps = (steps * allowance::REMOVAL_PER_STEP).max(allowance::LEAST_REMOVAL);
+    let may_not_end = lesser.program().component_of(goal.predicate).may_not_end;
+    Ok(!may_not_end || lesser.solve_within(goal, steps)?.is_some())
 }
 
 /// The work that a solver has done, and that of changing its program, in derivations.

@@ -90,6 +90,12 @@ impl ProgramBuilder {
         self
     }
 
+    /// Makes every answer over possible worlds conditional on a ground atom, such as `wet(lawn)`, or
+    /// on its negation, `not wet(lawn)`.
+    pub fn evidence(&mut self, observation: impl Into<String>) -> &mut Self {
+        self.add(Input::Evidence(observation.into()))
+    }
+
     /// Drops the facts and rows added so far that match `pattern`.
     pub fn without(&mut self, pattern: Goal) -> &mut Self {
         self.add(Input::Without(pattern))

@@ -90,6 +90,7 @@ impl<'b> Draft<'b> {
             Input::Fact { predicate, args, confidence } => {
                 self.built_fact(predicate, args, *confidence);
             }
+            Input::Evidence(text) => self.evidence(text),
             Input::Without(pattern) => self.drop_facts(pattern),
             Input::Retract(clause) => self.retract(clause),
             &Input::Remove(source) if self.program.contains(source) => _ = self.drop_all([source]),
@@ -279,6 +280,18 @@ impl<'b> Draft<'b> {
         let (goal, position) = (Goal::from_atom(atom), statements.goals.len());
         statements.requests.push(Request { purpose: *purpose, goal, condition, position, site });
         self.unchecked = Unchecked::Everything;
+    }
+
+    fn evidence(&mut self, text: &str) {
+        let source = Arc::new(SourceText::new("<evidence>", text.to_owned()));
+        let current = Current { id: FileId::default(), source, depth: 0 };
+        match Parser::new(&current.source).lone_evidence() {
+            Ok((atom, holds)) => {
+                let purpose = Purpose::Evidence(holds);
+                self.request(&current, &ast::Request { purpose, atom, condition: None });
+            }
+            Err(error) => self.diagnostics.push(error),
+        }
     }
 
     fn clause(&mut self, current: &Current, clause: &ast::Clause<'_>) {

@@ -20,6 +20,8 @@ pub(super) enum Input {
         args: Vec<String>,
         confidence: Confidence,
     },
+    /// An atom, perhaps negated.
+    Evidence(String),
     Without(Goal),
     Retract(String),
     Remove(Source),

@@ -1,12 +1,15 @@
 //! Warnings about a whole program that has a meaning, but probably not the intended one.
 
+use std::collections::BTreeSet;
 use std::hash::BuildHasher;
 
 use hashbrown::{DefaultHashBuilder, HashMap, HashTable};
 
 use crate::confidence::{Confidence, Mode};
 use crate::diagnostic::{Diagnostic, Diagnostics, Severity, shorten};
-use crate::program::{Fact, Literal, Place, PredicateId, Primitive, Program, Rule, Weight};
+use crate::program::{
+    Fact, Literal, Place, PredicateId, Primitive, Program, Rule, StatedMode, Weight,
+};
 
 /// Up to this many new facts are compared with the old ones directly, which saves hashing those.
 const FEW_NEW_FACTS: usize = 8;
@@ -21,7 +24,7 @@ pub(super) fn of_program(program: &Program, lints: &mut Diagnostics) {
             lints.add("undefined-predicate", warning);
         }
         of_facts(program, id, 0, lints);
-        if predicate.or_mode != Mode::PositiveCorrelation {
+        if counts_twice(program, id) {
             duplicate_rules(program, id, lints);
         }
     }
@@ -38,22 +41,62 @@ pub(super) fn of_program(program: &Program, lints: &mut Diagnostics) {
         });
     }
     let statements = program.statements();
-    if let Some(query) = statements.first_query.as_ref().filter(|_| !statements.states_a_mode) {
+    if statements.worlds {
+        ignored_modes(program, lints);
+    } else if let Some(query) =
+        statements.first_query.as_ref().filter(|_| !statements.states_a_mode)
+    {
         let message = "this looks like a ProbLog program, but these answers are not ProbLog's \
                        possible-worlds probabilities: here the strongest derivation wins";
-        let hint = "`#default and=ign, or=ign.` gives bounds that contain that probability";
         let note = Diagnostic::new(Severity::Note, "problog", message);
-        lints.push(note.with_hint(hint).at(query.label()));
+        lints.push(note.with_hint("`#worlds.` gives those probabilities").at(query.label()));
+    }
+}
+
+fn counts_twice(program: &Program, id: PredicateId) -> bool {
+    program.is_about_worlds() || program.predicate(id).or_mode != Mode::PositiveCorrelation
+}
+
+/// Names the stated modes that claim something other than independence.
+fn ignored_modes(program: &Program, lints: &mut Diagnostics) {
+    let statements = program.statements();
+    let at_site = |name, stated: &StatedMode| {
+        stated.clone().map(|(mode, site)| (name, mode, Some(site.label())))
+    };
+    let predicates = program.predicate_ids().map(|id| &program.predicate(id).stated_or_mode);
+    let rules =
+        program.rules().filter(|rule| program.predicate(rule.head.predicate).unnamed.is_none());
+    let stated =
+        (predicates.chain([&statements.default_or]).filter_map(|stated| at_site("or", stated)))
+            .chain(at_site("and", &statements.default_and))
+            .chain(rules.filter_map(|rule| {
+                Some(("and", rule.stated_and_mode?, Some(program.label(rule.place))))
+            }))
+            .chain(statements.and_override.map(|mode| ("and", mode, None)))
+            .chain(statements.or_override.map(|mode| ("or", mode, None)));
+    let (mut names, mut first) = (BTreeSet::new(), None);
+    for (name, mode, label) in stated.filter(|&(_, mode, _)| mode != Mode::Independence) {
+        names.insert(format!("{name}={mode}"));
+        first = first.or(label);
+    }
+    if !names.is_empty() {
+        let names = Vec::from_iter(names).join(", ");
+        let message =
+            format!("over possible worlds all trials are independent, so {names} plays no part");
+        lints.push(
+            first.into_iter().fold(Diagnostic::warning("ignored-modes", message), Diagnostic::at),
+        );
     }
 }
 
 /// Looks at the facts of one predicate from row `first` on.
 pub(super) fn of_facts(program: &Program, id: PredicateId, first: u32, lints: &mut Diagnostics) {
     let predicate = program.predicate(id);
-    if predicate.or_mode != Mode::PositiveCorrelation {
+    if counts_twice(program, id) {
         duplicate_facts(program, id, first, lints);
     }
-    if &*predicate.name == "evidence" && predicate.first_use.is_none() {
+    if &*predicate.name == "evidence" && predicate.first_use.is_none() && program.is_about_worlds()
+    {
         evidence(program, id, lints);
     }
 }
@@ -63,7 +106,10 @@ fn duplicate(program: &Program, id: PredicateId, what: &str, places: [Place; 2])
     let [first, again] = places.map(|place| program.label(place));
     Diagnostic::warning(
         "duplicate",
-        format!("{what} is a duplicate, and or={mode} counts it twice"),
+        match program.is_about_worlds() {
+            true => format!("{what} is a duplicate, and each is a trial of its own"),
+            false => format!("{what} is a duplicate, and or={mode} counts it twice"),
+        },
     )
     .at(again)
     .at(first.with_note("first stated here"))
@@ -101,7 +147,10 @@ fn duplicate_facts(program: &Program, id: PredicateId, first: u32, lints: &mut D
 
 fn duplicate_rules(program: &Program, id: PredicateId, lints: &mut Diagnostics) {
     let mut seen = HashMap::new();
-    for rule in program.rules_of(id).filter(|rule| rule.choice.is_none()) {
+    let is_certain =
+        |rule: &Rule| program.is_about_worlds() && rule.weight == Weight::Fixed(Confidence::TRUE);
+    let can_count = |rule: &Rule| rule.choice.is_none() && !is_certain(rule);
+    for rule in program.rules_of(id).filter(|rule| can_count(rule)) {
         let weight = match &rule.weight {
             Weight::Fixed(confidence) => Ok(confidence.bits()),
             Weight::Computed(formula) => Err(formula),
@@ -114,22 +163,23 @@ fn duplicate_rules(program: &Program, id: PredicateId, lints: &mut Diagnostics) 
     }
 }
 
-/// `evidence(a, true).` parses as a fact. If nothing reads it and `a` is a predicate, it is
-/// ProbLog's conditioning, and ignoring it would give answers to another question.
+/// `evidence(a, true).` parses as a fact, and is evidence only if `a` is a predicate. A misspelt one
+/// would silently give answers to another question.
 fn evidence(program: &Program, id: PredicateId, lints: &mut Diagnostics) {
     let facts = &program.predicate(id).facts;
-    let conditions = |fact: &Fact<'_>| {
+    for fact in facts.iter() {
         let args: Vec<_> = fact.args.iter().map(|&arg| program.symbols().text(arg)).collect();
-        match args[..] {
-            [atom] | [atom, "true" | "false"] => program.find_predicate(atom, 0).is_some(),
-            _ => false,
+        if let [atom] | [atom, "true" | "false"] = args[..]
+            && program.find_predicate(atom, 0).is_none()
+        {
+            let message = format!(
+                "no predicate is called {}, so this is a fact and no evidence",
+                shorten(atom)
+            );
+            lints.add("not-evidence", || {
+                Diagnostic::warning("not-evidence", message)
+                    .at(program.label(facts.place(fact.row)))
+            });
         }
-    };
-    if let Some(fact) = facts.iter().find(conditions) {
-        let message = "dubito does not have ProbLog's `evidence` (conditioning)";
-        let hint = "no change of facts gives a conditional probability; without this statement \
-                    the answers are unconditional";
-        let error = Diagnostic::error("unsupported", message).with_hint(hint);
-        lints.push(error.at(program.label(facts.place(fact.row))));
     }
 }

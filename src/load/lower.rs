@@ -82,6 +82,12 @@ impl<'c> Lowering<'_, 'c> {
         self.warn_of_singletons();
 
         let choice = Choice { first: self.program.next_rule(), weights: weights.clone() };
+        if weights.len() > 1
+            && weights.iter().all(|weight| weight.formula().is_none())
+            && let Err(fault) = choice.chances(|_| None, self.program.symbols())
+        {
+            self.report(Diagnostic::error("inconsistent-confidence", fault), &clause.span);
+        }
         let rule = |(head, weight): (Atom, &Weight)| Rule {
             weight: weight.clone(),
             choice: (weights.len() > 1).then(|| choice.clone()),
@@ -124,7 +130,7 @@ impl<'c> Lowering<'_, 'c> {
             weight: Weight::Fixed(Confidence::TRUE),
             choice: None,
             and_mode: host.and_mode.unwrap_or(Mode::Independence),
-            states_and_mode: host.and_mode.is_some(),
+            stated_and_mode: host.and_mode,
             variables: scope.distinct_names(),
             place: Place { file: self.file, line, column },
             text: self.text(span),

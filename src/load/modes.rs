@@ -72,18 +72,23 @@ pub(super) fn state(
 }
 
 /// Gives each predicate its or-mode and each rule its and-mode. What is right already stays shared.
+///
+/// Over possible worlds the engine only has to tell what is certain, what is false and which
+/// derivation is best. It does that with `and=ind` and `or=pc`, whatever is stated.
 pub(super) fn apply(program: &mut Program) {
-    let and_mode = program.statements().default_and_mode();
-    let default = program.statements().default_or_mode();
+    let (statements, is_stated) = (program.statements(), !program.is_about_worlds());
+    let (default_and, default_or) = (statements.default_and_mode(), statements.default_or_mode());
     for id in program.predicate_ids() {
-        let (predicate, host) = (program.predicate(id), program.predicate(program.host(id)));
-        let or_mode = host.stated_or_mode.as_ref().map_or(default, |(mode, _)| *mode);
-        if predicate.or_mode != or_mode {
+        let stated = program.predicate(program.host(id)).stated_or_mode.as_ref();
+        let or_mode = stated.filter(|_| is_stated).map_or(default_or, |(mode, _)| *mode);
+        if program.predicate(id).or_mode != or_mode {
             program.predicate_mut(id).or_mode = or_mode;
         }
     }
     for id in program.rule_ids().collect::<Vec<_>>() {
-        if !program.rule(id).states_and_mode && program.rule(id).and_mode != and_mode {
+        let and_mode =
+            program.rule(id).stated_and_mode.filter(|_| is_stated).unwrap_or(default_and);
+        if program.rule(id).and_mode != and_mode {
             program.rule_mut(id).and_mode = and_mode;
         }
     }

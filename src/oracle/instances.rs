@@ -199,6 +199,11 @@ impl<'p> GroundProgram<'p> {
         conjuncts.collect()
     }
 
+    /// Only an instance of a staged rule has them.
+    pub(super) fn bindings(&self, instance: &Instance) -> &[Symbol] {
+        instance.detail.map_or(&[], |at| &self.details[at.get() as usize - 1].1)
+    }
+
     /// The confidence that its clause gives an instance.
     pub(super) fn own(&self, instance: &Instance) -> Confidence {
         match instance.detail {

@@ -2,7 +2,7 @@
 //!
 //! `relevance` finds the ground atoms that can matter to the goals, from the `rewriting` of the
 //! program. `instances` lists the ground rules over them, `valuation` is the operator T_P, and
-//! `model` and `limit` iterate it.
+//! `model` and `limit` iterate it. `worlds` goes through the outcomes of the `trials` instead.
 
 mod instances;
 mod limit;
@@ -10,7 +10,9 @@ mod model;
 mod relevance;
 mod rewriting;
 mod store;
+mod trials;
 mod valuation;
+mod worlds;
 
 use std::sync::Arc;
 
@@ -18,6 +20,7 @@ use self::instances::GroundProgram;
 use self::relevance::{Search, Settled};
 use self::store::Store;
 use self::valuation::{End, Valuation};
+pub(crate) use self::worlds::{Census, worlds};
 use crate::confidence::{Confidence, Enclosure};
 use crate::diagnostic::Diagnostic;
 use crate::limits::{Budget, Stop};

@@ -25,6 +25,12 @@ impl GoalAnswers {
         self.stop.map_or(Ok(self.rows), Err)
     }
 
+    /// The confidence of a ground goal, unless evaluation was cut short.
+    pub(crate) fn ground_value(self) -> Result<Enclosure, Stop> {
+        let rows = self.finished()?;
+        Ok(if rows.is_empty() { Enclosure::FALSE } else { rows.enclosure(0) })
+    }
+
     /// What is known of an instance that has no row.
     pub(crate) fn absent(&self) -> Enclosure {
         let upper = if self.stop.is_some() { Confidence::TRUE } else { Confidence::FALSE };

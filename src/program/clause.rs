@@ -1,10 +1,8 @@
 //! Rules and their parts, with names resolved.
 
-use std::sync::Arc;
-
 use smallvec::SmallVec;
 
-use super::{Aggregate, Builtin, Expression, Reading, Weight};
+use super::{Aggregate, Builtin, Choice, Expression, Reading, Weight};
 use super::{FileId, PredicateId, RuleId, Symbol, VariableId};
 use crate::confidence::Mode;
 
@@ -191,14 +189,6 @@ impl Literal {
     }
 }
 
-/// One head of `0.3 :: a; 0.6 :: b :- body.` Each head is a rule, and they have the same variables.
-#[derive(Clone, Debug)]
-pub(crate) struct Choice {
-    /// The rule of the first head. The others follow it.
-    pub(crate) first: RuleId,
-    pub(crate) weights: Arc<[Weight]>,
-}
-
 /// A clause with a body or with a variable. Its body binds each variable that is not in its head.
 #[derive(Clone, Debug)]
 pub(crate) struct Rule {
@@ -209,7 +199,7 @@ pub(crate) struct Rule {
     pub(crate) choice: Option<Choice>,
     pub(crate) and_mode: Mode,
     /// Without this, the and-mode is the program's default.
-    pub(crate) states_and_mode: bool,
+    pub(crate) stated_and_mode: Option<Mode>,
     /// A distinct name for each variable. Each `_` gets one of the form `_1` that the rule does not
     /// use.
     pub(crate) variables: Vec<String>,

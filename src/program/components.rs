@@ -7,7 +7,7 @@ use hashbrown::HashMap;
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::{DiGraph, NodeIndex};
 
-use super::{Builtin, ComponentId, Literal, PredicateId, Program, Rule, Safety};
+use super::{Builtin, ComponentId, Literal, PredicateId, Program, Rule, RuleId, Safety};
 use crate::confidence::Mode;
 use crate::diagnostic::{Diagnostic, Diagnostics, shorten};
 
@@ -67,6 +67,7 @@ pub(super) struct Traits {
     computes: bool,
     is_extended: bool,
     reads_limits: bool,
+    first_choice: Option<RuleId>,
 }
 
 /// One body atom of a rule, as an edge of the dependency graph.
@@ -135,6 +136,10 @@ impl Program {
         rule.weight.formula().is_none() && rule.body.iter().all(is_plain)
     }
 
+    pub(crate) fn first_choice(&self) -> Option<RuleId> {
+        self.traits.first_choice
+    }
+
     /// Whether some rule can make a new constant.
     pub(crate) fn computes(&self) -> bool {
         self.traits.computes
@@ -182,6 +187,7 @@ impl Program {
         };
         let reads_limits = self.predicate_ids().any(|id| self.dependencies(id).any(reads_limit));
         let traits = Traits {
+            first_choice: self.rule_ids().find(|&id| self.rule(id).choice.is_some()),
             computes: self.components.iter().any(|component| component.computes),
             is_extended: !self.rules().all(|rule| self.is_plain(rule)),
             reads_limits,

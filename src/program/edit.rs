@@ -110,8 +110,7 @@ impl Program {
             Source::Fact { predicate, row } => self.predicate_mut(predicate).facts.drop_row(row),
             Source::Rule(id) => {
                 let choice = self.rule(id).choice.as_ref();
-                let (first, count) = choice.map_or((id, 1), |all| (all.first, all.weights.len()));
-                let mut dropped: Vec<_> = (first.index()..).take(count).map(RuleId::new).collect();
+                let mut dropped = choice.map_or(vec![id], |choice| choice.rules().collect());
                 // The cases of its groups go with it.
                 while let Some(id) = dropped.pop() {
                     let rule = self.rules[id.index()].clone();

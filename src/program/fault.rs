@@ -125,6 +125,8 @@ impl Fault {
         let report =
             Diagnostic::new(severity, self.code, &self.message).at(program.label(rule.place));
         match self.code {
+            "uncertain-aggregate" if program.is_about_worlds() => report
+                .with_hint("over possible worlds, an aggregate takes only atoms that hold in all"),
             "uncertain-aggregate" => report.with_hint(
                 "read its confidence: `count{P :: friend(X, _), P >= 0.5}` counts the likely ones, \
                  and `sum{P : P :: friend(X, _)}` is the expected number",

@@ -27,23 +27,30 @@ impl Program {
             };
             literal.atom().is_none_or(is_finite) && self.is_ready(literal, |term| known.has(term))
         });
-        let mut fresh = Vec::new();
-        for literal in rest.iter().filter(|literal| self.invents(rule, literal)) {
-            fresh.extend(literal.computed());
-            fresh.extend(literal.matched().into_iter().flat_map(|atom| atom.terms.clone()));
+        let mut fresh = self.invented(rule, &rest);
+        fresh.retain(|&term| !finite.has(term));
+        fresh
+    }
+
+    /// The terms to which these literals of a rule can give a new constant.
+    fn invented(&self, rule: &Rule, literals: &[&Literal]) -> Vec<Term> {
+        let mut invented = Vec::new();
+        for literal in literals.iter().filter(|literal| self.invents(rule, literal)) {
+            invented.extend(literal.computed());
+            invented.extend(literal.matched().into_iter().flat_map(|atom| &atom.terms));
         }
-        for _ in &rest {
-            for literal in &rest {
+        invented.retain(|term| matches!(term, Term::Variable(_)));
+        for _ in literals {
+            for literal in literals {
                 if let Literal::Builtin(Builtin::Comparison { left, comparator, right }) = literal
                     && *comparator == Comparator::Equal
-                    && fresh.contains(left) != fresh.contains(right)
+                    && invented.contains(left) != invented.contains(right)
                 {
-                    fresh.extend([left, right]);
+                    invented.extend([left, right]);
                 }
             }
         }
-        fresh.retain(|&term| term != Term::Any && !finite.has(term));
-        fresh
+        invented
     }
 
     /// Whether a rule of a recursion can feed it new constants, as answers or as calls.
@@ -55,18 +62,25 @@ impl Program {
         peers.chain([&rule.head]).any(|atom| atom.terms.iter().any(|term| fresh.contains(term)))
     }
 
-    /// For each literal, whether it hands a computed constant to a recursion that may not end.
-    /// The other literals can be what ends it, so every evaluator tries those first.
+    /// For each literal, whether it can hand a computed constant to a recursion. The other literals
+    /// can be what ends that, so every evaluator tries those first.
     pub(crate) fn runaways(&self, rule: &Rule) -> Vec<bool> {
-        let may_not_end = |atom: &&Atom| self.component_of(atom.predicate).may_not_end;
-        if !may_not_end(&&rule.head) {
+        let own = self.component_of(rule.head.predicate);
+        if !own.invents {
             return vec![false; rule.body.len()];
         }
-        let fresh = self.fresh(rule);
-        let is_runaway = |literal: &Literal| {
-            let atom = literal.atom().filter(may_not_end);
-            atom.is_some_and(|atom| atom.terms.iter().any(|term| fresh.contains(term)))
+        // A call that gives its whole relation in any case computes nothing from its arguments.
+        let computes = |literal: &&Literal| {
+            literal.positive().is_none_or(|atom| self.component_of(atom.predicate).needs_caller)
         };
-        rule.body.iter().map(is_runaway).collect()
+        let invented = self.invented(rule, &rule.body.iter().filter(computes).collect::<Vec<_>>());
+        let has_invented = |atom: &Atom| atom.terms.iter().any(|term| invented.contains(term));
+        // The constant can also come from the caller, computed by another rule of the recursion.
+        let passes_on = own.needs_caller && own.runaway.is_some() && !has_invented(&rule.head);
+        let is_runaway = |atom: &Atom| match self.are_peers(atom.predicate, rule.head.predicate) {
+            true => passes_on || has_invented(atom),
+            false => self.component_of(atom.predicate).may_not_end && has_invented(atom),
+        };
+        rule.body.iter().map(|literal| literal.atom().is_some_and(is_runaway)).collect()
     }
 }

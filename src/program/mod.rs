@@ -23,6 +23,7 @@ mod rows;
 mod statements;
 mod store;
 mod symbols;
+mod trials;
 
 use std::path::Path;
 use std::sync::Arc;
@@ -31,7 +32,7 @@ pub(crate) use answers::GoalAnswers;
 pub(crate) use binding::Known;
 use binding::Safety;
 pub(crate) use builtin::{Builtin, Primitive, Solutions};
-pub(crate) use clause::{Atom, Choice, Literal, Place, Rule, Source, Term};
+pub(crate) use clause::{Atom, Literal, Place, Rule, Source, Term};
 pub(crate) use comparison::numeric_value;
 pub(crate) use components::{Component, Dependency, Usage};
 pub(crate) use expression::{Expression, Formula, Operation, Values, Weight};
@@ -48,6 +49,7 @@ use statements::Statements;
 pub(crate) use statements::{File, Request, Site, StatedMode};
 pub(crate) use store::{Fact, FactStore};
 pub(crate) use symbols::{Symbols, spread};
+pub(crate) use trials::{Choice, Misplaced, Observation};
 
 use crate::confidence::{Confidence, Mode};
 use crate::diagnostic::{Diagnostic, Label};
@@ -231,6 +233,14 @@ impl Program {
     /// Whether this is one case of a group, and so no clause of its own.
     pub(crate) fn is_case(&self, source: Source) -> bool {
         matches!(source, Source::Rule(id) if self.predicate(self.rule(id).head.predicate).unnamed.is_some())
+    }
+
+    /// Whether the instances of a clause, or of another head of its choice, compute their confidences.
+    pub(crate) fn is_computed(&self, source: Source) -> bool {
+        let Source::Rule(id) = source else { return false };
+        let Rule { weight, choice, .. } = self.rule(id);
+        let others = choice.iter().flat_map(|choice| &*choice.weights);
+        others.chain([weight]).any(|weight| weight.formula().is_some())
     }
 
     /// Tells the budget what is being worked on, for progress and for a stop.

@@ -87,11 +87,11 @@ pub(crate) struct Statements {
 impl Statements {
     pub(crate) fn default_and_mode(&self) -> Mode {
         let stated = self.default_and.as_ref().map(|(mode, _)| *mode);
-        self.and_override.or(stated).unwrap_or(Mode::Independence)
+        self.and_override.or(stated).filter(|_| !self.worlds).unwrap_or(Mode::Independence)
     }
 
     pub(crate) fn default_or_mode(&self) -> Mode {
         let stated = self.default_or.as_ref().map(|(mode, _)| *mode);
-        self.or_override.or(stated).unwrap_or(Mode::PositiveCorrelation)
+        self.or_override.or(stated).filter(|_| !self.worlds).unwrap_or(Mode::PositiveCorrelation)
     }
 }

@@ -169,6 +169,20 @@ impl ProofTree {
         (gap > ROUNDING || lower != upper).then_some(gap)
     }
 
+    /// The atom of a node that is a goal.
+    pub(crate) fn atom(&self, id: NodeId) -> Option<&Atom> {
+        match &self.node(id).step {
+            Step::Goal { atom, .. } => Some(atom),
+            Step::Rule { .. } | Step::Not | Step::Condition(_) => None,
+        }
+    }
+
+    /// Keeps the roots at these places, in this order. Node ids change.
+    pub(crate) fn keep_roots(&mut self, places: &[usize]) {
+        self.roots = places.iter().map(|&at| self.roots[at]).collect();
+        self.drop_unreachable();
+    }
+
     /// Drops the roots that are false. Node ids change.
     pub(crate) fn drop_false_roots(&mut self) {
         self.roots.retain(|root| !self.graph[root.node].confidence.is_false());

@@ -67,8 +67,8 @@ fn remedy(analysis: &Analysis, component: usize) -> String {
     let Component { runaway, feeds_itself, .. } = &program.components()[component];
     let endless = runaway.iter().map(|rule| {
         format!(
-            "Component {} is recursive through arithmetic, at {rule}, and may not end. A comparison \
-             that bounds the computed value ends it.",
+            "Component {} is recursive through arithmetic, at {rule}, and may not end. It does end \
+             if its rules bound the computed value.",
             component + 1
         )
     });
@@ -139,6 +139,11 @@ fn text(out: &mut dyn Write, analysis: &Analysis, style: Style) -> io::Result<()
             .cell(Tone::Plain, component.stratum)
             .cell(tone, format_args!("{words}{remark}"));
     })?;
+    if program.is_about_worlds() {
+        let remark = "Over possible worlds this describes the search for derivations. Their exact \
+                      probability can take exponential time, and is then sampled.";
+        writeln!(out, "\n{remark}")?;
+    }
     let causes = program
         .components()
         .iter()

@@ -13,8 +13,12 @@ use super::{Format, Render, escape, unsupported};
 use crate::confidence::Enclosure;
 use crate::limits::Stop;
 use crate::results::{Accuracy, AnswerRef, Answers};
+use crate::worlds::Method;
 
 pub(super) const CSV_COLUMNS: &str = "belief_low,belief_high,doubt_low,doubt_high,error";
+
+pub(super) const SAMPLED: &str =
+    "≈ sampled: an estimate from random worlds; each error holds with probability 0.999 or more";
 
 impl Render for Answers {
     fn render(&self, out: &mut dyn Write, format: Format, style: Style) -> io::Result<()> {
@@ -50,10 +54,22 @@ impl Serialize for AnswerRef<'_> {
             args: Vec<&'a str>,
             #[serde(flatten)]
             level: Level,
+            #[serde(skip_serializing_if = "Option::is_none")]
+            method: Option<&'static str>,
         }
         let (predicate, args) = (self.predicate(), self.args().collect());
-        Item { predicate, args, level: self.enclosure.into() }.serialize(serializer)
+        Item {
+            predicate,
+            args,
+            level: self.enclosure.into(),
+            method: self.method().map(method_name),
+        }
+        .serialize(serializer)
     }
+}
+
+pub(super) fn method_name(method: Method) -> &'static str {
+    if method == Method::Sample { "sampled" } else { "exact" }
 }
 
 /// The fields that say what a list of answers lacks.
@@ -98,18 +114,25 @@ fn json_line(line: &mut Vec<u8>, answer: AnswerRef<'_>, is_first: bool) -> io::R
         string(line, if position == 0 { "" } else { ", " }, arg)?;
     }
     line.extend_from_slice(b"], \"belief\": [");
-    push_numbers(line, answer.enclosure, [", ", "], \"doubt\": [", ", ", "], \"error\": ", "}"]);
+    push_numbers(line, answer.enclosure, [", ", "], \"doubt\": [", ", ", "], \"error\": ", ""]);
+    if let Some(method) = answer.method() {
+        string(line, ", \"method\": ", method_name(method))?;
+    }
+    line.push(b'}');
     Ok(())
 }
 
 fn write_csv(out: &mut dyn Write, answers: &Answers, style: Style) -> io::Result<()> {
     let arity = answers.largest_arity();
     let args: String = (1..=arity).map(|number| format!("arg{number},")).collect();
-    writeln!(out, "predicate,{args}{CSV_COLUMNS}")?;
+    let method = if answers.setting.method.is_some() { "method," } else { "" };
+    writeln!(out, "predicate,{args}{method}{CSV_COLUMNS}")?;
     in_blocks(out, answers.len(), |line, at| {
         let answer = answers.at(at);
         let cells = answer.args().chain(std::iter::repeat("")).take(arity);
-        for cell in std::iter::once(answer.predicate()).chain(cells) {
+        for cell in
+            std::iter::once(answer.predicate()).chain(cells).chain(answer.method().map(method_name))
+        {
             line.extend_from_slice(escape::csv(cell, !style.raw_csv).as_bytes());
             line.push(b',');
         }
@@ -155,8 +178,9 @@ fn write_table(out: &mut dyn Write, answers: &Answers, style: Style) -> io::Resu
     footer(out, answers, answers.stop(), accuracy, style)
 }
 
-pub(super) fn incomplete(stop: &Stop) -> String {
-    format!("Incomplete: {stop}. Answers can be missing, and those found are lower bounds.")
+pub(super) fn incomplete(stop: &Stop, method: Option<Method>) -> String {
+    let found = if method.is_some() { "known only to within their errors" } else { "lower bounds" };
+    format!("Incomplete: {stop}. Answers can be missing, and those found are {found}.")
 }
 
 pub(super) fn footer(
@@ -168,9 +192,13 @@ pub(super) fn footer(
 ) -> io::Result<()> {
     const LIMIT: &str = "≈ approximate: the limit of a cycle that feeds itself; each true bound is within the error";
     let (shown, total) = (answers.len(), answers.len() + answers.left_out());
+    let is_sampled = accuracy.is_approximate && answers.setting.method == Some(Method::Sample);
+    if is_sampled {
+        style.caution(out, SAMPLED)?;
+    }
     if let Some(stop) = stop {
-        style.caution(out, &incomplete(stop))?;
-    } else if accuracy.is_approximate {
+        style.caution(out, &incomplete(stop, answers.setting.method))?;
+    } else if accuracy.is_approximate && !is_sampled {
         style.caution(out, LIMIT)?;
     } else if total == 0 {
         writeln!(out, "No answers.{}", style.advise(" ", Advice::AskWhyNot, "."))?;

@@ -11,6 +11,7 @@ use super::style::{Style, Tone};
 use super::{Format, Render, escape, unsupported};
 use crate::certificate::Verification;
 use crate::check::{Findings, Report};
+use crate::oracle::Census;
 use crate::results::{Certificate, Check};
 use crate::verdict::Verdict;
 
@@ -68,16 +69,34 @@ fn word(verdict: Verdict) -> (Tone, &'static str) {
 }
 
 fn properties(report: &Report) -> [(&'static str, &'static str, &Findings); 4] {
+    let (sound, complete) = match report.census {
+        Some(_) => (
+            "no tree is more probable than its atom",
+            "each atom that holds in some world has a tree",
+        ),
+        None => ("no tree is above the fixpoint", "a tree reaches the fixpoint"),
+    };
     [
         ("agreement", "the engine's answers are the oracle's", &report.agreement),
         ("replay", "every tree is well formed and follows from the program", &report.replay),
-        ("soundness", "no tree is above the fixpoint", &report.soundness),
-        ("completeness", "a tree reaches the fixpoint", &report.completeness),
+        ("soundness", sound, &report.soundness),
+        ("completeness", complete, &report.completeness),
     ]
 }
 
 fn report_text(out: &mut dyn Write, report: &Report, style: Style) -> io::Result<()> {
     let limits = match report.limits {
+        _ if let Some(Census { worlds, is_sampled }) = report.census => {
+            let (verb, worlds) =
+                (if is_sampled { "sampled" } else { "listed" }, count(worlds as usize, "world"));
+            let estimates = (report.limits > 0).then(|| {
+                format!(
+                    "; estimates, compared within their errors: {}",
+                    number::grouped(report.limits)
+                )
+            });
+            format!("; the oracle {verb} {worlds}{}", estimates.unwrap_or_default())
+        }
         0 => String::new(),
         limits => format!("; limits, compared within the tolerance: {}", number::grouped(limits)),
     };
@@ -102,6 +121,10 @@ fn report_text(out: &mut dyn Write, report: &Report, style: Style) -> io::Result
 
 fn report_json(report: &Report) -> Value {
     let mut object = json!({"verdict": word(report.verdict()).1, "atoms": report.atoms, "limits": report.limits});
+    if let Some(Census { worlds, is_sampled }) = report.census {
+        object["oracle"] =
+            json!({"worlds": worlds, "method": if is_sampled { "sampled" } else { "exact" }});
+    }
     for (name, _, findings @ Findings { failed, undecided, examples }) in properties(report) {
         let verdict = word(findings.verdict()).1;
         object[name] = json!({"verdict": verdict, "failed": failed, "undecided": undecided, "examples": examples});

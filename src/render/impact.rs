@@ -4,7 +4,9 @@ use std::io::{self, Write};
 
 use serde::Serialize;
 
-use super::answers::{CSV_COLUMNS, error_cell, headings, level_cells, push_numbers};
+use super::answers::{
+    CSV_COLUMNS, SAMPLED, error_cell, headings, level_cells, method_name, push_numbers,
+};
 use super::json::{
     Document, Fields, Level, Location, Number, serialize_as_document, write_document,
 };
@@ -13,6 +15,7 @@ use super::style::{Advice, Style, Tone};
 use super::{Format, Render, escape, table, unsupported, what_if};
 use crate::program::Place;
 use crate::results::{Accuracy, ImpactReport};
+use crate::worlds::Method;
 
 /// How many removals a table shows unless the options say.
 const TABLE_ROWS: usize = 20;
@@ -53,6 +56,7 @@ impl Document for ImpactReport {
             }
         })?;
         fields.field("answer", Level::from(self.answer().enclosure))?;
+        fields.optional("method", self.setting.method.map(method_name))?;
         fields.optional("incomplete", self.omissions(style))?;
         fields.optional("underflow", self.accuracy().underflows.then_some(TOO_SMALL))?;
         let untried: Vec<Location<'_>> = self.untried().map(Location::from).collect();
@@ -64,12 +68,17 @@ impl Document for ImpactReport {
 serialize_as_document!(ImpactReport);
 
 fn write_csv(out: &mut dyn Write, report: &ImpactReport, style: Style) -> io::Result<()> {
-    writeln!(out, "file,line,column,clause,change,{CSV_COLUMNS}")?;
+    let method = report
+        .setting
+        .method
+        .map_or_else(String::new, |method| format!("{},", method_name(method)));
+    let heading = if method.is_empty() { "" } else { "method," };
+    writeln!(out, "file,line,column,clause,change,{heading}{CSV_COLUMNS}")?;
     report.removals().try_for_each(|removal| {
         let (clause, distance, without) = (removal.clause(), removal.distance(), removal.answer());
         let (line, column, text) = (clause.line(), clause.column(), clause.to_string());
         let [file, text] = [clause.file(), &text].map(|cell| escape::csv(cell, !style.raw_csv));
-        let mut row = format!("{file},{line},{column},{text},{distance:?},").into_bytes();
+        let mut row = format!("{file},{line},{column},{text},{distance:?},{method}").into_bytes();
         push_numbers(&mut row, without.enclosure, [",", ",", ",", ",", "\n"]);
         out.write_all(&row)
     })
@@ -98,21 +107,28 @@ fn write_table(out: &mut dyn Write, report: &ImpactReport, style: Style) -> io::
         let advice = style.advise("; ", Advice::ListRemovals(moves), "");
         style.caution(out, &format!("… and {}{advice}", count(moves - shown, "smaller move")))?;
     }
+    let why = match report.setting.method {
+        Some(_) => "the evidence is impossible, or evaluation fails",
+        None => "evaluation fails, or does not seem to end",
+    };
     for clause in report.indispensable().take(NAMED_RUNS) {
         let (place, clause) =
             (clause.citation(), escape::shorten(&clause.to_string(), CLAUSE_COLUMNS).to_string());
-        style.caution(
-            out,
-            &format!("Without {place}  {clause}  evaluation fails or does not seem to end."),
-        )?;
+        style.caution(out, &format!("Without {place}  {clause}  there is no answer: {why}."))?;
     }
     let underflows = report.accuracy().underflows;
     if underflows {
         style.caution(out, TOO_SMALL)?;
     }
+    let is_sampled = report.setting.method == Some(Method::Sample);
+    if is_sampled {
+        style.caution(out, SAMPLED)?;
+    }
     match report.omissions(style) {
         Some(omissions) => style.caution(out, &omissions),
-        None if underflows => writeln!(out, "Other removals may move it by too little to see."),
+        None if underflows || is_sampled => {
+            writeln!(out, "Other removals may move it by too little to see.")
+        }
         None if moves == 0 && report.indispensable().len() == 0 => {
             writeln!(out, "No single removal moves this answer.")
         }

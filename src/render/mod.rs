@@ -75,7 +75,7 @@ impl fmt::Display for Shortfall {
             Shortfall::Untried => f.write_str("some removals were not tried"),
             Shortfall::Tolerance { error, tolerance } => write!(
                 f,
-                "a limit is known only to within {}, which exceeds the tolerance {tolerance:e}",
+                "an answer is known only to within {}, which exceeds the tolerance {tolerance:e}",
                 number::error(*error)
             ),
         }

@@ -4,11 +4,12 @@ use std::io::{self, Write};
 
 use serde_json::json;
 
-use super::answers::{CSV_COLUMNS, closing_fields, incomplete};
+use super::answers::{CSV_COLUMNS, closing_fields, incomplete, method_name};
 use super::json::{Document, Fields, Number, Writer, serialize_as_document};
 use super::number::{self, TOO_SMALL, count};
 use super::{Format, Render, Style, printable, unsupported};
 use crate::results::Summary;
+use crate::worlds::Method;
 
 impl Render for Summary {
     fn render(&self, out: &mut dyn Write, format: Format, _: Style) -> io::Result<()> {
@@ -21,11 +22,17 @@ impl Render for Summary {
                 if error > 0.0 {
                     write!(out, r#", "error": {e}"#)?;
                 }
+                if let Some(method) = self.method {
+                    write!(out, r#", "method": "{}""#, method_name(method))?;
+                }
                 closing_fields(&mut Writer::resume(out), 0, self.stop.as_ref(), self.accuracy)?;
                 writeln!(out, "}}")
             }
             Format::Csv => {
-                writeln!(out, "count,{CSV_COLUMNS}\n{answers},{a},{b},{c},{d},{e}")
+                let (column, method) = self.method.map_or(("", String::new()), |method| {
+                    ("method,", format!("{},", method_name(method)))
+                });
+                writeln!(out, "count,{column}{CSV_COLUMNS}\n{answers},{method}{a},{b},{c},{d},{e}")
             }
             Format::Text => {
                 let sum = |x: f64| {
@@ -35,10 +42,13 @@ impl Render for Summary {
                 writeln!(out, "sum of belief  [{}, {}]", sum(alpha), sum(beta))?;
                 writeln!(out, "sum of doubt   [{}, {}]", sum(gamma), sum(delta))?;
                 if error > 0.0 {
-                    writeln!(out, "approximate: each sum is within {}", number::error(error))?;
+                    let kind =
+                        if self.method == Some(Method::Sample) { "sampled" } else { "approximate" };
+                    writeln!(out, "{kind}: each sum is within {}", number::error(error))?;
                 }
                 let too_small = self.accuracy.underflows.then(|| TOO_SMALL.to_owned());
-                let mut notes = self.stop.iter().map(incomplete).chain(too_small);
+                let mut notes =
+                    self.stop.iter().map(|stop| incomplete(stop, self.method)).chain(too_small);
                 notes.try_for_each(|note| writeln!(out, "{}", printable(&note)))
             }
             Format::Dot | Format::Html => unsupported("a summary", format),
@@ -52,6 +62,7 @@ impl Document for Summary {
         fields.field("belief", self.belief().map(Number))?;
         fields.field("doubt", self.doubt().map(Number))?;
         fields.optional("error", (self.error() > 0.0).then_some(Number(self.error())))?;
+        fields.optional("method", self.method.map(method_name))?;
         closing_fields(fields, 0, self.stop.as_ref(), self.accuracy)
     }
 }

@@ -11,6 +11,7 @@ use crate::confidence::{Confidence, Enclosure};
 use crate::diagnostic::Diagnostic;
 use crate::limits::Stop;
 use crate::program::{Atom, GoalAnswers, PredicateId, Program, Symbol};
+use crate::worlds::Method;
 
 /// The answers to some goals: goal by goal, in the order of their arguments, and each atom once.
 ///
@@ -72,6 +73,7 @@ impl Answers {
             predicate: *predicate,
             args: rows.args(row as usize),
             enclosure: rows.enclosure(row as usize),
+            method: self.setting.method,
         }
     }
 
@@ -149,6 +151,7 @@ pub struct AnswerRef<'a> {
     pub(crate) predicate: PredicateId,
     pub(crate) args: &'a [Symbol],
     pub(crate) enclosure: Enclosure,
+    pub(super) method: Option<Method>,
 }
 
 impl<'a> AnswerRef<'a> {
@@ -173,6 +176,12 @@ impl<'a> AnswerRef<'a> {
     /// A distance within which all four true bounds lie. It is 0 for an exact answer.
     pub fn error(&self) -> f64 {
         self.enclosure.error()
+    }
+
+    /// Over possible worlds, [`Method::Exact`] or [`Method::Sample`]. The error of a sampled answer
+    /// holds with probability 0.999 or more.
+    pub fn method(&self) -> Option<Method> {
+        self.method
     }
 
     /// Whether a bound is above 0 but too small to hold, so that its digits mean nothing.

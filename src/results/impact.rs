@@ -21,7 +21,7 @@ impl ImpactReport {
 
     fn answer_at(&self, enclosure: Enclosure) -> AnswerRef<'_> {
         let (program, predicate) = (&self.setting.program, self.impacts.goal.predicate);
-        AnswerRef { program, predicate, args: &self.args, enclosure }
+        AnswerRef { program, predicate, args: &self.args, enclosure, method: self.setting.method }
     }
 
     fn clause(&self, source: Source) -> ClauseRef<'_> {
@@ -48,7 +48,8 @@ impl ImpactReport {
         self.impacts.left_out.iter().map(|&source| self.clause(source))
     }
 
-    /// Clauses without which the goal has no answer: its evaluation is an error, or goes on and on.
+    /// Clauses without which the goal has no answer: its evaluation is an error or goes on and on,
+    /// or its evidence is impossible.
     pub fn indispensable(&self) -> impl ExactSizeIterator<Item = ClauseRef<'_>> {
         self.impacts.unanswered.iter().map(|&source| self.clause(source))
     }

@@ -29,6 +29,7 @@ use crate::confidence::Enclosure;
 use crate::diagnostic::Diagnostic;
 use crate::limits::Stop;
 use crate::program::Program;
+use crate::worlds::Method;
 
 /// Why a result is less than was asked for. What it does hold is still true.
 #[derive(Clone, Debug, PartialEq)]
@@ -40,7 +41,7 @@ pub enum Shortfall {
     Cut(String),
     /// Some removals were not tried, because the effort allowed was used up.
     Untried,
-    /// The limit of a cycle could not be enclosed as closely as was asked.
+    /// The limit of a cycle, or a sampled probability, is not known as closely as was asked.
     #[non_exhaustive]
     Tolerance {
         /// The largest error in the result.
@@ -60,6 +61,8 @@ pub struct Statistics {
     pub answers: u64,
     /// The rule instances that were found.
     pub derivations: u64,
+    /// The possible worlds that were sampled.
+    pub worlds: u64,
     /// The part of the time that went into the answers of a query or of a proof.
     pub solve_time: Duration,
 }
@@ -70,6 +73,8 @@ pub(crate) struct Setting {
     pub(crate) program: Program,
     pub(crate) tolerance: f64,
     pub(crate) selection: Selection,
+    /// Over possible worlds, the method that gave the values. It is never [`Method::Auto`].
+    pub(crate) method: Option<Method>,
     pub(crate) warnings: Vec<Diagnostic>,
 }
 

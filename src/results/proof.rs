@@ -1,6 +1,6 @@
 //! The explanation of a goal: the proofs of its answers, or why there are none.
 
-use super::{Accuracy, ClauseRef, Setting, Shortfall};
+use super::{Accuracy, Answer, AnswerRef, ClauseRef, Setting, Shortfall};
 use crate::confidence::{Confidence, Enclosure, Mode};
 use crate::diagnostic::Diagnostic;
 use crate::limits::Stop;
@@ -8,6 +8,7 @@ use crate::program::{Builtin, Literal, Program, Source, Symbol, Term};
 use crate::proof::{NodeId, ProofTree, Shape, Step};
 use crate::syntax::Goal;
 use crate::why_not::WhyNot;
+use crate::worlds::Account;
 
 /// The proof of each answer to a goal, or why it has none. It displays as text.
 ///
@@ -22,6 +23,9 @@ pub struct Proof {
     pub(crate) tree: ProofTree,
     /// For a goal that is false or has no answer.
     pub(crate) why_not: Option<WhyNot>,
+    /// Over possible worlds, one for each answer.
+    pub(crate) accounts: Vec<Account>,
+    pub(crate) has_evidence: bool,
     pub(crate) left_out: usize,
     /// Set when a limit ended the work before there was a tree.
     pub(crate) stop: Option<Stop>,
@@ -37,6 +41,19 @@ impl Proof {
     /// Every node, each before its children.
     pub fn nodes(&self) -> impl Iterator<Item = NodeRef<'_>> {
         self.tree.node_ids().rev().map(|id| self.node(id))
+    }
+
+    /// Over possible worlds, each answer with its probability, and the probability that at least one
+    /// of its trees among the [`roots`](Self::roots) holds.
+    pub fn probabilities(&self) -> impl Iterator<Item = (Answer, Confidence)> {
+        self.accounts.iter().map(|Account { atom, value, together, .. }| {
+            let (program, args) = (self.program(), &atom.ground_args().unwrap_or_default());
+            let (predicate, method) = (atom.predicate, self.setting.method);
+            (
+                AnswerRef { program, predicate, args, enclosure: *value, method }.into(),
+                together.lower,
+            )
+        })
     }
 
     /// How many more answers there are, which the options did not select.

@@ -3,6 +3,7 @@
 use super::{Accuracy, Answers, Shortfall};
 use crate::confidence::Enclosure;
 use crate::limits::Stop;
+use crate::worlds::Method;
 
 /// Sums of this many are summed in turn, which keeps rounding small over millions of answers.
 const BLOCK: usize = 4096;
@@ -17,6 +18,7 @@ pub struct Summary {
     tolerance: f64,
     pub(crate) accuracy: Accuracy,
     pub(crate) stop: Option<Stop>,
+    pub(crate) method: Option<Method>,
 }
 
 impl Answers {
@@ -30,6 +32,7 @@ impl Answers {
             tolerance: self.setting.tolerance,
             accuracy: Accuracy::default(),
             stop: self.stop().cloned(),
+            method: self.setting.method,
         };
         if selection.limit.is_some() {
             summary.add(self.iter().map(|answer| answer.enclosure), false);

@@ -8,6 +8,7 @@ use super::{Accuracy, AnswerRef, Answers, Shortfall};
 use crate::confidence::{Bound, Enclosure};
 use crate::limits::Stop;
 use crate::program::{Atom, GoalAnswers, Rows, Symbol};
+use crate::worlds::Method;
 
 /// Bounds that differ by less than this share differ only by the order of the arithmetic.
 const ROUNDING: f64 = 1e-12;
@@ -72,6 +73,9 @@ impl WhatIf {
     /// The options that `after` was asked with select among the pairs.
     pub fn new(before: &Answers, after: &Answers) -> Self {
         let (original, mut setting) = (&before.setting.program, after.setting.clone());
+        if before.setting.method == Some(Method::Sample) {
+            setting.method = before.setting.method;
+        }
         let mut goals = after.goals.clone();
         let places: HashMap<&Atom, usize> =
             after.goals.iter().enumerate().rev().map(|(at, found)| (&found.goal, at)).collect();
@@ -112,7 +116,10 @@ impl WhatIf {
 
     pub(crate) fn at(&self, index: usize) -> (AnswerRef<'_>, AnswerRef<'_>, Change) {
         let (before, after) = (self.before[index], self.after.at(index));
-        (AnswerRef { enclosure: before, ..after }, after, Change::between(before, after.enclosure))
+        let is_sampled = after.method == Some(Method::Sample);
+        let ends = |value: Enclosure| if is_sampled { value.widened() } else { value };
+        let change = Change::between(ends(before), ends(after.enclosure));
+        (AnswerRef { enclosure: before, ..after }, after, change)
     }
 
     /// Each atom before and after, with how it moved.

@@ -62,6 +62,9 @@ impl<'t> Parser<'t> {
 
     /// Reads a confidence and its `::`.
     fn annotation(&mut self) -> Parsed<Annotation<'t>> {
+        if let Some(level) = self.plain_probability() {
+            return Ok(Annotation::Numbers(level));
+        }
         let (start, has_doubt) = (self.span.start, self.eat(LESS));
         let (belief, mut doubt) = (self.interval()?, Vec::new());
         if has_doubt {
@@ -82,6 +85,17 @@ impl<'t> Parser<'t> {
         };
         let inconsistent = |cause| Diagnostic::inconsistent(cause).at(self.source.label(span));
         level.map(Annotation::Numbers).map_err(inconsistent)
+    }
+
+    /// Most annotations are one number, which is read without building an expression.
+    fn plain_probability(&mut self) -> Option<Confidence> {
+        let rest = &self.source.text()[self.span.end..];
+        (self.token == Token::Number && rest.trim_ascii_start().starts_with("::")).then_some(())?;
+        let number = Probability::parse(self.slice())?;
+        let level = Confidence::between(number, number).ok()?;
+        self.advance();
+        self.advance();
+        Some(level)
     }
 
     fn interval(&mut self) -> Parsed<Vec<Expression<'t>>> {

@@ -141,9 +141,8 @@ impl Drawing<'_> {
         } else {
             drawn.min(ROOM.in_all)
         };
-        for (rank, root) in (1..).zip(&tree.roots[..drawn]) {
-            let rank = matches!(proof.shape, Shape::Top(_)).then(|| format!("derivation #{rank}"));
-            captions[root.node.index()] = Some(rank.or_else(|| proof.gap(root)));
+        for (at, root) in tree.roots[..drawn].iter().enumerate() {
+            captions[root.node.index()] = Some(proof.caption(at));
         }
         if drawn < tree.roots.len() {
             self.is_folded = true;
@@ -300,7 +299,8 @@ impl Drawing<'_> {
         if !is_why_not && self.proof.shape == Shape::Full {
             cells += "<td><b>dotted</b>: decides none</td>";
         }
-        let mut remarks = self.proof.remarks();
+        let mut remarks =
+            [self.proof.headlines(), self.proof.key_rows(), self.proof.remarks()].concat();
         remarks.extend(self.is_folded.then(|| self.proof.folded(Format::Dot, style)));
         let row =
             |remark: &String| format!("<tr><td colspan=\"7\">{}</td></tr>", wrap(remark, 2 * LINE));

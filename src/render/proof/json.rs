@@ -184,6 +184,10 @@ impl Document for Proof {
         fields.field("roots", self.roots().map(|root| root.index()).collect::<Vec<_>>())?;
         fields.list("nodes", tree.len(), |at| node(NodeId::new(tree.len() - 1 - at)))?;
         fields.list("fixpoint", tree.roots.len(), |at| fixpoint(&tree.roots[at]))?;
+        if self.setting.method.is_some() {
+            fields
+                .list("answers", self.accounts.len(), |at| self.account_item(&self.accounts[at]))?;
+        }
         fields.optional("cut", tree.cut.map(|cut| cut.to_string()))?;
         fields.optional("left_out", (self.left_out > 0).then_some(self.left_out))?;
         fields.optional("stopped", self.stop.as_ref().map(ToString::to_string))?;

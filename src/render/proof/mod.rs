@@ -6,6 +6,7 @@ mod json;
 mod text;
 mod view;
 mod words;
+mod worlds;
 
 use std::io::{self, Write};
 

@@ -66,7 +66,13 @@ pub(super) fn write(out: &mut dyn Write, proof: &Proof, style: Style) -> io::Res
         remarks.extend(writer.is_folded.then(|| proof.folded(Format::Text, style)));
         writer.lines
     };
+    for headline in proof.headlines() {
+        writeln!(out, "{}\n", style.paint(Tone::Strong, escape::printable(&headline)))?;
+    }
     draw(out, &lines, style)?;
+    for (at, line) in proof.key_rows().iter().enumerate() {
+        writeln!(out, "{}{}", if at == 0 { "\n" } else { "" }, escape::printable(line))?;
+    }
     out.write_all(if remarks.is_empty() || lines.is_empty() { b"" } else { b"\n" })?;
     remarks.iter().try_for_each(|remark| style.caution(out, remark))
 }
@@ -89,10 +95,11 @@ impl Writer<'_> {
         for (rank, root) in (1..).zip(&proof.tree.roots) {
             let first = self.lines.len();
             self.section(root.node, 1);
-            if matches!(proof.shape, Shape::Top(_)) {
+            let caption = proof.account_caption(rank - 1);
+            if matches!(proof.shape, Shape::Top(_)) && caption.is_none() {
                 self.lines[first].parts.insert(0, (Tone::Accent, format!("#{rank}")));
             }
-            if let Some(gap) = proof.gap(root) {
+            if let Some(gap) = caption.or_else(|| proof.gap(root)) {
                 let line =
                     Line { is_detail: true, parts: vec![(Tone::Caution, gap)], ..Line::default() };
                 self.lines.insert(first + 1, line);

@@ -207,6 +207,12 @@ impl Proof {
         self.as_goal(goal)?.1
     }
 
+    /// What a picture or a page says beside the root at this place.
+    pub(super) fn caption(&self, at: usize) -> Option<String> {
+        let rank = matches!(self.shape, Shape::Top(_)).then(|| format!("derivation #{}", at + 1));
+        self.account_caption(at).or(rank).or_else(|| self.gap(&self.tree.roots[at]))
+    }
+
     /// How a root stands to the engine's answer, where it is not simply that.
     pub(super) fn gap(&self, root: &Root) -> Option<String> {
         let (gap, answer) =
@@ -245,6 +251,7 @@ impl Proof {
         if let (Shape::Top(wanted), None, None) = (self.shape, &self.why_not, &self.tree.cut)
             && self.tree.roots.len() < wanted
             && self.stop.is_none()
+            && self.accounts.is_empty()
         {
             remarks.push(format!(
                 "There is no further simple derivation: {} in all.",
@@ -253,9 +260,10 @@ impl Proof {
         }
         remarks.extend(self.underflows().then(|| TOO_SMALL.to_owned()));
         remarks.extend(self.tree.cut.as_ref().map(|cut| format!("Cut short: {cut}.")));
-        remarks.extend(
-            self.stop.as_ref().map(|stop| format!("Incomplete: {stop}, before a proof was built.")),
-        );
+        remarks.extend(self.stop.as_ref().map(|stop| match self.accounts.is_empty() {
+            true => format!("Incomplete: {stop}, before a proof was built."),
+            false => format!("Incomplete: {stop}."),
+        }));
         remarks.extend(
             (self.left_out > 0)
                 .then(|| format!("{} left out by the selection.", count(self.left_out, "answer"))),

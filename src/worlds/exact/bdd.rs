@@ -155,7 +155,7 @@ impl Bdd {
         });
         self.tasks.push(Task::Combine(operands, level));
         self.tasks.extend([Task::Split([a[1], b[1]]), Task::Split([a[0], b[0]])]);
-        meter.advance(if self.decisions.len() > CACHED_DECISIONS { 3 } else { 1 })
+        meter.advance(if self.decisions.len() > CACHED_DECISIONS { 10 } else { 2 })
     }
 
     #[cold]

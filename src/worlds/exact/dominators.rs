@@ -2,9 +2,9 @@
 
 use std::ops::Range;
 
-use super::lists::Lists;
 use crate::limits::{Meter, Stop};
 use crate::worlds::ground::Node;
+use crate::worlds::lists::Lists;
 
 /// The iteration takes a few moves for each edge, but on rare graphs it is quadratic. Dominators
 /// only serve to simplify, so it then gives up.

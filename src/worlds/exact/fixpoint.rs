@@ -19,6 +19,8 @@ pub(super) struct Fixpoint<'s> {
     bdd: Bdd,
     /// From the lowest level up. A trial has a level for each outcome, with the last one on top.
     trials: Vec<Trial>,
+    levels: u32,
+    levels_below: HashMap<Trial, u32>,
     outcomes: HashMap<Outcome, Function>,
     /// For each node, the worlds in which it is derived so far.
     functions: Vec<Function>,
@@ -43,6 +45,8 @@ impl<'s> Fixpoint<'s> {
             slice,
             bdd: Bdd::new(),
             trials: Vec::new(),
+            levels: 0,
+            levels_below: HashMap::new(),
             outcomes: HashMap::new(),
             functions: vec![Function::FALSE; count],
             components,
@@ -124,22 +128,28 @@ impl<'s> Fixpoint<'s> {
         Ok(())
     }
 
-    /// An outcome holds if its level is the lowest of its trial's to be true. A trial that is new goes
-    /// on top of all others, where it leaves the diagrams beneath it as they are.
+    /// An outcome holds if its level is the highest of its trial's to be true. A trial that is new
+    /// goes on top of all others, where it leaves the diagrams beneath it as they are.
     fn outcome(&mut self, outcome: Outcome, meter: &mut Meter) -> Result<Function, Stop> {
-        if !self.outcomes.contains_key(&outcome) {
-            let ground = self.slice.trials.ground;
-            let trial = ground.trial(outcome);
-            meter.advance(3 * ground.outcomes(trial).len())?;
-            self.trials.push(trial);
-            let mut none_yet = Function::TRUE;
-            for outcome in ground.outcomes(trial) {
-                let level = self.outcomes.len() as u32 + 1;
-                self.outcomes.insert(outcome, self.bdd.decide(level, [Function::FALSE, none_yet]));
-                none_yet = self.bdd.decide(level, [none_yet, Function::FALSE]);
-            }
+        if let Some(&holds) = self.outcomes.get(&outcome) {
+            return Ok(holds);
         }
-        Ok(self.outcomes[&outcome])
+        let trials = self.slice.trials;
+        let trial = trials.ground.trial(outcome);
+        let count = trials.ground.outcomes(trial).len() as u32;
+        meter.advance(2 + count as usize)?;
+        let below = *self.levels_below.entry(trial).or_insert_with(|| {
+            self.trials.push(trial);
+            self.levels += count;
+            self.levels - count
+        });
+        let level = below + trials.value(outcome);
+        let mut holds = self.bdd.decide(level, [Function::FALSE, Function::TRUE]);
+        for higher in level + 1..=below + count {
+            holds = self.bdd.decide(higher, [holds, Function::FALSE]);
+        }
+        self.outcomes.insert(outcome, holds);
+        Ok(holds)
     }
 }
 
@@ -161,19 +171,14 @@ impl Diagram {
         let mut levels = vec![[Wide::ZERO; 2]];
         for &trial in &self.trials {
             meter.tick()?;
-            let start = levels.len();
-            let chances: Vec<f64> =
-                ground.outcomes(trial).map(|it| weights.holds[it.index()]).collect();
-            // Each level has the chance of its outcome given that no earlier one holds.
-            let mut later = weights.fails[trial.index()];
-            for holds in chances.into_iter().rev() {
-                let sum = holds + later;
-                levels.push(
-                    if sum > 0.0 { [later / sum, holds / sum] } else { [1.0, 0.0] }.map(Wide::new),
-                );
-                later = sum;
+            // Each level has the chance of its outcome given that no higher one holds.
+            let mut lower = weights.fails[trial.index()];
+            for holds in ground.outcomes(trial).map(|outcome| weights.holds[outcome.index()]) {
+                let sum = holds + lower;
+                let branches = if sum > 0.0 { [lower / sum, holds / sum] } else { [1.0, 0.0] };
+                levels.push(branches.map(Wide::new));
+                lower = sum;
             }
-            levels[start..].reverse();
         }
         let weighed = self.bdd.weigh(&levels, meter)?;
         let probability = |root: Function| root.probability(&weighed);

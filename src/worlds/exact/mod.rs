@@ -2,13 +2,12 @@
 //!
 //! The program is cut down to a [`slice`], and compiled once for all goals and all chances. Where
 //! it is narrow, [`elimination`] does that in linear time. Where it is not, elimination runs a
-//! [`race`]: against taking the goals apart, or else against a [`fixpoint`] over decision diagrams.
+//! [`race`]: against a [`fixpoint`] over decision diagrams, and against taking the goals apart.
 
 mod bdd;
 mod dominators;
 mod elimination;
 mod fixpoint;
-mod lists;
 mod race;
 mod rewrite;
 mod slice;
@@ -18,7 +17,8 @@ mod wide;
 
 use hashbrown::HashMap;
 
-use self::race::{Compiled, Winner, race};
+use self::fixpoint::Fixpoint;
+use self::race::{Compiled, ODDS, Winner, race};
 use self::slice::{Slice, Trials};
 use crate::limits::{Meter, Stop};
 use crate::worlds::ground::{Chance, Ground, Outcome, Problem, Weights};
@@ -34,31 +34,52 @@ pub(crate) fn probabilities(problem: Problem<'_>, meter: &mut Meter) -> Result<A
     let Problem { ground, weights, goals, evidence } = problem;
     let trials = Trials { ground, weights: Some(weights) };
     let slice = Slice::new(trials, ground, goals, evidence, meter)?;
-    let mut groups = slice.goal_groups(meter)?;
+    let groups = slice.goal_groups(meter)?;
     if groups.len() <= 1 {
         return evaluate(&Compiled::new(&slice, meter)?, problem, meter);
     }
-    // Goals that are each narrow can be wide together. A group that is hard alone is no easier among
-    // the others, so a turn ends only between two groups.
-    let mut answers = vec![vec![Chance { holds: 0.0, fails: 1.0 }; goals.len()]; weights.len()];
+    let answers = vec![vec![Chance { holds: 0.0, fails: 1.0 }; goals.len()]; weights.len()];
+    let (mut apart, mut together) = (Apart { problem, slice: &slice, groups, answers }, None);
     let winner = race(&slice, meter, |turn, meter| {
-        let turn = meter.allow(turn.steps);
-        while !meter.exceeds(turn) {
-            let Some(group) = groups.pop() else { return Ok(Some(Ok(()))) };
-            let goals: Vec<_> = group.iter().map(|&at| slice.goals[at]).collect();
-            let part = Slice::new(trials, &slice.rules, &goals, &slice.evidence, meter)?;
-            let Ok(found) = evaluate(&Compiled::new(&part, meter)?, problem, meter)? else {
-                return Ok(Some(Err(Impossible)));
-            };
-            for (answers, found) in answers.iter_mut().zip(found) {
-                group.iter().zip(found).for_each(|(&at, chance)| answers[at] = chance);
-            }
+        let fixpoint = together.get_or_insert_with(|| Fixpoint::new(&slice));
+        match fixpoint.resume(turn.steps / ODDS, meter)? {
+            Some(diagram) => evaluate(&Compiled::Diagram(diagram), problem, meter).map(Some),
+            None => apart.resume(turn.steps, meter),
         }
-        Ok(None)
     })?;
     match winner {
         Winner::Elimination(circuit) => evaluate(&Compiled::Circuit(circuit), problem, meter),
-        Winner::Rival(result) => Ok(result.map(|()| answers)),
+        Winner::Rival(answers) => Ok(answers),
+    }
+}
+
+/// Answers one group of goals at a time, since goals that are each narrow can be wide together.
+struct Apart<'a> {
+    problem: Problem<'a>,
+    slice: &'a Slice<'a>,
+    /// Those that are not yet answered.
+    groups: Vec<Vec<usize>>,
+    answers: Vec<Vec<Chance>>,
+}
+
+impl Apart<'_> {
+    /// Pauses only between two groups: one that is hard alone is no easier among the others.
+    fn resume(&mut self, steps: u64, meter: &mut Meter) -> Result<Option<Answers>, Stop> {
+        let (turn, slice) = (meter.allow(steps), self.slice);
+        while let Some(group) = self.groups.pop() {
+            let goals: Vec<_> = group.iter().map(|&at| slice.goals[at]).collect();
+            let part = Slice::new(slice.trials, &slice.rules, &goals, &slice.evidence, meter)?;
+            let Ok(found) = evaluate(&Compiled::new(&part, meter)?, self.problem, meter)? else {
+                return Ok(Some(Err(Impossible)));
+            };
+            for (answers, found) in self.answers.iter_mut().zip(found) {
+                group.iter().zip(found).for_each(|(&at, chance)| answers[at] = chance);
+            }
+            if meter.exceeds(turn) && !self.groups.is_empty() {
+                return Ok(None);
+            }
+        }
+        Ok(Some(Ok(std::mem::take(&mut self.answers))))
     }
 }
 

@@ -11,7 +11,7 @@ const FIRST_TURN: u64 = 20_000;
 const FIRST_TURN_PER_SIZE: u64 = 64;
 
 /// The favourite's turn is this many times as long as the other's.
-const ODDS: u64 = 8;
+pub(super) const ODDS: u64 = 8;
 
 /// Elimination is the favourite once its estimate is within this many turns.
 const TURNS_IN_SIGHT: f64 = 64.0;

@@ -1,7 +1,6 @@
 //! Checks both compilers against a listing of all worlds, and on programs with known answers.
 
 use super::elimination::Elimination;
-use super::fixpoint::Fixpoint;
 use super::*;
 use crate::limits::{Budget, Cancellation, StopReason};
 use crate::testing::{Rng, seeds};
@@ -216,6 +215,24 @@ fn random_programs_have_the_chances_of_their_worlds() -> Result<(), Stop> {
 }
 
 #[test]
+fn the_compilers_agree_on_non_linear_cycles_with_too_many_worlds_to_list() -> Result<(), Stop> {
+    for seed in seeds(100) {
+        let (rng, mut case) = (&mut Rng::new(seed), Case::new(10, 0..10));
+        for way in 0..28 {
+            let length = if way < 4 { 0 } else { rng.pick(&[1, 1, 2, 2, 3]) };
+            let body: Vec<_> = (0..length).map(|_| is(rng.below(10))).collect();
+            case.rule(rng.pick(&[0.3, 0.5, 0.8]), way % 10, &body);
+        }
+        let ground = case.ground();
+        let [circuit, diagram] = both_compilers(case.problem(&ground), &mut meter())?;
+        let found = circuit.chances(&ground, &case.weights, &mut meter())?;
+        let expected = diagram.chances(&ground, &case.weights, &mut meter())?;
+        assert_close(found.as_deref(), expected.as_deref(), seed);
+    }
+    Ok(())
+}
+
+#[test]
 fn each_set_of_weights_has_its_own_answers() -> Result<(), Stop> {
     for seed in seeds(500) {
         let (mut case, strata) = random_case(&mut Rng::new(seed));
@@ -285,6 +302,17 @@ fn grids_have_their_known_reliability_in_the_same_steps_each_time() -> Result<()
 }
 
 #[test]
+fn a_dense_part_that_hangs_from_one_node_is_dropped() -> Result<(), Stop> {
+    const CLIQUE: usize = 30;
+    let mut case = Case::new(CLIQUE + 1, [CLIQUE]);
+    case.rule(0.5, 0, &[]);
+    case.line(0.5, 0, CLIQUE);
+    (0..CLIQUE).for_each(|a| (0..a).for_each(|b| case.line(0.5, a, b)));
+    assert_eq!(case.solve(&mut meter().allowing(50_000))?, [Chance { holds: 0.25, fails: 0.75 }]);
+    Ok(())
+}
+
+#[test]
 fn a_long_chain_of_goals_takes_linear_work() -> Result<(), Stop> {
     const LENGTH: usize = 30_000;
     for is_cyclic in [false, true] {
@@ -350,6 +378,27 @@ fn goals_that_are_only_wide_together_are_taken_apart() -> Result<(), Stop> {
     for (&(a, b), found) in pairs.iter().zip(case.solve(&mut meter().allowing(5_000_000))?) {
         assert_eq!(found.holds, chance(a) * chance(b));
     }
+    Ok(())
+}
+
+#[test]
+fn a_sum_of_many_choices_is_solved_for_all_its_values_at_once() -> Result<(), Stop> {
+    const DICE: usize = 16;
+    const SUMS: usize = 5 * DICE + 1;
+    let sum = |dice: usize, pips: usize| dice * SUMS + pips;
+    let mut case = Case::new((DICE + 1) * SUMS, (0..SUMS).map(|pips| sum(DICE, pips)));
+    case.rule(1.0, sum(0, 0), &[]);
+    for die in 0..DICE {
+        for (face, outcome) in case.choice(&[1.0 / 6.0; 6], 0.0).into_iter().enumerate() {
+            for pips in 0..=5 * die {
+                case.ways[sum(die + 1, pips + face)]
+                    .push((Some(outcome), vec![is(sum(die, pips))]));
+            }
+        }
+    }
+    let found = case.solve(&mut meter().allowing(10_000_000))?;
+    let mean: f64 = found.iter().enumerate().map(|(pips, it)| pips as f64 * it.holds).sum();
+    assert!((mean - 2.5 * DICE as f64).abs() < 1e-10);
     Ok(())
 }
 

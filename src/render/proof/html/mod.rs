@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use serde::Serialize;
 
-use crate::proof::{NodeId, Shape, Step};
+use crate::proof::{NodeId, Step};
 use crate::render::Style;
 use crate::render::{WhyNotKind, WhyNotLine};
 use crate::render::{clause_noun, escape, number};
@@ -103,15 +103,15 @@ fn outline(lines: Vec<WhyNotLine>) -> Vec<Node> {
 }
 
 fn page(proof: &Proof, style: Style) -> Page {
-    let mut page =
-        Page { remarks: proof.remarks(), depth: style.folding.depth(), ..Page::default() };
+    let rows = Some(proof.key_rows().join("\n")).filter(|rows| !rows.is_empty());
+    let remarks = proof.headlines().into_iter().chain(rows).chain(proof.remarks()).collect();
+    let mut page = Page { remarks, depth: style.folding.depth(), ..Page::default() };
     if let Some(lines) = proof.outline(style) {
         return Page { roots: vec![0], nodes: outline(lines), ..page };
     }
     page.nodes = proof.tree.node_ids().map(|id| node(proof, id)).collect();
-    for (rank, root) in (1..).zip(&proof.tree.roots) {
-        let rank = matches!(proof.shape, Shape::Top(_)).then(|| format!("derivation #{rank}"));
-        page.nodes[root.node.index()].details.extend(rank.or_else(|| proof.gap(root)));
+    for (at, root) in proof.tree.roots.iter().enumerate() {
+        page.nodes[root.node.index()].details.extend(proof.caption(at));
         page.roots.push(root.node.index());
     }
     page

@@ -5,9 +5,9 @@ use hashbrown::HashMap;
 use petgraph::unionfind::UnionFind;
 
 use crate::limits::{Meter, Stop};
-use crate::worlds::exact::lists::Lists;
 use crate::worlds::exact::slice::Slice;
 use crate::worlds::ground::{Condition, Node};
+use crate::worlds::lists::Lists;
 
 /// The rows of a set are compared in pairs, which beyond this many costs more than it may save.
 const MOST_ROWS: usize = 4096;

@@ -8,9 +8,9 @@ use smallvec::SmallVec;
 use super::exclusive::exclusive_sets;
 use crate::limits::{Meter, Stop};
 use crate::program::index_type;
-use crate::worlds::exact::lists::Lists;
 use crate::worlds::exact::slice::Slice;
 use crate::worlds::ground::{Node, Outcome, Trial, Way};
+use crate::worlds::lists::Lists;
 
 index_type! {
     /// A set of exclusive nodes, often just one, or a trial that several factors use. Its value says

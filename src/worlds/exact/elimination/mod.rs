@@ -15,6 +15,7 @@ mod factors;
 mod leaf;
 mod order;
 mod plan;
+mod search;
 mod state;
 mod table;
 
@@ -24,7 +25,8 @@ use self::circuit::Cell;
 use self::clauses::ClauseSets;
 use self::factors::Network;
 use self::leaf::Leaves;
-use self::plan::{Operation, Plan, Source};
+use self::plan::{Operation, Source};
+use self::search::Search;
 use self::table::{Builder, Join, Table};
 use super::slice::{Slice, Trials};
 use crate::limits::{Meter, Stop, StopReason};
@@ -32,11 +34,12 @@ use crate::limits::{Meter, Stop, StopReason};
 /// What an operation costs apart from its states.
 const STEPS_PER_TABLE: usize = 2;
 
-/// A compilation that can pause between any two tables.
+/// A compilation that can pause between any two orders or tables.
 pub(super) struct Elimination<'a> {
     trials: Trials<'a>,
     network: Network,
-    plan: Plan,
+    /// It has a plan, which is final from the first table on.
+    search: Search,
     /// One for each operation that is done. It is emptied once it is used.
     tables: Vec<Table>,
     sets: ClauseSets,
@@ -47,11 +50,12 @@ impl<'a> Elimination<'a> {
     /// `None` if the program is too wide.
     pub(super) fn new(slice: &Slice<'a>, meter: &mut Meter) -> Result<Option<Self>, Stop> {
         let network = Network::new(slice, meter)?;
-        Ok(Plan::new(&network, meter)?.map(|plan| Self {
+        let search = Search::start(&network, meter)?;
+        Ok(search.best.is_some().then(|| Self {
             trials: slice.trials,
             network,
-            tables: Vec::with_capacity(plan.operations.len()),
-            plan,
+            search,
+            tables: Vec::new(),
             sets: ClauseSets::new(),
             circuit: Circuit::new(),
         }))
@@ -59,7 +63,7 @@ impl<'a> Elimination<'a> {
 
     /// Roughly how many steps it takes in all.
     pub(super) fn cost(&self) -> f64 {
-        self.plan.cost
+        self.search.cost()
     }
 
     /// Goes on for about this many steps, and returns the circuit if that is then complete. It does
@@ -71,9 +75,15 @@ impl<'a> Elimination<'a> {
     ) -> Result<Option<Circuit>, Stop> {
         let turn = meter.allow(steps);
         let network = &self.network;
-        let leaves = Leaves { trials: self.trials, network, fields: &self.plan.fields };
-        while let Some(Operation { source, closing }) = self.plan.operations.get(self.tables.len())
-        {
+        while self.tables.is_empty() && !self.search.is_done(meter) {
+            if meter.exceeds(turn) {
+                return Ok(None);
+            }
+            self.search.try_another(network, meter)?;
+        }
+        let plan = self.search.best.as_ref().expect("an elimination starts with a plan");
+        let leaves = Leaves { trials: self.trials, network, fields: &plan.fields };
+        while let Some(Operation { source, closing }) = plan.operations.get(self.tables.len()) {
             if meter.exceeds(turn) {
                 return Ok(None);
             }

@@ -8,7 +8,7 @@ use smallvec::SmallVec;
 
 use super::factors::{Network, Variable};
 use crate::limits::{Meter, Stop};
-use crate::worlds::exact::lists::Lists;
+use crate::worlds::lists::Lists;
 
 /// No table over more variables than this would fit in memory.
 const MOST_NEIGHBOURS: u32 = 30;

@@ -1,21 +1,11 @@
-//! Chooses the tree of joins that turns the factors into one table, and estimates what it costs.
+//! The tree of joins by which an order turns the factors into one table, and what it should cost.
 
 use smallvec::SmallVec;
 
 use super::factors::{Kind, Network, Variable};
-use super::order::{Heuristic, bags};
 use super::state::{Closing, Field};
 use crate::limits::{Meter, Stop};
-use crate::worlds::exact::lists::Lists;
-
-/// Other orders are tried until that has taken one part in this many of the best one's cost.
-const PLANNING_SHARE: f64 = 12.0;
-
-/// Beyond this many orders, a better one is rare.
-const MOST_ORDERS: usize = 200;
-
-/// A plan of more steps than this would take days, if its tables fitted in memory.
-const HOPELESS: f64 = 1e13;
+use crate::worlds::lists::Lists;
 
 /// How many states a table has for each guess, for each node that it may or may not have proved.
 /// In a cycle, states also differ in what a node waits for.
@@ -47,31 +37,13 @@ pub(super) struct Plan {
 }
 
 impl Plan {
-    /// `None` if the network is too wide.
-    pub(super) fn new(network: &Network, meter: &mut Meter) -> Result<Option<Self>, Stop> {
-        let heuristics =
-            [Heuristic::Degree, Heuristic::Frontier, Heuristic::Fill, Heuristic::Breadth];
-        let (start, mut best) = (meter.steps(), None::<Self>);
-        for (seed, &heuristic) in heuristics.iter().cycle().take(MOST_ORDERS).enumerate() {
-            if let Some(bags) = bags(network, heuristic, seed as u32, meter)?
-                && let Some(fields) = fields(network, &bags)
-            {
-                let plan = Planner::new(network, fields).plan(&bags, meter)?;
-                if plan.cost < best.as_ref().map_or(HOPELESS, |best| best.cost) {
-                    best = Some(plan);
-                }
-            }
-            let spent = (meter.steps() - start) as f64;
-            let left = meter.left(meter.limit()) as f64;
-            let is_enough = match &best {
-                Some(best) => spent * PLANNING_SHARE > best.cost.min(left),
-                None => seed + 1 == heuristics.len() || spent * PLANNING_SHARE > left,
-            };
-            if is_enough {
-                break;
-            }
-        }
-        Ok(best)
+    /// `None` if the variables of some bag do not fit in a state.
+    pub(super) fn new(
+        network: &Network,
+        bags: &Lists<Variable>,
+        meter: &mut Meter,
+    ) -> Result<Option<Self>, Stop> {
+        fields(network, bags).map(|it| Planner::new(network, it).plan(bags, meter)).transpose()
     }
 }
 

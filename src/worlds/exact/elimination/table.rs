@@ -13,8 +13,8 @@ use crate::limits::{Meter, Stop};
 /// Up to this many rows, a scan is faster than hashing.
 const LONGEST_SCAN: usize = 8;
 
-/// A table of more rows than this outgrows the cache, and each row then counts as two steps.
-const CACHED_ROWS: usize = 1 << 15;
+/// Beyond each of these sizes a table outgrows another cache, and a row counts as one more step.
+const CACHED_ROWS: [usize; 2] = [1 << 15, 1 << 17];
 
 /// Its states are distinct, and in the order in which they were met.
 pub(super) type Table = Vec<(State, Cell)>;
@@ -52,7 +52,8 @@ impl<'a> Builder<'a> {
             let cell = self.cell(&state);
             self.circuit.add_term(cell, product);
         }
-        meter.advance(1 + usize::from(self.rows.len() > CACHED_ROWS) + self.sets.take_steps())
+        let misses = CACHED_ROWS.iter().filter(|&&rows| self.rows.len() > rows).count();
+        meter.advance(1 + misses + self.sets.take_steps())
     }
 
     #[inline]

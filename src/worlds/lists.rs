@@ -36,6 +36,10 @@ impl<T: Copy + Default> Lists<T> {
         self.bounds.len() - 1
     }
 
+    pub(super) fn items_mut(&mut self) -> impl Iterator<Item = &mut T> {
+        self.items.iter_mut()
+    }
+
     pub(super) fn iter(&self) -> impl DoubleEndedIterator<Item = &[T]> + Clone {
         self.bounds.windows(2).map(|bounds| &self.items[bounds[0]..bounds[1]])
     }
