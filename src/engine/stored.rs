@@ -83,10 +83,11 @@ impl Stored {
     /// The number of the one fact that states a row of the relation, if it takes no search to tell.
     pub(super) fn sole_fact(&self, row: usize) -> Option<u32> {
         let rows = self.relation.sorted_rows();
+        if self.relation.changes() > 0 || rows.len() + self.repeats.len() != self.order.len() {
+            return None;
+        }
         let before = self.repeats.partition_point(|other| other[..] < *rows.args(row));
-        let is_sole = self.relation.changes() == 0
-            && rows.len() + self.repeats.len() == self.order.len()
-            && self.repeats.get(before).is_none_or(|next| next[..] != *rows.args(row));
+        let is_sole = self.repeats.get(before).is_none_or(|next| next[..] != *rows.args(row));
         is_sole.then(|| self.order[row + before])
     }
 

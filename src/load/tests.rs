@@ -170,7 +170,7 @@ fn odd_programs_get_warnings_and_plain_ones_none() {
     ] {
         assert_reports(text, Severity::Warning, expected);
     }
-    assert_reports("0.5::a. query(a).", Severity::Note, "#default and=ign, or=ign.");
+    assert_reports("0.5::a. query(a).", Severity::Note, "#worlds.");
     for text in [
         "0.5::a. 0.5::a. ?- a.",
         "0.5::a with or=pc. query(a).",

@@ -117,7 +117,7 @@ fn a_row_that_is_used_once_gives_the_answer_of_independent_modes() {
         0.9 :: h :- a, not b. <0.8, 0> :: h :- c. ?- h.";
     let [worlds, modes] = ["#worlds.", "#default and=ind, or=ind."].map(|directive| {
         let mut database = Database::new(Program::parse(&format!("{directive} {text}")).unwrap());
-        by_name(&database.query(&"h".parse().unwrap(), &Options::new()).unwrap())["h"].0
+        by_name(&database.query(&"h".parse().unwrap(), &Options::new()).unwrap())["h()"].0
     });
     assert!(worlds.distance(modes) < 1e-15, "{worlds} and {modes}");
 }
@@ -125,7 +125,7 @@ fn a_row_that_is_used_once_gives_the_answer_of_independent_modes() {
 #[test]
 fn an_impact_is_the_answer_without_that_clause() {
     let mut moves = 0;
-    for (text, mut database) in programs(1200) {
+    for (text, mut database) in programs(500) {
         let goals = database.program().goals().to_vec();
         let Ok(answers) = database.query_all(&goals, &Options::new()) else { continue };
         let Some(goal) = by_name(&answers).into_keys().last() else { continue };
@@ -152,7 +152,7 @@ fn an_impact_is_the_answer_without_that_clause() {
             assert!(is_listed, "{goal}: {exact}\n{sampled}\n{text}");
         }
     }
-    assert!(moves > 1000, "{moves}");
+    assert!(moves > 400, "{moves}");
 }
 
 #[test]

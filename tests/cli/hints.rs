@@ -105,8 +105,8 @@ fn the_hints_about_cycles_and_modes_hold() {
 
     // ProbLog has 0.75.
     let folder = Folder::of("0.5::a. 0.5::b. p :- a. p :- b. query(p).");
-    folder.run("query p.pdl").exits(0).reports("`--and ign --or ign` gives bounds");
-    folder.run("query p.pdl --and ign --or ign").exits(0).prints("[0.5, 1]");
+    folder.run("query p.pdl").exits(0).reports("`--worlds` gives those probabilities");
+    assert_belief(&folder.run("query p.pdl --worlds --format json").exits(0), 0.75);
 
     std::fs::write(folder.path("c.json"), folder.run("explain p.pdl p --format json").stdout)
         .unwrap();

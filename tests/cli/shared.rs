@@ -46,6 +46,47 @@ fn the_programs_give_their_known_figures_pass_the_check_and_are_certified() {
 
 #[test]
 #[ignore = "needs ../shared"]
+fn two_rules_give_the_sums_of_the_table_of_ratings() {
+    let folder = Folder::of(include_str!("../../docs/examples/trust.pdl"));
+    let name = "soc-sign-bitcoinotc.csv";
+    std::fs::copy(shared("data/bitcoin").join(name), folder.path(name)).unwrap();
+    let computed = folder.run("query p.pdl --summary").exits(0).json();
+    let listed = run(&folder, "query", "trust.pdl", "--summary").json();
+    assert_eq!(computed["count"], listed["count"]);
+    for (side, end) in [("belief", 0), ("belief", 1), ("doubt", 0), ("doubt", 1)] {
+        assert_close(&computed[side][end], listed[side][end].as_f64().unwrap(), 1e-9);
+    }
+    folder.run("check p.pdl 'trusts(1, 4172)'").exits(0);
+}
+
+#[test]
+#[ignore = "needs ../shared"]
+fn the_published_probabilities_are_found() {
+    let folder = Folder::with(&[]);
+    let given = "--evidence 'bP(\"LOW\")' --evidence 'cVP(\"HIGH\")'";
+    for (program, rest, known, within) in [
+        ("alzheimer.pdl", "", 0.46478299, 1e-8),
+        ("power-grid.pdl", "", 9.40460284525e-5, 1e-15),
+        ("smokers.pdl", "'smokes(1)'", 0.996379969392, 1e-11),
+        ("smokers.pdl", "'smokes(13)'", 0.855734006029, 1e-11),
+        ("bayes/alarm.pl", &format!("hYPOVOLEMIA {given}"), 0.83722707, 1e-8),
+        ("bayes/alarm.pl", &format!("lVFAILURE {given}"), 0.007890044, 1e-9),
+    ] {
+        for (flag, method) in [("auto", "exact"), ("sample", "sampled")] {
+            let flags = format!("{rest} --worlds --method {flag} --format json");
+            let answer = &run(&folder, "query", program, &flags).json()["answers"][0];
+            assert_eq!(answer["method"], method);
+            assert_close(&answer["belief"][0], known, within + answer["error"].as_f64().unwrap());
+        }
+    }
+    let yeast = run(&folder, "query", "yeast.pdl", "--worlds --summary").json();
+    assert_eq!((&yeast["count"], &yeast["method"]), (&2559.into(), &"sampled".into()));
+    assert_close(&yeast["belief"][0], 0.76 * 2559.0, 0.005 * 2559.0);
+    run(&folder, "check", "alzheimer.pdl", "'leads(hgnc_582, hgnc_620)' --worlds --tolerance 0.02");
+}
+
+#[test]
+#[ignore = "needs ../shared"]
 fn one_answer_of_the_trust_network_is_explained_and_ranked() {
     let (folder, goal) = (Folder::with(&[]), "'trusts(1, 4172)'");
     run(&folder, "explain", "trust.pdl", goal)

@@ -66,7 +66,8 @@ fn serde_agrees_with_the_json_and_no_text_names_a_flag() {
         }
     }
     let foreign = r#"{"format": "other/1"}"#.parse::<dubito::Certificate>().unwrap_err();
-    let evidence = Program::parse("a. evidence(a, true).").unwrap_err();
+    let evidence =
+        database("a. evidence(a, true).").query(&goal("a"), &Options::new()).unwrap_err();
     assert!(!format!("{foreign}{evidence}").contains("--"));
 }
 

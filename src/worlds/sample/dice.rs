@@ -43,7 +43,7 @@ impl Dice {
     pub(super) fn new(seed: u64, block: u64) -> Self {
         let key = mix(mix(seed, 1), block);
         let word = |at: usize| mix(key, at as u64 + 1);
-        let state = array::from_fn(|row| Lanes(array::from_fn(|at| word(row * WORDS + at))));
+        let state = array::from_fn(|row| Lanes::of(|at| word(row * WORDS + at)));
         Self { state, key: mix(key, 0), rolls: 0 }
     }
 
@@ -53,10 +53,10 @@ impl Dice {
         self.state = [
             a ^ b ^ d,
             a ^ b ^ c,
-            a ^ c ^ b.map(|word| word << 17),
-            (b ^ d).map(|word| word.rotate_left(45)),
+            a ^ c ^ Lanes::of(|at| b.0[at] << 17),
+            Lanes::of(|at| (b.0[at] ^ d.0[at]).rotate_left(45)),
         ];
-        a.zip(d, |a, d| a.wrapping_add(d).rotate_left(23).wrapping_add(a))
+        Lanes::of(|at| a.0[at].wrapping_add(d.0[at]).rotate_left(23).wrapping_add(a.0[at]))
     }
 
     #[inline(always)]

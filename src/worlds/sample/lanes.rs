@@ -1,6 +1,5 @@
 //! One bit for each of 512 worlds. The compiler turns each operation into vector instructions.
 
-use std::array;
 use std::ops::{BitAnd, BitOr, BitXor, Not};
 
 pub(super) const WORDS: usize = 8;
@@ -14,24 +13,22 @@ impl Lanes {
     pub(super) const NONE: Self = Self([0; WORDS]);
     pub(super) const ALL: Self = Self([u64::MAX; WORDS]);
 
+    /// Unlike `array::from_fn`, this is inlined with any settings of the compiler.
     #[inline(always)]
-    pub(super) fn map(self, change: impl Fn(u64) -> u64) -> Self {
-        Self(array::from_fn(|at| change(self.0[at])))
-    }
-
-    #[inline(always)]
-    pub(super) fn zip(self, other: Self, combine: impl Fn(u64, u64) -> u64) -> Self {
-        Self(array::from_fn(|at| combine(self.0[at], other.0[at])))
+    pub(super) fn of(word: impl Fn(usize) -> u64) -> Self {
+        Self([word(0), word(1), word(2), word(3), word(4), word(5), word(6), word(7)])
     }
 
     #[inline(always)]
     pub(super) fn is_empty(self) -> bool {
-        self.0.iter().fold(0, |any, word| any | word) == 0
+        let [a, b, c, d, e, f, g, h] = self.0;
+        a | b | c | d | e | f | g | h == 0
     }
 
     #[inline(always)]
     pub(super) fn count(self) -> i64 {
-        self.0.iter().map(|word| i64::from(word.count_ones())).sum()
+        let [a, b, c, d, e, f, g, h] = Self::of(|at| self.0[at].count_ones().into()).0;
+        (a + b + c + d + e + f + g + h) as i64
     }
 }
 
@@ -42,7 +39,7 @@ macro_rules! bitwise {
 
             #[inline(always)]
             fn $method(self, other: Self) -> Self {
-                self.zip(other, u64::$method)
+                Self::of(|at| self.0[at].$method(other.0[at]))
             }
         }
     )*};
@@ -55,6 +52,6 @@ impl Not for Lanes {
 
     #[inline(always)]
     fn not(self) -> Self {
-        self.map(u64::not)
+        self ^ Self::ALL
     }
 }

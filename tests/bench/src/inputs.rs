@@ -97,3 +97,11 @@ pub fn mined_rules(path: &Path, source: &Path) -> Result<usize> {
     }
     out.flush().map(|()| count)
 }
+
+/// The lines of a square grid whose nodes count from 1, in a random order.
+pub fn grid(path: &Path, side: usize) -> Result<()> {
+    let across = (1..side * side).filter(|at| at % side != 0).map(|at| (at, at + 1));
+    let mut all: Vec<_> = across.chain((1..=side * (side - 1)).map(|at| (at, at + side))).collect();
+    Rng::with_seed(1).shuffle(&mut all);
+    lines(path, all.len(), |at, _| format!("{},{}", all[at].0, all[at].1))
+}

@@ -18,12 +18,12 @@ use crate::measure::Bench;
 
 #[derive(Parser)]
 struct Args {
-    /// Run only these of: closure, scaling, shell, programs, data, shapes
+    /// Run only these of: closure, scaling, shell, programs, data, shapes, language, worlds
     suites: Vec<String>,
     /// Inputs a fiftieth of the size, to check agreement and not speed
     #[arg(long)]
     quick: bool,
-    /// Leave out SWI-Prolog and DuckDB, which take minutes
+    /// Leave out SWI-Prolog, DuckDB, ProbLog and Graphillion, which take minutes
     #[arg(long)]
     no_slow_peers: bool,
     /// Keep the inputs in this folder

@@ -146,9 +146,32 @@ impl Bench {
         ours.must_agree_with(&run, name).map(|()| run)
     }
 
+    /// Whether a slow peer is wanted, and is installed.
+    pub fn can_run(&self, program: &str, args: &[&str]) -> bool {
+        self.slow_peers
+            && Command::new(program).args(args).output().is_ok_and(|it| it.status.success())
+    }
+
+    /// Runs another system, if that is installed. The inner `None` says that it ran out of time.
+    pub fn within(
+        &self,
+        seconds: u32,
+        program: &str,
+        args: &[&str],
+    ) -> Result<Option<Option<Run>>> {
+        if !self.can_run(program, &["--version"]) {
+            return Ok(None);
+        }
+        let (limit, start) = (seconds.to_string(), Instant::now());
+        match self.time(Path::new("timeout"), &[&["-k", "1", &limit, program], args].concat()) {
+            Err(_) if start.elapsed().as_secs() >= seconds.into() => Ok(Some(None)),
+            run => Ok(Some(Some(run?))),
+        }
+    }
+
     /// Runs a script in another system, if that is installed, and checks it against `ours`.
     pub fn system(&self, program: &str, args: &[&str], ours: &Run) -> Result<Option<Run>> {
-        if !self.slow_peers || Command::new(program).arg("--version").output().is_err() {
+        if !self.can_run(program, &["--version"]) {
             return Ok(None);
         }
         let run = self.time(Path::new(program), args)?;

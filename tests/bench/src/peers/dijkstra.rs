@@ -5,13 +5,13 @@ use std::collections::BinaryHeap;
 use super::values::Best;
 use super::{Summary, summarise};
 
-struct Graph {
+pub struct Graph {
     starts: Vec<usize>,
     edges: Vec<(u32, f64)>,
 }
 
 impl Graph {
-    fn new(list: &[(u32, u32, Best)]) -> Self {
+    pub fn new(list: &[(u32, u32, Best)]) -> Self {
         let nodes = list.iter().map(|&(from, to, _)| from.max(to) as usize + 1).max().unwrap_or(1);
         let mut starts = vec![0; nodes + 1];
         list.iter().for_each(|&(from, ..)| starts[from as usize + 1] += 1);
@@ -24,16 +24,24 @@ impl Graph {
         Self { starts, edges }
     }
 
+    pub fn nodes(&self) -> usize {
+        self.starts.len() - 1
+    }
+
+    pub fn edges(&self, node: u32) -> &[(u32, f64)] {
+        &self.edges[self.starts[node as usize]..self.starts[node as usize + 1]]
+    }
+
     /// Paths have at least one edge, so the source itself starts unreached.
     fn search(&self, source: u32) -> Summary {
-        let mut best = vec![0.0; self.starts.len() - 1];
+        let mut best = vec![0.0; self.nodes()];
         let mut heap = BinaryHeap::from([(1.0_f64.to_bits(), source)]);
         while let Some((bits, node)) = heap.pop() {
-            let (reached, node) = (f64::from_bits(bits), node as usize);
-            if reached < best[node] {
+            let reached = f64::from_bits(bits);
+            if reached < best[node as usize] {
                 continue;
             }
-            for &(to, p) in &self.edges[self.starts[node]..self.starts[node + 1]] {
+            for &(to, p) in self.edges(node) {
                 if reached * p > best[to as usize] {
                     best[to as usize] = reached * p;
                     heap.push(((reached * p).to_bits(), to));
@@ -50,6 +58,6 @@ pub fn one_source(edges: &[(u32, u32, Best)]) -> Summary {
 
 pub fn all_pairs(edges: &[(u32, u32, Best)]) -> Summary {
     let graph = Graph::new(edges);
-    let each = (0..graph.starts.len() as u32 - 1).map(|source| graph.search(source));
+    let each = (0..graph.nodes() as u32).map(|source| graph.search(source));
     each.fold((0, 0.0), |all, one| (all.0 + one.0, all.1 + one.1))
 }

@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use anyhow::Result;
+use ascent::aggregators::count;
 use ascent::ascent_run;
 
 use super::values::Best;
@@ -88,4 +89,26 @@ pub fn points_to(folder: &Path) -> Result<Summary> {
         pt(x, o, Best(p.0 * q.0 * r.0)) <-- store(v, w, p), pt(v, x, q), pt(w, o, r);
     };
     Ok(total(&result.pt))
+}
+
+pub fn hops(edges: Edges) -> Summary {
+    let result = ascent_run! {
+        relation edge(u32, u32, Best) = edges;
+        lattice hops(u32, u32, Best);
+        hops(y, 1, *p) <-- edge(0, y, p);
+        hops(y, n + 1, Best(p.0 * q.0)) <-- hops(z, n, p), if *n < 4, edge(z, y, q);
+    };
+    total(&result.hops)
+}
+
+pub fn degrees(edges: Edges) -> Summary {
+    let result = ascent_run! {
+        relation link(u32, u32);
+        relation node(u32);
+        relation degree(u32, usize);
+        link(x, y) <-- for (x, y, _) in &edges;
+        node(x) <-- link(x, _);
+        degree(x, n) <-- node(x), agg n = count() in link(x, _);
+    };
+    summarise(result.degree.iter().map(|&(_, count)| count as f64 / 1000.0))
 }

@@ -3,6 +3,7 @@
 mod dijkstra;
 mod generated;
 mod real;
+pub mod sampler;
 pub mod scripts;
 mod values;
 
@@ -45,6 +46,21 @@ fn edges(path: &Path) -> Result<Vec<(u32, u32, values::Best)>> {
     Ok(edges)
 }
 
+/// The edges of a table of names, in both directions. `first` becomes node 0.
+fn undirected(path: &Path, first: &str) -> Result<Vec<(u32, u32, values::Best)>> {
+    let (mut ids, mut edges) = (hashbrown::HashMap::from([(first.to_owned(), 0)]), Vec::new());
+    read(path, b'\t', |row| {
+        let [a, b] = [0, 1].map(|at| {
+            let next = ids.len() as u32;
+            *ids.entry_ref(&row[at]).or_insert(next)
+        });
+        let p = values::Best(row[2].trim().parse()?);
+        edges.extend([(a, b, p), (b, a, p)]);
+        Ok(())
+    })?;
+    Ok(edges)
+}
+
 pub fn run(name: &str, path: &Path) -> Result<()> {
     let (count, sum) = match name {
         "dijkstra-pairs" => dijkstra::all_pairs(&edges(path)?),
@@ -56,6 +72,10 @@ pub fn run(name: &str, path: &Path) -> Result<()> {
         "triangle" => generated::triangles(edges(path)?),
         "generation" => generated::same_generation(edges(path)?),
         "points-to" => generated::points_to(path)?,
+        "hops" => generated::hops(edges(path)?),
+        "degree" => generated::degrees(edges(path)?),
+        "sample-source" => sampler::reach(&edges(path)?, 0),
+        "sample-yeast" => sampler::reach(&undirected(path, "YAL001C")?, 0),
         "ppi" => real::ppi(path)?,
         "trust" => real::trust(path)?,
         "yeast" => real::yeast(path, false)?,

@@ -1,4 +1,6 @@
-//! The closure in the systems that run from a script.
+//! The workloads in the systems that run from a script.
+
+use std::path::Path;
 
 /// Moded tabling keeps the largest probability of each answer.
 pub fn prolog(csv: &str, one_source: bool) -> String {
@@ -38,5 +40,15 @@ WITH RECURSIVE path(x, y, p) USING KEY (x, y) AS (
     WHERE known.p IS NULL OR step.p > known.p
 )
 SELECT count(*), sum(p) FROM path;"
+    )
+}
+
+/// The chance that node 1 is connected to `target`, when each line of the table holds with `chance`.
+pub fn graphillion(table: &Path, chance: f64, target: usize) -> String {
+    format!(
+        "from graphillion import GraphSet
+lines = [tuple(map(int, line.split(','))) for line in open({table:?})]
+GraphSet.set_universe(lines)
+print(1, GraphSet.reliability(dict.fromkeys(lines, {chance}), [1, {target}]), sep=',')"
     )
 }

@@ -1,5 +1,8 @@
 //! The workloads. Each suite prints a Markdown table; a cell `a / b` is seconds and peak MiB.
 
+mod language;
+mod worlds;
+
 use std::path::Path;
 
 use anyhow::{Result, ensure};
@@ -10,13 +13,15 @@ use crate::peers::scripts;
 
 type Suite = fn(&Bench) -> Result<()>;
 
-pub const ALL: [(&str, Suite); 6] = [
+pub const ALL: [(&str, Suite); 8] = [
     ("closure", closure),
     ("scaling", scaling),
     ("shell", shell),
     ("programs", programs),
     ("data", data),
     ("shapes", shapes),
+    ("language", language::run),
+    ("worlds", worlds::run),
 ];
 
 const LEFT: &str = "path(X,Y) :- edge(X,Y). path(X,Y) :- path(X,Z), edge(Z,Y).";
