@@ -142,7 +142,7 @@ pub struct Stop {
     pub predicate: Option<String>,
     /// The file that was being read, if one was.
     pub file: Option<String>,
-    /// The place and text of a rule that was at work, and whose arithmetic may never end.
+    /// Words about a rule that was at work, and that may never end or can take cubic time.
     pub rule: Option<String>,
 }
 
@@ -165,12 +165,31 @@ impl fmt::Display for Stop {
             (None, Some(name)) => write!(f, " while {name} was growing"),
             (None, None) => Ok(()),
         }?;
-        let blame = |rule| write!(f, "; the recursion through arithmetic at {rule} may not end");
-        self.rule.as_ref().map_or(Ok(()), blame)
+        self.rule.as_ref().map_or(Ok(()), |rule| write!(f, "; {rule}"))
     }
 }
 
 impl std::error::Error for Stop {}
+
+/// The place and text of a rule that can be why a limit is reached.
+#[derive(Clone, Debug)]
+pub(crate) enum Suspect {
+    Endless(Arc<str>),
+    Cubic(Arc<str>),
+}
+
+impl fmt::Display for Suspect {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Endless(rule) => {
+                write!(f, "the recursion through arithmetic at {rule} may not end")
+            }
+            Self::Cubic(rule) => {
+                write!(f, "the rule at {rule} is not linear, and can take cubic time")
+            }
+        }
+    }
+}
 
 /// Asking the system for the process's size costs a system call or more, so it is rationed.
 const MEMORY_POLL_MILLIS: u64 = 5;
@@ -190,7 +209,7 @@ struct Shared {
     steps: AtomicU64,
     error: AtomicU64,
     growing: Mutex<Option<(Arc<str>, usize)>>,
-    runaway: Mutex<Option<Arc<str>>>,
+    suspect: Mutex<Option<Suspect>>,
     /// The files that are being read, each inside the one before.
     reading: Mutex<Vec<String>>,
 }
@@ -231,7 +250,7 @@ impl Budget {
             steps: AtomicU64::new(0),
             error: AtomicU64::new(0),
             growing: Mutex::default(),
-            runaway: Mutex::default(),
+            suspect: Mutex::default(),
             reading: Mutex::default(),
         }))
     }
@@ -241,9 +260,9 @@ impl Budget {
         *lock(&self.0.growing) = Some((name.clone(), arity));
     }
 
-    /// Records the rule at work that may never end, if there is one, for a [`Stop`].
-    pub(crate) fn suspect(&self, rule: Option<&Arc<str>>) {
-        *lock(&self.0.runaway) = rule.cloned();
+    /// Records the rule at work that a [`Stop`] should name, if there is one.
+    pub(crate) fn suspect(&self, rule: Option<Suspect>) {
+        *lock(&self.0.suspect) = rule;
     }
 
     /// Records how far sampling has come, for progress.
@@ -258,8 +277,8 @@ impl Budget {
 
     /// A stop for this reason, at the work that is going on now.
     pub(crate) fn stop(&self, reason: StopReason) -> Stop {
-        let (file, rule) = (lock(&self.0.reading).last().cloned(), lock(&self.0.runaway).clone());
-        Stop { reason, predicate: self.growing(), file, rule: rule.as_deref().map(str::to_owned) }
+        let (file, rule) = (lock(&self.0.reading).last().cloned(), lock(&self.0.suspect).clone());
+        Stop { reason, predicate: self.growing(), file, rule: rule.map(|rule| rule.to_string()) }
     }
 
     /// Says that no predicate is being worked on.

@@ -36,6 +36,10 @@ pub(crate) struct Tuning {
     pub(crate) changes_per_root: usize,
     /// Up to this many removals are cheaper to solve afresh than to follow through the graph.
     pub(crate) most_solved_afresh: usize,
+    /// Up to this many steps, a proof solves again what a shortcut has left without tables.
+    pub(crate) steps_for_whole_proof: u64,
+    /// The search for the best trees starts on this many derivations, and widens as it must.
+    pub(crate) first_frontier: usize,
     #[cfg(test)]
     pub(crate) used: std::sync::Arc<std::sync::Mutex<std::collections::BTreeSet<&'static str>>>,
 }
@@ -54,6 +58,8 @@ impl Default for Tuning {
             worth_a_thread: Duration::from_micros(150),
             changes_per_root: 4,
             most_solved_afresh: 8,
+            steps_for_whole_proof: 100_000,
+            first_frontier: 512,
             #[cfg(test)]
             used: Default::default(),
         }
@@ -75,6 +81,8 @@ impl Tuning {
             worth_a_thread: Duration::ZERO,
             changes_per_root: 0,
             most_solved_afresh: 0,
+            steps_for_whole_proof: 0,
+            first_frontier: 0,
             used: Default::default(),
         }
     }
@@ -149,6 +157,8 @@ pub(crate) mod allowance {
     pub(crate) const FULL_TREE: u64 = 50_000;
     /// For the best derivations, in streams beyond one for each atom.
     pub(crate) const BEST_TREES: u64 = 2_000_000;
+    /// A tree that is no new support counts as this many of those.
+    pub(crate) const STREAMS_PER_SKIPPED_TREE: usize = 20;
     /// For a tree that grows round by round, in nodes.
     pub(crate) const ROUNDS: u64 = 5_000_000;
     /// To unroll one cycle, in nodes: so many for each of its derivations, and at least so many.

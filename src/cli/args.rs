@@ -4,7 +4,7 @@ use std::io::{self, Write};
 use std::path::PathBuf;
 use std::time::Duration;
 
-use clap::{Args, CommandFactory, Parser, Subcommand};
+use clap::{ArgGroup, Args, CommandFactory, Parser, Subcommand};
 use dubito::{Error, Folding, Format, Method, Mode, Options, ProgramBuilder};
 
 use super::values;
@@ -56,6 +56,7 @@ pub(super) enum Command {
     #[command(after_help = "Examples:
   dubito explain medical.pdl 'prognosis(p1, ulcer)' --full
   dubito explain medical.pdl 'prognosis(p1, ulcer)' --top 3
+  dubito explain medical.pdl 'prognosis(p1, ulcer)' --supports 3
   dubito explain medical.pdl 'prognosis(p1, D)' --format html -o proof.html")]
     Explain(Explain),
     /// Compute the least model bottom-up, with the independent oracle
@@ -180,7 +181,7 @@ pub(super) struct Settings {
     /// How to find a probability: exact, sample, or auto for exact where that is quick [default: auto]
     #[arg(long, value_parser = values::method(), hide_possible_values = true, help_heading = "Possible worlds")]
     pub(super) method: Option<Method>,
-    /// Which worlds are sampled [default: 0]
+    /// Which worlds are sampled, or which answers for `check --sample` [default: 0]
     #[arg(long, value_name = "N", help_heading = "Possible worlds")]
     pub(super) seed: Option<u64>,
     /// How closely a limit or a sampled answer must be known [default: 1e-9; with --worlds, 0.005]
@@ -222,6 +223,7 @@ pub(super) struct Listing {
 }
 
 #[derive(Debug, Default, Args)]
+#[command(group = ArgGroup::new("selection").args(["min_belief", "limit"]).multiple(true))]
 pub(super) struct Filter {
     /// Only answers whose lower belief is at least this
     #[arg(long, value_name = "X", value_parser = values::probability)]
@@ -229,10 +231,14 @@ pub(super) struct Filter {
     /// Only this many answers, highest lower belief first
     #[arg(long, value_name = "N")]
     limit: Option<usize>,
+    /// Skip the work for the answers that those two leave out, and so do not count them
+    #[arg(long, requires = "selection")]
+    prune: bool,
 }
 
 impl Filter {
     pub(super) fn narrow(&self, options: Options) -> Options {
+        let options = options.prune(self.prune);
         let options = self.min_belief.into_iter().fold(options, Options::min_belief);
         self.limit.into_iter().fold(options, Options::best)
     }
@@ -278,6 +284,12 @@ pub(super) struct Explain {
     /// Show the K best simple single derivations of a ground goal
     #[arg(long, value_name = "K", group = "shape", value_parser = values::positive)]
     pub(super) top: Option<usize>,
+    /// List the K best sets of facts that a ground goal rests on, none including a better one
+    #[arg(long, value_name = "K", group = "shape", value_parser = values::positive)]
+    pub(super) supports: Option<usize>,
+    /// Show the goals of this predicate without their derivations; repeatable
+    #[arg(long, value_name = "PREDICATE")]
+    pub(super) fold: Vec<String>,
     /// Unfold this many levels of goals, or `all` [default: as many as read well]
     #[arg(long, value_name = "N", value_parser = values::depth)]
     pub(super) depth: Option<Folding>,
@@ -309,6 +321,9 @@ pub(super) struct Check {
     /// Also write the answers with evidence that `verify` can check
     #[arg(long, value_name = "OUT")]
     pub(super) certificate: Option<PathBuf>,
+    /// Check only this many of the answers, chosen by --seed
+    #[arg(long, value_name = "N", value_parser = values::positive, conflicts_with = "certificate")]
+    pub(super) sample: Option<usize>,
     /// How to write the report
     #[arg(long, default_value = "text", value_parser = values::format(&["text", "json"]))]
     pub(super) format: Format,

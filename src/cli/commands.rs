@@ -82,19 +82,21 @@ fn fixpoint(args: &args::Fixpoint, job: &mut Job<'_>) -> Result<Status> {
 fn explain(args: &args::Explain, job: &mut Job<'_>) -> Result<Status> {
     let goal = job.goal(&args.goal)?;
     let shape = match (args.top, args.rounds) {
-        (Some(_), _) if !goal.is_ground() => bail!(Misuse {
-            problem: "`--top` ranks the derivations of one answer, so its goal cannot have \
-                      variables",
+        _ if args.top.or(args.supports).is_some() && !goal.is_ground() => bail!(Misuse {
+            problem: "`--top` and `--supports` rank the derivations of one answer, so their goal \
+                      cannot have variables",
             hint: "`--limit K` explains the K best answers",
         }),
         (Some(count), _) => Shape::Top(count),
         (_, Some(rounds)) => Shape::Rounds(rounds),
+        _ if let Some(count) = args.supports => Shape::Supports(count),
         _ if args.full => Shape::Full,
         _ => Shape::Needed,
     };
     job.options = args.filter.narrow(job.options.clone());
     job.style = job.style.folding(args.depth.unwrap_or_default());
-    let proof = job.ask(|database, options| database.explain(&goal, shape, options))?;
+    let mut proof = job.ask(|database, options| database.explain(&goal, shape, options))?;
+    args.fold.iter().try_for_each(|predicate| proof.fold(predicate))?;
     let solve_time = job.database().statistics().solve_time;
     job.end_phase_after("solve", solve_time);
     job.end_phase("prove");
@@ -118,6 +120,7 @@ fn check(args: &args::Check, job: &mut Job<'_>) -> Result<Status> {
             job.destination = Destination::Stderr;
         }
     }
+    job.options = args.sample.into_iter().fold(job.options.clone(), Options::sample);
     let check = job.ask(|database, options| database.check(&goals, options))?;
     job.end_phase("check");
     job.console.report(check.warnings());

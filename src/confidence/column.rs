@@ -1,5 +1,8 @@
 //! A list of confidence levels, stored in as few bytes as its contents allow.
 
+use std::sync::Arc;
+
+use hashbrown::HashMap;
 use rayon::prelude::*;
 
 use super::level::is_tiny;
@@ -13,6 +16,25 @@ pub(crate) enum Confidences {
     /// One belief and one doubt each: both intervals are points.
     Points(Vec<[f64; 2]>),
     Intervals(Vec<Confidence>),
+    /// For each level, its place among few distinct ones.
+    Coded(Vec<u16>, Arc<Palette>),
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Palette {
+    levels: Vec<Confidence>,
+    codes: HashMap<[u64; 4], u16>,
+}
+
+/// `None` if the level is new and there is no code left.
+#[inline]
+fn code(palette: &mut Arc<Palette>, level: Confidence) -> Option<u16> {
+    palette.codes.get(&level.bits()).copied().or_else(|| {
+        let (code, palette) = (palette.levels.len().try_into().ok()?, Arc::make_mut(palette));
+        palette.levels.push(level);
+        palette.codes.insert(level.bits(), code);
+        Some(code)
+    })
 }
 
 impl Default for Confidences {
@@ -22,12 +44,18 @@ impl Default for Confidences {
 }
 
 impl Confidences {
+    /// An empty list that takes two bytes for a level, until there are too many distinct ones.
+    pub(crate) fn coded() -> Self {
+        Confidences::Coded(Vec::new(), Arc::default())
+    }
+
     #[inline]
     pub(crate) fn len(&self) -> usize {
         match self {
             Confidences::Certain(len) => *len,
             Confidences::Points(points) => points.len(),
             Confidences::Intervals(levels) => levels.len(),
+            Confidences::Coded(codes, _) => codes.len(),
         }
     }
 
@@ -37,6 +65,7 @@ impl Confidences {
             Confidences::Certain(_) => Confidence::TRUE,
             Confidences::Points(points) => widen(points[index]),
             Confidences::Intervals(levels) => levels[index],
+            Confidences::Coded(codes, palette) => palette.levels[usize::from(codes[index])],
         }
     }
 
@@ -49,6 +78,10 @@ impl Confidences {
                 points.push([alpha, gamma])
             }
             Confidences::Intervals(levels) => levels.push(level),
+            Confidences::Coded(codes, palette) => match code(palette, level) {
+                Some(code) => codes.push(code),
+                None => self.push_wider(level),
+            },
             _ => self.push_wider(level),
         }
     }
@@ -57,6 +90,11 @@ impl Confidences {
     fn push_wider(&mut self, level: Confidence) {
         *self = match &*self {
             Confidences::Certain(len) => Confidences::Points(vec![[1.0, 0.0]; *len]),
+            Confidences::Coded(..) => {
+                let mut plain = Self::default();
+                (0..self.len()).for_each(|at| plain.push(self.get(at)));
+                plain
+            }
             _ => Confidences::Intervals((0..self.len()).map(|i| self.get(i)).collect()),
         };
         self.push(level);
@@ -102,6 +140,10 @@ impl Confidences {
             Confidences::Intervals(levels) => {
                 levels.iter().fold(false, |any, level| any | level.underflows())
             }
+            Confidences::Coded(codes, palette) => {
+                palette.levels.iter().any(|level| level.underflows())
+                    && (0..codes.len()).any(|at| self.get(at).underflows())
+            }
         }
     }
 
@@ -113,6 +155,7 @@ impl Confidences {
             Confidences::Certain(len) => *len -= 1,
             Confidences::Points(points) => _ = points.swap_remove(index),
             Confidences::Intervals(levels) => _ = levels.swap_remove(index),
+            Confidences::Coded(codes, _) => _ = codes.swap_remove(index),
         }
     }
 
@@ -125,6 +168,9 @@ impl Confidences {
             Confidences::Certain(_) => Confidences::Certain(indexes.len()),
             Confidences::Points(points) => Confidences::Points(gather(points, indexes)),
             Confidences::Intervals(levels) => Confidences::Intervals(gather(levels, indexes)),
+            Confidences::Coded(codes, palette) => {
+                Confidences::Coded(gather(codes, indexes), palette.clone())
+            }
         }
     }
 
@@ -137,6 +183,13 @@ impl Confidences {
             }
             (Confidences::Intervals(levels), Confidences::Intervals(more)) => {
                 levels.extend_from_slice(more)
+            }
+            (Confidences::Coded(codes, palette), Confidences::Coded(more, theirs)) => {
+                let names = theirs.levels.iter().map(|&level| code(palette, level));
+                match names.collect::<Option<Vec<u16>>>() {
+                    Some(names) => codes.extend(more.iter().map(|&old| names[usize::from(old)])),
+                    None => (0..other.len()).for_each(|i| self.push(other.get(i))),
+                }
             }
             _ => (0..other.len()).for_each(|i| self.push(other.get(i))),
         }
@@ -161,6 +214,29 @@ impl From<Vec<Confidence>> for Confidences {
             )
         } else {
             Confidences::Intervals(levels)
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_coded_list_keeps_every_level_also_when_its_codes_run_out() {
+        let level = |at: u32| Confidence::probability(f64::from(at) / 1e5).unwrap();
+        for (first, second) in [(0..9, 5..20), (0..40_000, 30_000..70_000), (0..70_000, 0..3)] {
+            let [mut list, more] = [&first, &second].map(|range| {
+                let mut list = Confidences::coded();
+                range.clone().for_each(|at| list.push(level(at)));
+                list
+            });
+            list.append(&more);
+            list.set(1, level(99_999));
+            let mut expected: Vec<_> = first.chain(second).map(level).collect();
+            expected[1] = level(99_999);
+            let backwards = list.gather(&(0..list.len() as u32).rev().collect::<Vec<_>>());
+            assert!((0..backwards.len()).rev().map(|at| backwards.get(at)).eq(expected));
         }
     }
 }

@@ -12,6 +12,7 @@ mod delimited;
 mod jsonl;
 mod oddities;
 mod options;
+mod queue;
 mod request;
 mod score;
 mod separator;
@@ -79,7 +80,7 @@ fn read_rows(sink: &mut Sink<'_>, warnings: &mut Diagnostics) -> Result<(), Erro
         let cause = "`table=` needs a SQLite database, and this is none";
         return Err(bytes::unreadable(request.path, cause).into());
     }
-    sink.expect_rows(memchr::memchr_iter(b'\n', text.as_bytes()).count())?;
+    sink.prepare(memchr::memchr_iter(b'\n', text.as_bytes()).count())?;
     let is_json =
         || matches!(&*request.extension(), "jsonl" | "ndjson" | "json") || jsonl::starts(&text);
     if options.format.map_or_else(is_json, |format| format == Format::JsonLines) {
@@ -87,6 +88,6 @@ fn read_rows(sink: &mut Sink<'_>, warnings: &mut Diagnostics) -> Result<(), Erro
         jsonl::read(sink, &text)
     } else {
         options.report_ignored(request, Format::Delimited, warnings);
-        delimited::read(sink, &text, warnings)
+        delimited::read(sink, text, warnings)
     }
 }

@@ -3,6 +3,7 @@
 use super::cell::{Cell, whole_number};
 use super::oddities::{Oddities, Oddity};
 use super::options::{Empty, Interval, Options};
+use super::queue::{CACHED_SYMBOLS, Queue};
 use super::request::Request;
 use super::size::{self, LONGEST_CELL, MOST_LINES};
 use super::thousands::Thousands;
@@ -13,6 +14,9 @@ use crate::program::{Facts, Place, Symbol, Symbols};
 
 /// Reading ends at this many faulty rows.
 const MOST_ERRORS: usize = 5;
+
+/// From this many rows on, scores are kept as codes. That saves memory, and is slower to read.
+const CODED_ROWS: usize = 1 << 22;
 
 /// What is wrong with one of a row's wanted cells. It has no place yet.
 pub(super) struct Fault {
@@ -27,6 +31,9 @@ pub(super) struct Sink<'a> {
     pub(super) options: &'a Options,
     symbols: Symbols,
     facts: Facts,
+    /// The rows after those.
+    queue: Queue,
+    is_coded: bool,
     /// The arguments of the row in hand.
     args: Vec<Symbol>,
     errors: Vec<Diagnostic>,
@@ -41,11 +48,27 @@ impl<'a> Sink<'a> {
             options,
             symbols: Symbols::default(),
             facts: Facts::new(options.arity),
+            queue: Queue::default(),
+            is_coded: false,
             args: Vec::new(),
             errors: Vec::new(),
             thousands: Thousands::new(options),
             oddities: Oddities::default(),
         }
+    }
+
+    /// Gets ready for a file of about this many rows.
+    pub(super) fn prepare(&mut self, rows: usize) -> Result<(), Error> {
+        if rows >= CODED_ROWS && self.options.has_scores() {
+            (self.facts, self.is_coded) = (Facts::coded(self.options.arity), true);
+        }
+        self.expect_rows(rows)
+    }
+
+    /// A sink for a later part of the same file.
+    pub(super) fn sibling(&self) -> Self {
+        let facts = if self.is_coded { Facts::coded } else { Facts::new }(self.options.arity);
+        Self { facts, is_coded: self.is_coded, ..Self::new(self.request, self.options) }
     }
 
     /// Fails unless there is room for this many more rows in vectors that grow by doubling.
@@ -84,6 +107,13 @@ impl<'a> Sink<'a> {
         }
         self.args.clear();
         let is_verbatim = options.missing.is_none() && options.integers != Some(true);
+        let place = Place { file: self.request.file, line, column: 1 };
+        if is_verbatim && self.symbols.own_len() > CACHED_SYMBOLS {
+            if self.queue.push((0..options.arity).map(|at| cell(at).text), confidence, place) {
+                self.flush();
+            }
+            return Ok(());
+        }
         for at in 0..options.arity {
             let symbol = match is_verbatim {
                 true => self.symbols.intern(cell(at).text),
@@ -91,8 +121,12 @@ impl<'a> Sink<'a> {
             };
             self.args.push(symbol);
         }
-        self.facts.push(&self.args, confidence, Place { file: self.request.file, line, column: 1 });
+        self.facts.push(&self.args, confidence, place);
         Ok(())
+    }
+
+    fn flush(&mut self) {
+        self.queue.flush(&mut self.symbols, &mut self.facts);
     }
 
     /// The constant for a cell, as `missing=` and `integers=` have it.
@@ -136,7 +170,7 @@ impl<'a> Sink<'a> {
 
     /// How many rows have become facts.
     pub(super) fn loaded(&self) -> usize {
-        self.facts.rows().len()
+        self.facts.rows().len() + self.queue.len()
     }
 
     pub(super) fn has_errors(&self) -> bool {
@@ -152,6 +186,8 @@ impl<'a> Sink<'a> {
     pub(super) fn append(&mut self, mut later: Self) -> Result<(), Error> {
         self.request.budget.check()?;
         self.expect_rows(later.loaded())?;
+        self.flush();
+        later.flush();
         later.facts.rename(&self.symbols.absorb(&later.symbols));
         self.facts.append(later.facts);
         self.errors.append(&mut later.errors);
@@ -168,6 +204,7 @@ impl<'a> Sink<'a> {
         symbols: &mut Symbols,
         warnings: &mut Diagnostics,
     ) -> Result<Facts, Error> {
+        self.flush();
         if self.has_given_up() {
             self.errors.truncate(MOST_ERRORS);
             let message = format!("the rest of {} was not read", self.request.name());

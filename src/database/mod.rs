@@ -3,6 +3,7 @@
 mod goals;
 mod once;
 mod options;
+mod prune;
 mod question;
 mod questions;
 mod requests;

@@ -14,6 +14,8 @@ pub struct Options {
     pub(super) limits: Limits,
     pub(super) selection: Selection,
     pub(super) effort: u64,
+    pub(super) prunes: bool,
+    pub(super) sample: Option<usize>,
 }
 
 impl Default for Options {
@@ -25,6 +27,8 @@ impl Default for Options {
             limits: Limits::new(),
             selection: Selection::default(),
             effort: 1,
+            prunes: false,
+            sample: None,
         }
     }
 }
@@ -52,7 +56,7 @@ impl Options {
         Self { method, ..self }
     }
 
-    /// Sets which worlds are sampled. The same seed gives the same answers; the default is 0.
+    /// Sets which worlds or answers are sampled. The same seed gives the same answers; the default is 0.
     #[must_use]
     pub fn seed(self, seed: u64) -> Self {
         Self { seed, ..self }
@@ -74,6 +78,19 @@ impl Options {
     #[must_use]
     pub fn best(self, count: usize) -> Self {
         Self { selection: Selection { limit: Some(count), ..self.selection }, ..self }
+    }
+
+    /// Skips the derivations that cannot matter to [`min_belief`](Self::min_belief) or
+    /// [`best`](Self::best). The answers are the same, but those left out are not counted.
+    #[must_use]
+    pub fn prune(self, prunes: bool) -> Self {
+        Self { prunes, ..self }
+    }
+
+    /// Lets a check take only this many of the engine's answers, chosen by the [`seed`](Self::seed).
+    #[must_use]
+    pub fn sample(self, count: usize) -> Self {
+        Self { sample: Some(count.max(1)), ..self }
     }
 
     /// Lets an impact spend this many times its usual few seconds' work on removals.

@@ -8,7 +8,7 @@ use crate::diagnostic::{Diagnostic, Error};
 use crate::engine::Solver;
 use crate::program::{Atom, Observation, Program};
 use crate::proof::{self, ProofTree, Shape};
-use crate::results::{Answers, Check, ImpactReport, Proof, Scope, Setting};
+use crate::results::{Answers, Check, ImpactReport, Proof, Scope, Selection, Setting};
 use crate::syntax::Goal;
 use crate::worlds::{self, Effort, Inquiry, Method};
 use crate::{check, impact, why_not};
@@ -71,6 +71,11 @@ impl<'a> Question<'a> {
                 let result = worlds::answers(&mut self.solver, self.atoms, inquiry);
                 self.noting(result)?
             }
+            None if self.options.prunes && self.options.selection != Selection::default() => {
+                let answers = self.pruned_answers();
+                self.solve_time = start.elapsed();
+                return answers;
+            }
             None => self.atoms.iter().map(|atom| self.solver.solve(atom)).collect(),
         };
         self.solve_time = start.elapsed();
@@ -87,7 +92,8 @@ impl<'a> Question<'a> {
             why_not: None,
             accounts: Vec::new(),
             has_evidence: !self.evidence.is_empty(),
-            left_out: 0,
+            closed: Vec::new(),
+            left_out: Some(0),
             stop: answers.stop().cloned(),
         };
         if proof.stop.is_some() {
@@ -97,12 +103,15 @@ impl<'a> Question<'a> {
             Err(Error::Stopped(stop)) => return Ok(Proof { stop: Some(stop), ..proof }),
             other => other?,
         }
-        proof.left_out = answers.left_out();
+        proof.left_out = answers.counted_out();
         if matches!(shape, Shape::Rounds(_)) && !goal.is_ground() {
             proof.tree.drop_false_roots();
         }
         // An atom can hold in no world and still have a derivation, which then says more.
-        if answers.are_all_false() && self.solver.solve(&self.atoms[0]).rows.is_empty() {
+        if answers.are_all_false()
+            && !answers.is_pruned
+            && self.solver.solve(&self.atoms[0]).rows.is_empty()
+        {
             proof.why_not =
                 Some(why_not::explain(&mut self.solver, &self.atoms[0], &goal.variables()));
         }
@@ -112,8 +121,12 @@ impl<'a> Question<'a> {
     /// Gives a proof its tree.
     fn grow(&mut self, proof: &mut Proof, answers: &Answers) -> Result<(), Error> {
         let atoms = answers.iter().map(|answer| Atom::ground(answer.predicate, answer.args));
-        let Some(inquiry) = self.inquiry() else {
+        let Some(inquiry) = self.inquiry().filter(|_| !matches!(proof.shape, Shape::Supports(_)))
+        else {
             proof.tree = proof::build(&mut self.solver, &atoms.collect::<Vec<_>>(), proof.shape)?;
+            if let Some(answer) = answers.get(0).filter(|answer| answer.method().is_some()) {
+                proof.tree.roots.iter_mut().for_each(|root| root.fixpoint = answer.enclosure);
+            }
             return Ok(());
         };
         let values: Vec<_> = atoms.zip(answers.iter().map(|answer| answer.enclosure)).collect();
@@ -147,11 +160,17 @@ impl<'a> Question<'a> {
     }
 
     pub(super) fn check(&mut self) -> Result<Check, Error> {
+        let sample = self
+            .options
+            .sample
+            .map(|count| check::sample(&mut self.solver, self.atoms, count, self.options.seed));
+        let sample = sample.transpose()?.flatten();
+        let atoms = sample.as_ref().map_or(self.atoms, |(atoms, _)| atoms);
         let report = match self.inquiry() {
-            Some(inquiry) => check::check_worlds(&mut self.solver, self.atoms, inquiry),
-            None => Ok(check::check(&mut self.solver, self.atoms)?),
+            Some(inquiry) => check::check_worlds(&mut self.solver, atoms, inquiry),
+            None => Ok(check::check(&mut self.solver, atoms)?),
         };
-        let warnings = self.setting()?.warnings;
-        Ok(Check(check::Report { warnings, ..report? }))
+        let (warnings, sampled_from) = (self.setting()?.warnings, sample.map(|(_, all)| all));
+        Ok(Check(check::Report { warnings, sampled_from, ..report? }))
     }
 }

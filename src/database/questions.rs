@@ -104,20 +104,20 @@ impl Database {
         self.ask(Asked::Goals(goals), options, |question| question.answers())
     }
 
-    /// The proof of each answer to `goal`, or why there is none. [`Shape::Top`] needs a ground
-    /// goal.
+    /// The proof of each answer to `goal`, or why there is none. [`Shape::Top`] and
+    /// [`Shape::Supports`] need a ground goal.
     pub fn explain(
         &mut self,
         goal: &Goal,
         shape: Shape,
         options: &Options,
     ) -> Result<Proof, Error> {
-        if matches!(shape, Shape::Top(_)) && !goal.is_ground() {
+        if shape.ranks().is_some() && !goal.is_ground() {
             let message =
                 "the best derivations are of one answer, so the goal cannot have variables";
             return Err(Diagnostic::error("open-goal", message).into());
         }
-        if shape == Shape::Top(0) {
+        if shape.ranks() == Some(0) {
             return Err(
                 Diagnostic::error("limit", "at least one derivation must be asked for").into()
             );

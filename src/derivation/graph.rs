@@ -8,11 +8,11 @@ use rayon::prelude::*;
 
 use super::instance::Derivation;
 use crate::confidence::{Bound, Confidence, Enclosure, Mode, Order};
-use crate::engine::{AtomId, Completed, Solver};
+use crate::engine::{AtomId, Completed, Coverage, Solver};
 use crate::limits::{Meter, Stop};
 use crate::program::{Atom, Literal, Program, Source, Symbol};
 use crate::search::{Components, Visit};
-use crate::tuning::PARALLEL_ATOMS;
+use crate::tuning::{PARALLEL_ATOMS, Tuning};
 
 /// No rounding makes a best derivation look worse than another by this much.
 const ROUNDING: f64 = 1e-9;
@@ -44,15 +44,39 @@ pub(crate) struct Graph<'e> {
 }
 
 impl<'e> Graph<'e> {
-    /// The graph beneath the instances of `goals`. What is not solved yet is solved now.
+    /// The graph beneath the instances of `goals`, with every route. What is not solved yet is
+    /// solved now.
     pub(crate) fn new(solver: &'e mut Solver<'_>, goals: &[Atom]) -> Result<Self, Stop> {
+        Self::covering(solver, goals, Coverage::Routes)
+    }
+
+    pub(crate) fn covering(
+        solver: &'e mut Solver<'_>,
+        goals: &[Atom],
+        coverage: Coverage,
+    ) -> Result<Self, Stop> {
         Ok(Self {
             meter: solver.budget().meter(),
-            tables: solver.completed(goals)?,
+            tables: solver.completed(goals, coverage)?,
             all: HashMap::new(),
             contenders: HashMap::new(),
             cycles: HashMap::new(),
         })
+    }
+
+    /// The graph in which these atoms have only these derivations.
+    pub(crate) fn with_only(&self, all: HashMap<AtomId, Rc<[Derivation]>>) -> Self {
+        let (contenders, cycles) = (HashMap::new(), HashMap::new());
+        Self { tables: self.tables.clone(), meter: self.meter(), all, contenders, cycles }
+    }
+
+    pub(crate) fn tuning(&self) -> &'e Tuning {
+        self.tables.tuning()
+    }
+
+    /// Whether an atom can have more confidence than it has here.
+    pub(crate) fn is_partial(&self, atom: AtomId) -> bool {
+        self.tables.is_partial(atom)
     }
 
     pub(crate) fn program(&self) -> &'e Program {

@@ -18,6 +18,9 @@ use crate::tuning::ROWS_PER_TABLE;
 /// the row that it has matched.
 pub(super) type Report<'r> = &'r mut dyn FnMut(RuleId, &[Symbol], &[u32]);
 
+/// Takes the frame, the rows and the confidence.
+type Conclude<'r> = &'r mut dyn FnMut(&[Symbol], &[u32], Confidence);
+
 struct Instance {
     head: Key,
     bindings: Key,
@@ -48,6 +51,10 @@ fn computed_positions(rule: &Rule) -> Positions {
 }
 
 impl Inverse {
+    pub(super) fn origin(&self) -> Origin {
+        self.plan.origin
+    }
+
     /// Every atom of the body must be stored, as the planner sees it.
     pub(super) fn new(planner: Planner<'_>, clause: &Clause, arity: usize) -> Option<Self> {
         let (all, computed) = (
@@ -79,17 +86,23 @@ impl<'c> Backward<'c, '_> {
         head: &[Symbol],
         report: Report<'_>,
     ) -> Result<(), Stop> {
-        let Inverse { plan, given, found } = clause;
+        let (Inverse { plan, given, found }, program) = (clause, self.program);
         let (Origin::Rule(id), true) = (plan.origin, given.len() < head.len()) else {
-            return self.run(plan, head, report);
+            return self.run(plan, head, &mut |frame, rows, _| {
+                if let Some(rule) = plan.origin.rule(frame) {
+                    report(rule, &frame[..program.rule(rule).variables.len()], rows);
+                }
+            });
         };
         let (key, mut fresh) = (given.key_of(head), Vec::new());
         let all = match found.get(&key) {
             Some(known) => known,
             None => {
-                let terms = &self.program.rule(id).head.terms;
-                self.run(plan, &key, &mut |_, bindings, rows| {
-                    let head = terms.iter().filter_map(|term| term.value(bindings)).collect();
+                let rule = program.rule(id);
+                self.run(plan, &key, &mut |frame, rows, _| {
+                    let bindings = &frame[..rule.variables.len()];
+                    let head =
+                        rule.head.terms.iter().filter_map(|term| term.value(bindings)).collect();
                     fresh.push(Instance { head, bindings: bindings.into(), rows: rows.into() });
                 })?;
                 fresh.sort_by(|a, b| a.head.cmp(&b.head));
@@ -106,7 +119,21 @@ impl<'c> Backward<'c, '_> {
         Ok(())
     }
 
-    fn run(&mut self, plan: &'c Plan, key: &[Symbol], report: Report<'_>) -> Result<(), Stop> {
+    /// Reports the free arguments and the confidence of each conclusion that is not false.
+    pub(super) fn conclusions(
+        &mut self,
+        plan: &'c Plan,
+        key: &[Symbol],
+        report: &mut dyn FnMut(Key, Confidence),
+    ) -> Result<(), Stop> {
+        self.run(plan, key, &mut |frame, _, value| {
+            if !value.is_false() {
+                report(plan.free.iter().map(|slot| frame[slot.index()]).collect(), value);
+            }
+        })
+    }
+
+    fn run(&mut self, plan: &'c Plan, key: &[Symbol], report: Conclude<'_>) -> Result<(), Stop> {
         self.meter.tick()?;
         if !plan.enter(key, &mut self.frame) {
             return Ok(());
@@ -119,7 +146,7 @@ impl<'c> Backward<'c, '_> {
 struct Running<'a, 'c, 'r> {
     with: &'a mut Backward<'c, 'r>,
     rows: SmallVec<[u32; 8]>,
-    report: Report<'a>,
+    report: Conclude<'a>,
 }
 
 impl<'c> Join<'c, 'c> for Running<'_, 'c, '_> {
@@ -172,10 +199,7 @@ impl<'c> Join<'c, 'c> for Running<'_, 'c, '_> {
         }
     }
 
-    fn conclude(&mut self, plan: &'c Plan, _: Confidence) {
-        if let Some(rule) = plan.origin.rule(&self.with.frame) {
-            let variables = self.with.program.rule(rule).variables.len();
-            (self.report)(rule, &self.with.frame[..variables], &self.rows);
-        }
+    fn conclude(&mut self, _: &'c Plan, value: Confidence) {
+        (self.report)(&self.with.frame, &self.rows, value);
     }
 }

@@ -22,6 +22,8 @@ pub(super) struct Catalog {
     /// One of each for every predicate.
     stored: Vec<Arc<OnceLock<Stored>>>,
     compiled: Vec<Arc<Compiled>>,
+    /// The catalog that makes no rule linear. It is `None` in that one.
+    as_written: Option<Arc<OnceLock<Catalog>>>,
 }
 
 /// The clauses of one predicate, and their plans for each set of positions that a call binds.
@@ -57,12 +59,31 @@ impl Catalog {
             profile: Arc::default(),
             stored: Vec::new(),
             compiled: Vec::new(),
+            as_written: Some(Arc::default()),
         };
         catalog.add_new_predicates();
         catalog
     }
 
+    /// It shares the relations, and has plans of its own.
+    pub(super) fn as_written(&self) -> &Self {
+        let Some(cell) = &self.as_written else { return self };
+        let is_linear = |id| self.profile().transitivity(id).is_some();
+        if !self.program.predicate_ids().any(is_linear) {
+            return self;
+        }
+        let compiled = self.compiled.iter().map(|_| Arc::default());
+        cell.get_or_init(|| Self {
+            profile: Arc::default(),
+            compiled: compiled.collect(),
+            as_written: None,
+            ..self.clone()
+        })
+    }
+
+    /// Follows any change to the program.
     fn add_new_predicates(&mut self) {
+        self.as_written = self.as_written.as_ref().map(|_| Arc::default());
         let count = self.program.predicate_ids().len();
         if count > self.stored.len() {
             self.stored.resize_with(count, Arc::default);
@@ -112,6 +133,11 @@ impl Catalog {
         for id in self.program.dependents(difference.predicates.iter().copied().chain(with_atoms)) {
             self.compiled[id.index()] = Arc::default();
         }
+        if earlier.is_about_worlds() != self.program.is_about_worlds() {
+            // That decides which rules are made linear.
+            difference.predicates.extend(earlier.predicate_ids());
+            self.compiled.fill_with(Arc::default);
+        }
         if !difference.predicates.is_empty() {
             self.profile = Arc::default();
         }
@@ -119,7 +145,7 @@ impl Catalog {
     }
 
     pub(super) fn profile(&self) -> &Profile {
-        self.profile.get_or_init(|| Profile::new(&self.program))
+        self.profile.get_or_init(|| Profile::new(&self.program, self.as_written.is_none()))
     }
 
     /// Whether the predicate has no rules, and so needs no tables.
@@ -156,10 +182,11 @@ impl Catalog {
         procedures.get(&call.bound).unwrap_or_else(|| {
             let target = |callee: PredicateId| self.target(call.predicate, callee);
             let planner = self.planner(&target);
-            let plans = self
-                .clauses(call.predicate)
-                .iter()
-                .filter_map(|clause| planner.plan(clause, call.bound));
+            let (written, transitivity) =
+                (self.clauses(call.predicate), self.profile().transitivity(call.predicate));
+            let linear = transitivity.map(|it| it.linear(&self.program, written, call.bound));
+            let clauses = linear.as_deref().unwrap_or(written);
+            let plans = clauses.iter().filter_map(|clause| planner.plan(clause, call.bound));
             procedures.insert(call.bound, plans.collect())
         })
     }

@@ -12,7 +12,7 @@ use super::relation::{Index, Matches};
 use crate::program::{Notices, PredicateId, Rows};
 
 /// How a table was completed.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Route {
     /// By resolving its call, so every call that its rules make has a table too.
     Resolved,
@@ -20,6 +20,8 @@ pub(super) enum Route {
     Split,
     /// With no tables for the calls between.
     Factored,
+    /// With transitivity made linear, and so with no tables for the links.
+    Linear,
 }
 
 #[derive(Clone, Default)]
@@ -142,20 +144,10 @@ impl Forest {
         self.sets(predicate).flat_map(|set| set.tables.keys().map(|key| set.call(key)))
     }
 
-    /// The calls of the tables that were split or factored.
-    pub(super) fn shortcuts(&self, predicate: PredicateId) -> impl Iterator<Item = Call> {
-        self.sets(predicate).flat_map(|set| set.shortcuts.iter().map(|(key, _)| set.call(key)))
-    }
-
-    pub(super) fn factored(&self, predicate: PredicateId) -> impl Iterator<Item = Call> {
-        self.sets(predicate).flat_map(|set| {
-            let factored = set.shortcuts.iter().filter(|(_, route)| *route == Route::Factored);
-            factored.map(|(key, _)| set.call(key))
-        })
-    }
-
-    pub(super) fn factored_predicates(&self) -> impl Iterator<Item = PredicateId> {
-        (0..self.sets.len()).map(PredicateId::new).filter(|&id| self.factored(id).next().is_some())
+    /// The tables that were not simply resolved, in the order in which they were completed.
+    pub(super) fn shortcuts(&self, predicate: PredicateId) -> impl Iterator<Item = (Call, Route)> {
+        self.sets(predicate)
+            .flat_map(|set| set.shortcuts.iter().map(|(key, route)| (set.call(key), *route)))
     }
 
     /// The answers of all tables of a predicate. An atom can be in several.

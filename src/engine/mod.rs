@@ -8,6 +8,7 @@
 mod backward;
 mod call;
 mod catalog;
+mod chains;
 mod completed;
 mod equations;
 mod forest;
@@ -24,7 +25,7 @@ mod tests;
 mod update;
 
 use self::catalog::Catalog;
-pub(crate) use self::completed::{AtomId, Completed};
+pub(crate) use self::completed::{AtomId, Completed, Coverage};
 use self::forest::Forest;
 pub(crate) use self::resolve::Statistics;
 pub(crate) use self::solver::Solver;

@@ -15,7 +15,7 @@ use super::call::Call;
 use super::forest::{Forest, Route};
 use super::resolve::{Completion, Context, Group, Pause, Statistics};
 use super::split::{is_cheaper_whole, split};
-use crate::confidence::{Confidence, Enclosure};
+use crate::confidence::{Confidence, Enclosure, Mode};
 use crate::limits::{Meter, Stop};
 use crate::program::{GoalAnswers, PredicateId, Rows};
 use crate::tuning::LARGEST_WAVE;
@@ -51,6 +51,8 @@ pub(super) struct Scheduler<'c> {
     pub(super) meter: Meter,
     pub(super) statistics: Statistics,
     pub(super) may_factor: bool,
+    /// The best that each bound has been in the conclusions that fell below the floor.
+    pub(super) dropped: Confidence,
     /// How many calls the factored ones have passed through, beyond what their answers allow.
     detours: usize,
     /// The predicates whose open call has met a fault that bound calls may never meet.
@@ -66,6 +68,7 @@ impl<'c> Scheduler<'c> {
             meter,
             statistics: Statistics::default(),
             may_factor: true,
+            dropped: Confidence::FALSE,
             detours: 0,
             faulty: HashSet::new(),
             watched: Vec::new(),
@@ -81,15 +84,17 @@ impl<'c> Scheduler<'c> {
         calls: impl IntoIterator<Item = Call>,
     ) -> Result<(), Interrupted> {
         let mut stack = self.batches(calls);
-        let program = &self.context.catalog.program;
+        let catalog = self.context.catalog;
+        let suspect = |batch: &Batch<'_>| {
+            let id = batch.subject.predicate;
+            catalog
+                .program
+                .component_of(id)
+                .suspect()
+                .filter(|_| catalog.profile().transitivity(id).is_none())
+        };
         while let Some((batch, below)) = stack.split_last_mut() {
-            if program.computes() {
-                let mut batches = below.iter().chain([&*batch]).rev();
-                let runaway = batches.find_map(|batch| {
-                    program.component_of(batch.subject.predicate).runaway.as_ref()
-                });
-                self.meter.budget().suspect(runaway);
-            }
+            self.meter.budget().suspect(below.iter().chain([&*batch]).rev().find_map(suspect));
             if batch.blocked.is_empty() && batch.waiting.len() == 0 {
                 if let Some(Batch { subject, whole: Some(answers), others, .. }) = stack.pop() {
                     self.forest.insert(subject, answers, Route::Split);
@@ -119,7 +124,7 @@ impl<'c> Scheduler<'c> {
         let mut seen = HashSet::new();
         let mut by_pattern = BTreeMap::<_, Vec<Call>>::new();
         for call in calls.into_iter().filter(is_due) {
-            let call = catalog.profile().generalise(&catalog.program, call);
+            let call = catalog.profile().generalise(&catalog.program, call, false);
             if seen.insert(call.clone()) {
                 // The most general come last, and so run first: they may cover the others.
                 let pattern = (call.predicate, Reverse(call.bound.len()), call.bound);
@@ -220,7 +225,8 @@ impl<'c> Scheduler<'c> {
     }
 
     fn store(&mut self, completion: Completion, batch: &mut Batch<'_>) {
-        let Completion { tables, statistics, notices, watched, passed } = completion;
+        let Completion { tables, statistics, notices, watched, passed, dropped } = completion;
+        self.dropped = self.dropped.or(dropped, Mode::PositiveCorrelation);
         self.watched.extend(watched);
         let (catalog, predicate) = (self.context.catalog, batch.subject.predicate);
         self.statistics.add(statistics);
@@ -235,7 +241,14 @@ impl<'c> Scheduler<'c> {
         self.forest.add_notices(predicate, &notices);
         self.forest.has_loose_limits |=
             self.context.precision > 0.0 && catalog.program.component_of(predicate).inexact;
-        let route = if passed.is_some() { Route::Factored } else { Route::Resolved };
+        let route = match passed {
+            Some(_) => Route::Factored,
+            None if catalog.profile().transitivity(predicate).is_some() => {
+                catalog.tuning.uses("linear rule");
+                Route::Linear
+            }
+            None => Route::Resolved,
+        };
         for (at, (call, answers)) in tables.into_iter().enumerate() {
             match &mut batch.whole {
                 Some(whole) if at == 0 => whole.append(&answers),

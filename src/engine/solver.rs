@@ -5,16 +5,16 @@ use std::sync::Arc;
 
 use super::call::Call;
 use super::catalog::Catalog;
-use super::completed::Completed;
+use super::completed::{Completed, Coverage};
 use super::forest::Forest;
 use super::join::Regard;
 use super::resolve::{Context, Statistics};
 use super::schedule::{Interrupted, Scheduler};
 use super::update;
-use crate::confidence::Enclosure;
+use crate::confidence::{Confidence, Enclosure, Mode};
 use crate::diagnostic::Diagnostic;
 use crate::limits::{Allowance, Budget, Stop, unless_spent};
-use crate::program::{Atom, GoalAnswers, Notices, PredicateId, Program, Rows, Source, Term};
+use crate::program::{Atom, GoalAnswers, Notices, PredicateId, Program, Rows, Source, Term, Usage};
 use crate::tuning::Tuning;
 
 /// An error grows on its way up through sums and cycles, so limits are enclosed this much more
@@ -40,7 +40,7 @@ impl<'e> Solver<'e> {
         // A limit that is read gives a constant, whose digits should not depend on the tolerance.
         let precision =
             if catalog.program.reads_limits() { 0.0 } else { tolerance * PRECISION_MARGIN };
-        let context = Context { catalog, precision, regard: Regard::Plain };
+        let context = Context { catalog, precision, regard: Regard::Plain, floors: &[] };
         let scheduler = Scheduler::new(context, forest, budget.meter());
         Self { scheduler, tolerance, asked: BTreeSet::new(), limits: Vec::new() }
     }
@@ -135,6 +135,33 @@ impl<'e> Solver<'e> {
         self.attempt(goal)
     }
 
+    /// Solves the goals without the derivations that improve on `floor` in no bound, wherever that
+    /// can only lower what rests on them. Also returns the best that each bound was in those, and
+    /// the warnings. No table is kept.
+    pub(crate) fn solve_above(
+        &mut self,
+        goals: &[Atom],
+        floor: Confidence,
+    ) -> (Vec<GoalAnswers>, Confidence, Vec<Diagnostic>) {
+        let program = self.program();
+        let mut needed_whole = Vec::new();
+        for id in program.beneath(goals.iter().map(|goal| goal.predicate)) {
+            let takes_the_best = program.predicate(id).or_mode == Mode::PositiveCorrelation;
+            needed_whole
+                .extend((!takes_the_best || program.component_of(id).inexact).then_some(id));
+            let finished = program.dependencies(id).filter(|call| call.usage != Usage::Positive);
+            needed_whole.extend(finished.map(|call| call.callee));
+        }
+        let mut floors = vec![floor; program.predicate_ids().len()];
+        program.beneath(needed_whole).iter().for_each(|id| floors[id.index()] = Confidence::FALSE);
+        let mut forest = self.scheduler.forest.clone();
+        let mut solver = Solver::new(self.catalog(), &mut forest, self.tolerance, self.budget());
+        solver.scheduler.context.floors = &floors;
+        let answers = goals.iter().map(|goal| solver.solve(goal)).collect();
+        self.scheduler.statistics.add(solver.scheduler.statistics);
+        (answers, solver.scheduler.dropped, solver.warnings())
+    }
+
     /// The confidence of a ground goal.
     pub(crate) fn confidence(&mut self, goal: &Atom) -> Result<Enclosure, Stop> {
         self.solve(goal).ground_value()
@@ -204,19 +231,62 @@ impl<'e> Solver<'e> {
         all.report(program)
     }
 
-    /// The completed tables, with all that the derivations of `goals` need. Making the view costs
-    /// up to a pass over the tables that are read.
-    pub(crate) fn completed(&mut self, goals: &[Atom]) -> Result<Completed<'_>, Stop> {
+    /// The tables beneath the goals so far whose shortcuts leave out derivations that are wanted.
+    fn shortcuts(&self, coverage: Coverage) -> Vec<Call> {
+        let beneath = self.program().beneath(self.asked.iter().copied()).into_iter();
+        let all = beneath.flat_map(|id| self.scheduler.forest.shortcuts(id));
+        all.filter(|&(_, route)| !coverage.allows(route)).map(|(call, _)| call).collect()
+    }
+
+    /// Solves the goals, and again where a shortcut has left too little.
+    fn cover(&mut self, goals: &[Atom], coverage: Coverage) -> Result<(), Stop> {
+        let (shortcuts, catalog) = (self.shortcuts(coverage), self.catalog());
+        let scheduler = &mut self.scheduler;
+        update::forget_calls(catalog, scheduler.forest, &shortcuts);
+        let may_factor = scheduler.may_factor;
+        scheduler.may_factor &= coverage == Coverage::Witnesses;
+        if coverage == Coverage::Everything {
+            scheduler.context.catalog = catalog.as_written();
+        }
+        let result = scheduler.complete_all(goals.iter().map(Call::of));
+        (scheduler.context.catalog, scheduler.may_factor) = (catalog, may_factor);
+        result.map_err(|interrupted| interrupted.stop)
+    }
+
+    /// The completed tables, with the derivations of `goals`. Making the view costs up to a pass
+    /// over the tables that are read.
+    pub(crate) fn completed(
+        &mut self,
+        goals: &[Atom],
+        coverage: Coverage,
+    ) -> Result<Completed<'_>, Stop> {
         self.asked.extend(goals.iter().map(|goal| goal.predicate));
-        // A factored call leaves no tables for the calls between, so it is solved again with them.
-        let factored = self.scheduler.forest.factored_predicates();
-        let factored: Vec<_> = factored.filter(|&id| self.is_beneath_a_goal(id)).collect();
-        let (catalog, scheduler) = (self.catalog(), &mut self.scheduler);
-        update::forget_factored(catalog, scheduler.forest, &factored);
-        scheduler.may_factor = false;
-        scheduler
-            .complete_all(goals.iter().map(Call::of))
-            .map_err(|interrupted| interrupted.stop)?;
-        Ok(Completed::new(catalog, scheduler.forest, scheduler.context.regard))
+        self.cover(goals, coverage)?;
+        if coverage == Coverage::Witnesses && !self.shortcuts(Coverage::Everything).is_empty() {
+            // Where it is cheap, every atom of a proof gets its whole confidence.
+            let (before, steps) =
+                (self.scheduler.forest.clone(), self.tuning().steps_for_whole_proof);
+            self.scheduler.meter.set_limit(self.scheduler.meter.allow(steps));
+            let result = self.cover(goals, Coverage::Everything);
+            self.scheduler.meter.set_limit(Allowance::UNLIMITED);
+            if unless_spent(result)?.is_none() {
+                *self.scheduler.forest = before;
+            }
+        }
+        let (program, mut meter) = (self.program(), self.budget().meter());
+        let mut with_gaps: Vec<_> =
+            self.shortcuts(Coverage::Everything).iter().map(|call| call.predicate).collect();
+        with_gaps.dedup();
+        with_gaps.sort_by_key(|&id| program.predicate(id).component);
+        let completed =
+            Completed::new(self.catalog(), self.scheduler.forest, self.scheduler.context.regard);
+        for id in with_gaps {
+            let (own, others): (Vec<_>, Vec<_>) =
+                goals.iter().partition(|goal| goal.predicate == id);
+            let is_premise =
+                program.beneath(others.iter().map(|goal| goal.predicate)).contains(&id);
+            completed.fill_gaps(id, (!is_premise).then_some(&own), &mut meter)?;
+        }
+        Ok(completed)
     }
 }

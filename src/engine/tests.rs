@@ -168,8 +168,10 @@ fn with_every_threshold_at_zero_each_technique_runs_and_agrees_with_the_oracle()
     let used = zero.used.lock().unwrap();
     let all = [
         "Bloom filter",
+        "chains of a factored call",
         "end of factoring",
         "factoring",
+        "linear rule",
         "prefetching",
         "split join",
         "split recursion",

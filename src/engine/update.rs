@@ -35,7 +35,9 @@ pub(super) fn apply(catalog: &mut Catalog, forest: &mut Forest, program: Program
         }
     }
     // These read less than their rules name, so nothing can be concluded from what they read.
-    changed.extend(sweep.touch(above.iter().flat_map(|&id| forest.shortcuts(id))));
+    changed.extend(
+        sweep.touch(above.iter().flat_map(|&id| forest.shortcuts(id).map(|(call, _)| call))),
+    );
 
     // A notice does not say which table gave it.
     let has_notices = forest.notices().any(|(predicate, _)| above.contains(&predicate));
@@ -55,12 +57,12 @@ fn forget(
     }
 }
 
-/// Forgets the factored tables of these predicates, and the tables that may have read them.
-pub(super) fn forget_factored(catalog: &Catalog, forest: &mut Forest, predicates: &[PredicateId]) {
+/// Forgets some tables, and those that may have read them.
+pub(super) fn forget_calls(catalog: &Catalog, forest: &mut Forest, calls: &[Call]) {
     let mut sweep = Sweep { before: catalog, after: catalog, forest, touched: HashSet::new() };
-    let factored = sweep.touch(predicates.iter().flat_map(|&id| forest.factored(id)));
-    let touched = sweep.run(factored);
-    forget(forest, touched, || catalog.program.dependents(predicates.iter().copied()));
+    let changed = sweep.touch(calls.iter().cloned());
+    let touched = sweep.run(changed);
+    forget(forest, touched, || catalog.program.dependents(calls.iter().map(|call| call.predicate)));
 }
 
 struct Sweep<'a> {

@@ -108,6 +108,13 @@ impl<'p> GroundProgram<'p> {
             ground.undefined.push((body.to_vec(), fault));
         }
         ground.instances.sort_by_key(|instance| instance.head);
+        // The bodies go in the same order, so that a round reads its memory from end to end.
+        let scattered = std::mem::take(&mut ground.conjuncts);
+        for Instance { body, .. } in &mut ground.instances {
+            let start = ground.conjuncts.len() as u32;
+            ground.conjuncts.extend(&scattered[body.start as usize..body.end as usize]);
+            *body = start..ground.conjuncts.len() as u32;
+        }
         let mut next = 0;
         for atom in 0..=ground.len() {
             next += ground.instances[next..]

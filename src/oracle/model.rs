@@ -58,8 +58,9 @@ pub(super) fn after_rounds(
 
 /// Applies T_P to `atoms`, which are sorted, until nothing changes or `rounds` have passed.
 ///
-/// An atom whose premises did not change keeps its value, so a round skips it. Under `pc`, going
-/// round a cycle improves nothing, so there are no more rounds than atoms.
+/// An atom whose premises did not change keeps its value, so a round skips it. Under `pc` the
+/// same holds for one instance, and going round a cycle improves nothing, so there are no more
+/// rounds than atoms.
 fn iterate(
     valuation: &mut Valuation<'_>,
     atoms: &[GroundAtom],
@@ -67,38 +68,48 @@ fn iterate(
     meter: &mut Meter,
 ) -> Result<(), Stop> {
     let ground = valuation.ground;
-    let mut uses: Vec<(GroundAtom, GroundAtom)> = Vec::new();
-    for &head in atoms.iter().filter(|_| rounds > 1) {
+    let place = |atom: GroundAtom| {
+        // The atoms of one predicate are numbered in a row, so this is mostly the place.
+        let guess = atom.index().checked_sub(atoms[0].index())?;
+        if atoms.get(guess) == Some(&atom) {
+            Some(guess)
+        } else {
+            atoms[atoms.len() - 1].ge(&atom).then(|| atoms.binary_search(&atom).ok())?
+        }
+    };
+    let mut users = vec![Vec::new(); if rounds > 1 { atoms.len() } else { 0 }];
+    for (at, &head) in atoms.iter().enumerate().take(users.len()) {
         let premises = ground.instances(head).iter().flat_map(|instance| ground.premises(instance));
-        uses.extend(
-            premises
-                .filter(|premise| atoms.binary_search(premise).is_ok())
-                .map(|premise| (premise, head)),
-        );
+        premises.filter_map(place).for_each(|premise| users[premise].push(at));
     }
-    uses.sort_unstable();
-    let mut due = atoms.to_vec();
-    for _ in 0..rounds {
+    // For each atom, the last round after which it changed, and the last in which it is due.
+    let (mut changed, mut due_in) = (vec![u32::MAX; users.len()], vec![0; users.len()]);
+    let mut due: Vec<usize> = (0..atoms.len()).collect();
+    for round in 0..rounds {
+        let has_changed = |atom| place(atom).is_some_and(|at| changed[at] == round - 1);
+        let is_news =
+            |instance: &Instance| round == 0 || ground.premises(instance).any(has_changed);
         let mut changes = Vec::new();
-        for atom in due.drain(..) {
-            meter.advance(1 + ground.instances(atom).len())?;
+        for at in due.drain(..) {
+            meter.advance(1 + ground.instances(atoms[at]).len())?;
             // T_P is monotone, and the join keeps rounding from making it otherwise.
-            let (old, new) = (valuation.get(atom), valuation.next(atom));
+            let (old, new) = (valuation.get(atoms[at]), valuation.next(atoms[at], is_news));
             let new = Enclosure {
                 lower: Order::Truth.join(old.lower, new.lower),
                 upper: Order::Truth.join(old.upper, new.upper),
             };
-            changes.extend((new != old).then_some((atom, new)));
+            changes.extend((new != old).then_some((at, new)));
         }
-        for (atom, value) in changes {
-            valuation.set(atom, value);
-            let users = &uses[uses.partition_point(|&(premise, _)| premise < atom)..];
-            due.extend(
-                users.iter().take_while(|&&(premise, _)| premise == atom).map(|&(_, head)| head),
-            );
+        for (at, value) in changes {
+            valuation.set(atoms[at], value);
+            for &user in users.get(at).into_iter().flatten() {
+                changed[at] = round;
+                due.extend(
+                    (std::mem::replace(&mut due_in[user], round + 1) <= round).then_some(user),
+                );
+            }
         }
         due.sort_unstable();
-        due.dedup();
         if due.is_empty() {
             break;
         }

@@ -106,8 +106,8 @@ impl<'p> Search<'p> {
                 let rule = program.rule(clause.origin);
                 if growing.replace(rule.head.predicate) != Some(rule.head.predicate) {
                     program.announce(rule.head.predicate, budget);
-                    let runaway = program.component_of(rule.head.predicate).runaway.as_ref();
-                    runaway.into_iter().for_each(|rule| budget.suspect(Some(rule)));
+                    let suspect = program.component_of(rule.head.predicate).suspect();
+                    suspect.into_iter().for_each(|rule| budget.suspect(Some(rule)));
                 }
                 let Some(bindings) =
                     unify(&clause.body[at].terms, &tuple, &vec![None; rule.variables.len()])

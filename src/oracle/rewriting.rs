@@ -6,8 +6,9 @@
 use std::cmp::Reverse;
 
 use hashbrown::{HashMap, HashSet};
+use rayon::prelude::*;
 
-use super::store::{Pattern, Store, project};
+use super::store::{Pattern, Store, Tuple, project};
 use crate::program::{Atom, Known, Literal, PredicateId, Program, Rule, RuleId, Term, VariableId};
 
 /// A plain Datalog rule over the variables of one of the program's.
@@ -96,21 +97,44 @@ impl<'p> Rewriting<'p> {
     ) -> Option<Pattern> {
         let predicate = self.program.predicate(atom.predicate);
         if self.loaded.insert(atom.predicate) {
-            for fact in predicate.facts.iter().filter(|fact| !fact.confidence.is_false()) {
-                self.store.insert(atom.predicate.index(), fact.args);
-            }
+            // In order, the facts that a join reads together lie together.
+            let facts = predicate.facts.iter().filter(|fact| !fact.confidence.is_false());
+            let mut tuples: Vec<Tuple> = facts.map(|fact| fact.args.into()).collect();
+            tuples.par_sort_unstable();
+            tuples.iter().for_each(|tuple| _ = self.store.insert(atom.predicate.index(), tuple));
         }
         if predicate.rules.is_empty() {
             return None;
         }
         let is_narrow = !self.whole.contains(&atom.predicate);
         let bound = (0..atom.terms.len()).filter(|&at| is_narrow && is_known(atom.terms[at]));
-        let mask = bound.map(|at| 1 << at).sum::<u64>();
+        let mask = self.widened(atom.predicate, bound.map(|at| 1 << at).sum());
         let relation = *self.demands.entry((atom.predicate, mask)).or_insert_with(|| {
             self.unexpanded.push((atom.predicate, mask));
             self.store.add_relation(mask.count_ones() as usize)
         });
         Some(Pattern { relation, terms: project(&atom.terms, mask).to_vec() })
+    }
+
+    /// A ground demand on a recursion that hands on all arguments but one gives that one up. The
+    /// recursion would demand most of its values anyway, one by one.
+    fn widened(&self, id: PredicateId, mask: u64) -> u64 {
+        let (program, arity) = (self.program, self.program.predicate(id).arity);
+        let is_handed_on = |&at: &usize| {
+            program.rules_of(id).all(|rule| {
+                let mut peers =
+                    rule.positive_atoms().filter(|it| program.are_peers(it.predicate, id));
+                peers.all(|atom| atom.predicate == id && atom.terms[at] == rule.head.terms[at])
+            })
+        };
+        if mask.count_ones() as usize != arity
+            || !program.component_of(id).recursive
+            || program.is_extended()
+        {
+            return mask;
+        }
+        let kept: u64 = (0..arity).filter(is_handed_on).map(|at| 1 << at).sum();
+        if kept != 0 && kept.count_ones() as usize + 1 == arity { kept } else { mask }
     }
 
     /// Guards the rules for one new kind of demand with it. Returns whether there was one.

@@ -2,11 +2,12 @@
 
 use std::hash::BuildHasher;
 
+use hashbrown::hash_table::Entry;
 use hashbrown::{DefaultHashBuilder, HashMap, HashTable};
 use smallvec::SmallVec;
 
 use crate::limits::{Meter, Stop};
-use crate::program::{Atom, Builtin, Literal, Program, RuleId, Symbol, Term};
+use crate::program::{Atom, Builtin, Literal, Program, RuleId, Symbol, Term, spread};
 use crate::syntax::MAX_ARITY;
 
 pub(super) type Tuple = SmallVec<[Symbol; 4]>;
@@ -31,7 +32,8 @@ struct Relation {
     arity: usize,
     len: u32,
     symbols: Vec<Symbol>,
-    members: HashTable<u32>,
+    /// The hash and the number of each tuple.
+    members: HashTable<(u32, u32)>,
     /// By mask: how many tuples are indexed, and for each key its list in [`Store::lists`].
     indexes: HashMap<u64, (u32, HashMap<Tuple, usize>)>,
 }
@@ -70,19 +72,24 @@ impl Store {
     }
 
     pub(super) fn find(&self, relation: usize, tuple: &[Symbol]) -> Option<u32> {
-        let is_same = |&id: &u32| self.tuple(relation, id) == tuple;
-        self.relations[relation].members.find(self.hasher.hash_one(tuple), is_same).copied()
+        let hash = self.hasher.hash_one(tuple) as u32;
+        let is_same =
+            |&(other, id): &(u32, u32)| other == hash && self.tuple(relation, id) == tuple;
+        self.relations[relation].members.find(spread(hash), is_same).map(|&(_, id)| id)
     }
 
     /// The tuple's number, if it is new.
     pub(super) fn insert(&mut self, relation: usize, tuple: &[Symbol]) -> Option<u32> {
-        if self.find(relation, tuple).is_some() {
-            return None;
-        }
         let Relation { arity, len, symbols, members, .. } = &mut self.relations[relation];
+        let hash = self.hasher.hash_one(tuple) as u32;
+        let is_same =
+            |&(other, id): &(u32, u32)| other == hash && tuple_in(symbols, *arity, id) == tuple;
+        let Entry::Vacant(place) = members.entry(spread(hash), is_same, |&(hash, _)| spread(hash))
+        else {
+            return None;
+        };
+        place.insert((hash, *len));
         symbols.extend_from_slice(tuple);
-        let hash = |&id: &u32| self.hasher.hash_one(tuple_in(symbols, *arity, id));
-        members.insert_unique(hash(len), *len, hash);
         *len += 1;
         Some(*len - 1)
     }

@@ -84,11 +84,15 @@ impl<'g> Valuation<'g> {
         })
     }
 
-    /// T_P at both ends.
-    pub(super) fn next(&self, atom: GroundAtom) -> Enclosure {
-        let [lower, upper] =
-            [End::Lower, End::Upper].map(|end| self.t_p(atom, end, Rounding::Nearest));
-        Enclosure { lower, upper }
+    /// T_P at both ends. Under `pc` it leaves out the instances that fail `is_news`.
+    pub(super) fn next(&self, atom: GroundAtom, is_news: impl Fn(&Instance) -> bool) -> Enclosure {
+        let mode = self.ground.or_modes[atom.index()];
+        let counts = |instance: &&Instance| mode != Mode::PositiveCorrelation || is_news(instance);
+        self.ground.instances(atom).iter().filter(counts).fold(Enclosure::FALSE, |any, instance| {
+            let [lower, upper] = [End::Lower, End::Upper]
+                .map(|end| self.contribution(instance, end, Rounding::Nearest));
+            any.or(Enclosure { lower, upper }, mode)
+        })
     }
 
     pub(super) fn breaks_exclusion(&self, atom: GroundAtom) -> bool {

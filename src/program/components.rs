@@ -10,6 +10,7 @@ use petgraph::graph::{DiGraph, NodeIndex};
 use super::{Builtin, ComponentId, Literal, PredicateId, Program, Rule, RuleId, Safety};
 use crate::confidence::Mode;
 use crate::diagnostic::{Diagnostic, Diagnostics, shorten};
+use crate::limits::Suspect;
 
 /// How many rules of a cycle through negation are pointed at, and how many steps are named.
 const CITED_RULES: usize = 6;
@@ -38,6 +39,18 @@ pub(crate) struct Component {
     pub(crate) runaway: Option<Arc<str>>,
     /// It or a component below has such a rule.
     pub(crate) may_not_end: bool,
+    /// The place and text of a rule whose instances can be cubic in the constants.
+    pub(crate) cubic: Option<Arc<str>>,
+}
+
+impl Component {
+    /// The rule to blame if a limit is reached while this is evaluated as written.
+    pub(crate) fn suspect(&self) -> Option<Suspect> {
+        self.runaway
+            .clone()
+            .map(Suspect::Endless)
+            .or_else(|| self.cubic.clone().map(Suspect::Cubic))
+    }
 }
 
 /// How a rule uses an atom. All but a positive use need its answers finished first.
@@ -201,15 +214,18 @@ impl Program {
         let rules: Vec<_> = members.flat_map(|&id| &self.predicate(id).rules).copied().collect();
         let needs_caller = !rules.iter().all(|&rule| self.binds_alone(rule));
         let is_recursive = self.components[id.index()].recursive;
-        let runaways = rules.iter().map(|&rule| self.rule(rule));
-        let runaways = runaways.filter(|rule| is_recursive && self.can_run_away(rule));
-        let runaway = runaways
-            .min_by_key(|rule| &rule.text)
-            .map(|rule| format!("{} `{}`", self.show_place(rule.place), shorten(&rule.text)));
+        let cite = |is_suspect: fn(&Self, &Rule) -> bool| {
+            let suspects = rules.iter().map(|&rule| self.rule(rule));
+            let rule = suspects
+                .filter(|rule| is_recursive && is_suspect(self, rule))
+                .min_by_key(|rule| &rule.text)?;
+            Some(format!("{} `{}`", self.show_place(rule.place), shorten(&rule.text)).into())
+        };
+        let (runaway, cubic) = (cite(Self::can_run_away), cite(Self::is_cubic));
         let component = &mut Arc::make_mut(&mut self.components)[id.index()];
         component.needs_caller = needs_caller;
         component.may_not_end |= runaway.is_some();
-        component.runaway = runaway.map(Arc::from);
+        (component.runaway, component.cubic) = (runaway, cubic);
     }
 
     /// Every component that `predicates` call is described already.

@@ -1,7 +1,7 @@
 //! A block of facts of one predicate, each with the place that states it.
 
 use super::{Place, Rows, Symbol};
-use crate::confidence::Confidence;
+use crate::confidence::{Confidence, Confidences};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Facts {
@@ -14,6 +14,11 @@ pub(crate) struct Facts {
 impl Facts {
     pub(crate) fn new(arity: usize) -> Self {
         Self { rows: Rows::new(arity), runs: Vec::new() }
+    }
+
+    /// For very many facts, whose confidences are likely to repeat.
+    pub(crate) fn coded(arity: usize) -> Self {
+        Self { rows: Rows::from_columns(arity, Vec::new(), Confidences::coded()), runs: Vec::new() }
     }
 
     pub(crate) fn rows(&self) -> &Rows {

@@ -23,6 +23,7 @@ mod rows;
 mod statements;
 mod store;
 mod symbols;
+mod transitivity;
 mod trials;
 
 use std::path::Path;
@@ -49,6 +50,7 @@ use statements::Statements;
 pub(crate) use statements::{File, Request, Site, StatedMode};
 pub(crate) use store::{Fact, FactStore};
 pub(crate) use symbols::{Symbols, spread};
+pub(crate) use transitivity::Transitivity;
 pub(crate) use trials::{Choice, Misplaced, Observation};
 
 use crate::confidence::{Confidence, Mode};

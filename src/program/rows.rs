@@ -1,7 +1,10 @@
 //! Ground atoms of one predicate with their confidences, stored flat.
 
+use rayon::prelude::*;
+
 use super::Symbol;
 use crate::confidence::{Confidence, Confidences, Enclosure, Mode};
+use crate::tuning::PARALLEL_ROWS;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Rows {
@@ -105,7 +108,8 @@ impl Rows {
 
     /// Replaces each symbol by its entry in `names`.
     pub(crate) fn rename(&mut self, names: &[Symbol]) {
-        self.args.iter_mut().for_each(|arg| *arg = names[arg.index()]);
+        let args = self.args.par_iter_mut().with_min_len(PARALLEL_ROWS);
+        args.for_each(|arg| *arg = names[arg.index()]);
     }
 
     /// A copy of the given rows, in the given order.

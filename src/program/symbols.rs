@@ -14,6 +14,8 @@ use crate::tuning::ITEMS_PER_LATE_ADDITION;
 const SLOTS_PER_SYMBOL: usize = 16;
 const FREE_SLOTS: usize = 1 << 17;
 
+const SYMBOLS_PER_BATCH: usize = 256;
+
 /// Every text is in Unicode NFC.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Symbols {
@@ -60,6 +62,12 @@ pub(crate) fn spread(hash: u32) -> u64 {
 }
 
 impl Symbols {
+    /// How many symbols there are, but for the [shared](Self::intern_shared) ones. It takes no lock.
+    #[inline]
+    pub(crate) fn own_len(&self) -> usize {
+        self.ends.len()
+    }
+
     pub(crate) fn len(&self) -> usize {
         self.ends.len() + self.late.texts.len()
     }
@@ -180,9 +188,27 @@ impl Symbols {
         Symbol::new(self.ends.len() - 1)
     }
 
+    /// Like [`intern`](Self::intern) for each text. Those that are known are found first, in loops
+    /// whose cache misses overlap.
+    pub(crate) fn intern_all(&mut self, texts: &[&str]) -> Vec<Symbol> {
+        let numbers: Vec<_> = texts.iter().map(|text| small_number(text)).collect();
+        let slot =
+            |number: &Option<usize>| *number.and_then(|it| self.by_number.get(it)).unwrap_or(&0);
+        let slots: Vec<u32> = numbers.iter().map(slot).collect();
+        let symbol = |(at, slot): (usize, u32)| match slot.checked_sub(1) {
+            Some(known) => Symbol::new(known as usize),
+            None => self.intern(texts[at]),
+        };
+        slots.into_iter().enumerate().map(symbol).collect()
+    }
+
     /// Interns the symbols of `other` in their order, and returns what each has become.
     pub(crate) fn absorb(&mut self, other: &Symbols) -> Vec<Symbol> {
-        (0..other.len()).map(|symbol| self.intern(other.text(Symbol::new(symbol)))).collect()
+        let batch = |first: usize| {
+            let symbols = (first..other.len()).take(SYMBOLS_PER_BATCH).map(Symbol::new);
+            self.intern_all(&symbols.map(|symbol| other.text(symbol)).collect::<Vec<_>>())
+        };
+        (0..other.len()).step_by(SYMBOLS_PER_BATCH).flat_map(batch).collect()
     }
 }
 

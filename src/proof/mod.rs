@@ -5,6 +5,7 @@ mod deciders;
 mod full;
 mod needed;
 mod rounds;
+mod support;
 #[cfg(test)]
 mod tests;
 mod top;
@@ -17,7 +18,7 @@ use self::builder::Builder;
 pub(crate) use crate::confidence::Bounds;
 use crate::confidence::Enclosure;
 use crate::derivation::Graph;
-use crate::engine::Solver;
+use crate::engine::{Coverage, Solver};
 use crate::limits::Stop;
 use crate::program::Atom;
 
@@ -34,6 +35,18 @@ pub enum Shape {
     Rounds(u32),
     /// This many of the best simple single derivations, each a root, highest lower belief first.
     Top(usize),
+    /// Like [`Top`](Self::Top), without any whose facts include all those of a better one.
+    Supports(usize),
+}
+
+impl Shape {
+    /// How many single derivations it asks for, if it ranks them.
+    pub(crate) fn ranks(self) -> Option<usize> {
+        match self {
+            Shape::Top(count) | Shape::Supports(count) => Some(count),
+            Shape::Needed | Shape::Full | Shape::Rounds(_) => None,
+        }
+    }
 }
 
 /// Builds the tree of each ground atom, as one root for each in the given order, or several under
@@ -47,7 +60,12 @@ pub(crate) fn build(
     shape: Shape,
 ) -> Result<ProofTree, Stop> {
     let tolerance = solver.tolerance();
-    from_graph(&mut Graph::new(solver, atoms)?, atoms, shape, tolerance)
+    let coverage = match shape {
+        Shape::Needed => Coverage::Witnesses,
+        Shape::Supports(_) => Coverage::Routes,
+        Shape::Full | Shape::Rounds(_) | Shape::Top(_) => Coverage::Everything,
+    };
+    from_graph(&mut Graph::covering(solver, atoms, coverage)?, atoms, shape, tolerance)
 }
 
 /// Like [`build`], from a graph that covers the atoms.
@@ -65,8 +83,11 @@ pub(crate) fn from_graph(
         Shape::Needed => one_each(builder.needed_trees(&ids)?),
         Shape::Full => one_each(builder.full_trees(&ids)?),
         Shape::Rounds(rounds) => one_each(builder.trees_of_round(&ids, rounds)?),
-        Shape::Top(count) => {
-            ids.iter().map(|&id| builder.best_trees(id, count)).collect::<Result<_, _>>()?
+        Shape::Top(count) | Shape::Supports(count) => {
+            let are_supports = matches!(shape, Shape::Supports(_));
+            ids.iter()
+                .map(|&id| builder.best_trees(id, count, are_supports))
+                .collect::<Result<_, _>>()?
         }
     };
     let mut trees = trees.into_iter();

@@ -8,7 +8,7 @@
 use super::builder::Builder;
 use super::deciders::deciders;
 use super::tree::NodeId;
-use crate::confidence::Bounds;
+use crate::confidence::{Bounds, Confidence};
 use crate::derivation::{AtomId, Derivation};
 use crate::limits::Stop;
 use crate::program::Atom;
@@ -33,6 +33,10 @@ impl Builder<'_, '_> {
     /// Builds all that the derivations of an atom negate or measure, on the default trees.
     pub(super) fn build_conditions(&mut self, atom: AtomId) -> Result<(), Stop> {
         let derivations = self.graph.derivations(atom)?;
+        self.build_conditions_of(&derivations)
+    }
+
+    pub(super) fn build_conditions_of(&mut self, derivations: &[Derivation]) -> Result<(), Stop> {
         self.run(derivations.iter().flat_map(|derivation| self.conditions(derivation)).collect())
     }
 
@@ -131,7 +135,10 @@ impl Builder<'_, '_> {
                 rules = self.deciding(&rules, self.graph.or_mode(atom), bounds);
             }
             let goal = self.goal(atom, None, &rules);
-            if bounds != Bounds::ALL && !self.program().component_of(atom.predicate).inexact {
+            if self.graph.is_partial(atom) {
+                self.tree.mark_if_partial(goal, Confidence::TRUE);
+            } else if bounds != Bounds::ALL && !self.program().component_of(atom.predicate).inexact
+            {
                 self.tree.mark_if_partial(goal, self.graph.enclosure(atom).lower);
             }
             self.needed.insert((atom, bounds), goal);

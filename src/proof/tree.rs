@@ -51,7 +51,7 @@ pub(crate) struct Node {
     pub(crate) step: Step,
     /// Computed from the node's own children.
     pub(crate) confidence: Confidence,
-    /// A goal that is needed for some bounds only, and has less than its atom in the others.
+    /// A goal that has all that its parent needs, but can have less than its atom.
     pub(crate) is_partial: bool,
 }
 

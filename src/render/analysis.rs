@@ -62,6 +62,12 @@ fn needed_arguments(program: &Program, id: PredicateId) -> Option<Vec<usize>> {
     (!program.can_ask(&atom)).then(|| (0..arity).filter(is_needed).map(|at| at + 1).collect())
 }
 
+/// A rule that the engine cannot make linear.
+fn cubic_rule(program: &Program, component: usize) -> Option<&str> {
+    let Component { cubic, predicates, .. } = &program.components()[component];
+    cubic.as_deref().filter(|_| program.transitivity(predicates[0]).is_none())
+}
+
 fn remedy(analysis: &Analysis, component: usize) -> String {
     let program = &analysis.setting.program;
     let Component { runaway, feeds_itself, .. } = &program.components()[component];
@@ -72,7 +78,11 @@ fn remedy(analysis: &Analysis, component: usize) -> String {
             component + 1
         )
     });
+    let cubic = cubic_rule(program, component).map(|rule| {
+        format!("Component {} is not linear, at {rule}, and can take cubic time. A rule with one recursive atom does not.", component + 1)
+    });
     endless
+        .chain(cubic)
         .chain(feeds_itself.then(|| mode_remedy(analysis, component)))
         .collect::<Vec<_>>()
         .join(" ")
@@ -144,11 +154,9 @@ fn text(out: &mut dyn Write, analysis: &Analysis, style: Style) -> io::Result<()
                       probability can take exponential time, and is then sampled.";
         writeln!(out, "\n{remark}")?;
     }
-    let causes = program
-        .components()
-        .iter()
-        .enumerate()
-        .filter(|(_, component)| component.feeds_itself || component.runaway.is_some());
+    let causes = program.components().iter().enumerate().filter(|&(at, component)| {
+        component.feeds_itself || component.runaway.is_some() || cubic_rule(program, at).is_some()
+    });
     for (id, needed) in ids.iter().filter_map(|&id| Some((id, needed_arguments(program, id)?))) {
         let needed: Vec<_> = needed.iter().map(usize::to_string).collect();
         let what = match needed.len() {
@@ -181,6 +189,9 @@ impl Document for Analysis {
                 "stratum": component.stratum, "guarantee": describe(assessment.guarantee).0,
                 "advice": assessment.cause.map(|cause| remedy(self, cause)),
             });
+            if let Some(rule) = cubic_rule(program, predicate.component.index()) {
+                item["cubic_rule"] = json!(rule);
+            }
             if let Some(needed) = needed_arguments(program, id) {
                 item["caller_binds"] = json!(needed);
             }

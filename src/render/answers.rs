@@ -29,7 +29,7 @@ impl Render for Answers {
                 in_blocks(out, self.len(), |line, at| json_line(line, self.at(at), at == 0))?;
                 out.write_all(b"]")?;
                 let fields = &mut Writer::resume(out);
-                closing_fields(fields, self.left_out(), self.stop(), self.accuracy())?;
+                closing_fields(fields, self.counted_out(), self.stop(), self.accuracy())?;
                 out.write_all(b"}\n")
             }
             Format::Csv => write_csv(out, self, style),
@@ -41,7 +41,7 @@ impl Render for Answers {
 impl Document for Answers {
     fn fields<F: Fields>(&self, fields: &mut F, _: Style) -> Result<(), F::Error> {
         fields.list("answers", self.len(), |at| self.at(at))?;
-        closing_fields(fields, self.left_out(), self.stop(), self.accuracy())
+        closing_fields(fields, self.counted_out(), self.stop(), self.accuracy())
     }
 }
 serialize_as_document!(Answers);
@@ -72,14 +72,26 @@ pub(super) fn method_name(method: Method) -> &'static str {
     if method == Method::Sample { "sampled" } else { "exact" }
 }
 
+pub(super) const PRUNED: &str =
+    "Pruned: the answers that the selection leaves out are not counted.";
+
+/// `left_out` is `None` if those answers were pruned.
+pub(super) fn selection_fields<F: Fields>(
+    fields: &mut F,
+    left_out: Option<usize>,
+) -> Result<(), F::Error> {
+    fields.optional("left_out", left_out.filter(|&count| count > 0))?;
+    fields.optional("pruned", left_out.is_none().then_some(true))
+}
+
 /// The fields that say what a list of answers lacks.
 pub(super) fn closing_fields<F: Fields>(
     fields: &mut F,
-    left_out: usize,
+    left_out: Option<usize>,
     stop: Option<&Stop>,
     accuracy: Accuracy,
 ) -> Result<(), F::Error> {
-    fields.optional("left_out", (left_out > 0).then_some(left_out))?;
+    selection_fields(fields, left_out)?;
     fields.optional("stopped", stop.map(Stop::to_string))?;
     fields.optional("underflow", accuracy.underflows.then_some(TOO_SMALL))
 }
@@ -200,13 +212,15 @@ pub(super) fn footer(
         style.caution(out, &incomplete(stop, answers.setting.method))?;
     } else if accuracy.is_approximate && !is_sampled {
         style.caution(out, LIMIT)?;
-    } else if total == 0 {
+    } else if total == 0 && !answers.is_pruned {
         writeln!(out, "No answers.{}", style.advise(" ", Advice::AskWhyNot, "."))?;
     }
     if accuracy.underflows {
         style.caution(out, TOO_SMALL)?;
     }
-    if shown < total {
+    if answers.is_pruned {
+        writeln!(out, "{}", style.paint(Tone::Faint, PRUNED))?;
+    } else if shown < total {
         let line = format!("{} of {} shown", grouped(shown), count(total, "answer"));
         writeln!(out, "{}", style.paint(Tone::Faint, line))?;
     }

@@ -106,6 +106,10 @@ fn report_text(out: &mut dyn Write, report: &Report, style: Style) -> io::Result
         count(report.atoms, "atom"),
         count(report.nodes, "proof node")
     )?;
+    if let Some(all) = report.sampled_from {
+        let all = count(all, "answer");
+        style.caution(out, &format!("This is a sample of the engine's {all}. It says nothing of the others, or of any that are missing."))?;
+    }
     for (name, claim, findings) in properties(report) {
         let (tone, word) = word(findings.verdict());
         writeln!(out, "{name:<13} {} {claim}", style.paint(tone, format_args!("{word:<10}")))?;
@@ -121,6 +125,9 @@ fn report_text(out: &mut dyn Write, report: &Report, style: Style) -> io::Result
 
 fn report_json(report: &Report) -> Value {
     let mut object = json!({"verdict": word(report.verdict()).1, "atoms": report.atoms, "limits": report.limits});
+    if let Some(all) = report.sampled_from {
+        object["sample"] = json!({"checked": report.atoms, "answers": all});
+    }
     if let Some(Census { worlds, is_sampled }) = report.census {
         object["oracle"] =
             json!({"worlds": worlds, "method": if is_sampled { "sampled" } else { "exact" }});

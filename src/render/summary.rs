@@ -25,7 +25,12 @@ impl Render for Summary {
                 if let Some(method) = self.method {
                     write!(out, r#", "method": "{}""#, method_name(method))?;
                 }
-                closing_fields(&mut Writer::resume(out), 0, self.stop.as_ref(), self.accuracy)?;
+                closing_fields(
+                    &mut Writer::resume(out),
+                    Some(0),
+                    self.stop.as_ref(),
+                    self.accuracy,
+                )?;
                 writeln!(out, "}}")
             }
             Format::Csv => {
@@ -63,7 +68,7 @@ impl Document for Summary {
         fields.field("doubt", self.doubt().map(Number))?;
         fields.optional("error", (self.error() > 0.0).then_some(Number(self.error())))?;
         fields.optional("method", self.method.map(method_name))?;
-        closing_fields(fields, 0, self.stop.as_ref(), self.accuracy)
+        closing_fields(fields, Some(0), self.stop.as_ref(), self.accuracy)
     }
 }
 serialize_as_document!(Summary);

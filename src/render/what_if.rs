@@ -64,7 +64,7 @@ impl Document for WhatIf {
             let (before, after, change) = self.at(at);
             Item { after, before: before.enclosure.into(), change: describe(change).1 }
         })?;
-        closing_fields(fields, self.after.left_out(), self.stop.as_ref(), self.accuracy)
+        closing_fields(fields, self.after.counted_out(), self.stop.as_ref(), self.accuracy)
     }
 }
 serialize_as_document!(WhatIf);

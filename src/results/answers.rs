@@ -23,6 +23,8 @@ pub struct Answers {
     pub(super) goals: Vec<GoalAnswers>,
     pub(super) parts: Vec<Part>,
     pub(super) scope: Scope,
+    /// Whether answers that the selection leaves out can be missing from `parts`.
+    pub(crate) is_pruned: bool,
     /// Made on first use, since a summary needs no order.
     order: OnceLock<Vec<Position>>,
 }
@@ -37,7 +39,18 @@ pub(crate) enum Scope {
 
 impl Answers {
     pub(crate) fn new(setting: Setting, goals: Vec<GoalAnswers>, scope: Scope) -> Self {
-        Self { parts: parts(&goals, scope), setting, goals, scope, order: OnceLock::new() }
+        Self {
+            parts: parts(&goals, scope),
+            setting,
+            goals,
+            scope,
+            is_pruned: false,
+            order: OnceLock::new(),
+        }
+    }
+
+    pub(crate) fn pruned(self) -> Self {
+        Self { is_pruned: true, ..self }
     }
 
     #[inline]
@@ -82,9 +95,15 @@ impl Answers {
         (0..self.len()).map(|index| self.at(index))
     }
 
-    /// How many more answers there are, which the options did not select.
+    /// How many more answers there are, which the options did not select. With
+    /// [`Options::prune`](crate::Options::prune) they are not counted, and this is 0.
     pub fn left_out(&self) -> usize {
-        self.parts.iter().map(|part| part.rows.len()).sum::<usize>() - self.len()
+        self.counted_out().unwrap_or(0)
+    }
+
+    pub(crate) fn counted_out(&self) -> Option<usize> {
+        let found: usize = self.parts.iter().map(|part| part.rows.len()).sum();
+        (!self.is_pruned).then(|| found - self.len())
     }
 
     /// Why answers can be missing or less exact than was asked, if they can.

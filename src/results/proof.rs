@@ -2,11 +2,11 @@
 
 use super::{Accuracy, Answer, AnswerRef, ClauseRef, Setting, Shortfall};
 use crate::confidence::{Confidence, Enclosure, Mode};
-use crate::diagnostic::Diagnostic;
+use crate::diagnostic::{Diagnostic, Error};
 use crate::limits::Stop;
-use crate::program::{Builtin, Literal, Program, Source, Symbol, Term};
+use crate::program::{Atom, Builtin, Literal, PredicateId, Program, Source, Symbol, Term};
 use crate::proof::{NodeId, ProofTree, Shape, Step};
-use crate::syntax::Goal;
+use crate::syntax::{Goal, nfc};
 use crate::why_not::WhyNot;
 use crate::worlds::Account;
 
@@ -26,7 +26,10 @@ pub struct Proof {
     /// Over possible worlds, one for each answer.
     pub(crate) accounts: Vec<Account>,
     pub(crate) has_evidence: bool,
-    pub(crate) left_out: usize,
+    /// The predicates whose goals are shown without their derivations.
+    pub(crate) closed: Vec<PredicateId>,
+    /// `None` if they were pruned, and so not counted.
+    pub(crate) left_out: Option<usize>,
     /// Set when a limit ended the work before there was a tree.
     pub(crate) stop: Option<Stop>,
 }
@@ -56,9 +59,49 @@ impl Proof {
         })
     }
 
+    /// For each root, the facts and rows that it rests on, from left to right, each with its atom.
+    /// Under [`Shape::Supports`] no such list includes an earlier one.
+    pub fn supports(&self) -> impl ExactSizeIterator<Item = Vec<(Goal, ClauseRef<'_>)>> {
+        let program = self.program();
+        let fact = move |(source, atom)| (program.goal_of(&atom), ClauseRef { program, source });
+        self.tree.roots.iter().map(move |root| self.facts_of(root.node).map(fact).collect())
+    }
+
+    pub(crate) fn facts_of(&self, top: NodeId) -> impl Iterator<Item = (Source, Atom)> {
+        let program = self.program();
+        self.tree.facts(program, top).into_iter().filter_map(move |id| {
+            let Step::Rule { source, ref bindings } = self.tree.node(id).step else { return None };
+            let atom = match source {
+                Source::Rule(rule) => program.rule(rule).head.substitute(bindings),
+                Source::Fact { predicate, row } => {
+                    Atom::ground(predicate, program.predicate(predicate).facts.get(row).args)
+                }
+            };
+            Some((source, atom))
+        })
+    }
+
+    /// Shows the goals of a predicate closed, unless they are roots. It is given as `name` or as
+    /// `name/arity`, and it is an error if the program has none such.
+    pub fn fold(&mut self, predicate: &str) -> Result<(), Error> {
+        let (program, name) = (&self.setting.program, &*nfc(predicate));
+        let is_meant = |&id: &PredicateId| {
+            *program.predicate(id).name == *name || program.show_predicate(id) == name
+        };
+        let meant: Vec<_> = program.predicate_ids().filter(is_meant).collect();
+        if meant.is_empty() {
+            let message = format!("there is no predicate `{name}` to fold");
+            return Err(Diagnostic::error("undefined-predicate", message)
+                .with_hint("give a name, or `name/arity`")
+                .into());
+        }
+        self.closed.extend(meant);
+        Ok(())
+    }
+
     /// How many more answers there are, which the options did not select.
     pub fn left_out(&self) -> usize {
-        self.left_out
+        self.left_out.unwrap_or(0)
     }
 
     /// Why the explanation is incomplete or less exact than was asked, if it is.

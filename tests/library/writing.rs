@@ -2,7 +2,7 @@
 
 use std::io::ErrorKind;
 
-use dubito::{Advice, Database, Format, Goal, Options, Program, Render, Shape, Style, WhatIf};
+use dubito::{Advice, Database, Format, Goal, Options, Render, Shape, Style, WhatIf};
 use serde::Serialize;
 use serde_json::Value;
 

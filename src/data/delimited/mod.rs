@@ -27,20 +27,23 @@ const SMALLEST_PART: usize = 1 << 18;
 
 pub(super) fn read(
     whole: &mut Sink<'_>,
-    text: &str,
+    text: String,
     warnings: &mut Diagnostics,
 ) -> Result<(), Error> {
     let Sink { request, options, .. } = *whole;
-    let Some(layout) = Layout::of(whole, text, warnings)? else { return Ok(()) };
+    let Some(layout) = Layout::of(whole, &text, warnings)? else { return Ok(()) };
     let parts = parts(layout.rows);
     // The first part goes on with the sink that has what stands above the rows.
-    let mut later: Vec<_> = parts[1..].iter().map(|_| Sink::new(request, options)).collect();
+    let mut later: Vec<_> = parts[1..].iter().map(|_| whole.sibling()).collect();
     let sinks = rayon::iter::once(&mut *whole).chain(&mut later);
     let widths = sinks.zip(parts).map(|(sink, part)| reader::read(&layout, part, sink));
     let widest = widths.try_reduce(|| 0, |one, other| Ok(one.max(other)))?;
+    let absent = layout.columns.iter().position(|&at| at >= widest.max(layout.width));
+    // Joining the parts takes memory of its own.
+    drop(layout);
+    drop(text);
     // Symbols are numbered by first occurrence, so where the parts end makes no difference.
     later.into_iter().try_for_each(|part| whole.append(part))?;
-    let absent = layout.columns.iter().position(|&at| at >= widest.max(layout.width));
     if let Some(wanted) = absent.map(|at| &options.wanted[at]).filter(|_| !whole.has_errors()) {
         let message = format!("no row of {} has a {}", request.name(), wanted.column);
         whole.reject(Diagnostic::error("unknown-column", message), wanted.label.clone());

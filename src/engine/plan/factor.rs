@@ -20,6 +20,7 @@ pub(in crate::engine) struct Factored {
     pub(in crate::engine) onward: Vec<Plan>,
     /// Each concludes the free arguments of an answer.
     pub(in crate::engine) exits: Vec<Plan>,
+    pub(in crate::engine) and_mode: Mode,
 }
 
 impl Factored {
@@ -45,7 +46,7 @@ impl Factored {
             return None;
         }
 
-        let mut factored = Self { onward: Vec::new(), exits: Vec::new() };
+        let mut factored = Self { onward: Vec::new(), exits: Vec::new(), and_mode: mode };
         for clause in clauses {
             let is_recursive =
                 |literal: &Literal| literal.atom().is_some_and(|atom| atom.predicate == id);

@@ -4,6 +4,7 @@ mod clause;
 mod compile;
 mod factor;
 mod instruction;
+mod linear;
 mod order;
 mod profile;
 

@@ -39,7 +39,10 @@ impl Clause {
             let names: Vec<String> = match self.origin {
                 Origin::Rule(id) => Known::nothing(self.variables)
                     .missing()
-                    .map(|variable| program.rule(id).written_name(variable).to_owned())
+                    .map(|variable| match variable.index() < program.rule(id).variables.len() {
+                        true => program.rule(id).written_name(variable).to_owned(),
+                        false => "_".to_owned(),
+                    })
                     .collect(),
                 Origin::Facts | Origin::Family(_) => Vec::new(),
             };

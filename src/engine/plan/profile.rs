@@ -1,25 +1,36 @@
-//! What the rules alone say about each predicate: its likely size, and its pivots.
+//! What the rules alone say about each predicate: its likely size, its pivots, and whether it
+//! is made linear.
 
 use crate::engine::call::{Call, Positions};
-use crate::program::{Component, PredicateId, Program};
+use crate::program::{Component, PredicateId, Program, Transitivity};
 
 const LARGEST_ESTIMATE: f64 = 1e15;
 
 pub(in crate::engine) struct Profile {
     sizes: Vec<f64>,
     pivots: Vec<Positions>,
+    transitive: Vec<Option<Transitivity>>,
 }
 
 impl Profile {
-    pub(in crate::engine) fn new(program: &Program) -> Self {
+    pub(in crate::engine) fn new(program: &Program, is_as_written: bool) -> Self {
         let predicates = program.predicate_ids().len();
-        let mut profile =
-            Self { sizes: vec![0.0; predicates], pivots: vec![Positions::NONE; predicates] };
+        let transitive = |id| (!is_as_written).then(|| program.transitivity(id)).flatten();
+        let mut profile = Self {
+            sizes: vec![0.0; predicates],
+            pivots: vec![Positions::NONE; predicates],
+            transitive: program.predicate_ids().map(transitive).collect(),
+        };
         for component in program.components() {
             let input: f64 =
                 component.predicates.iter().map(|&id| profile.input_size(program, id)).sum();
-            let pivots =
-                if component.recursive { pivots(program, component) } else { Positions::NONE };
+            let first = component.predicates[0];
+            let pivots = match profile.transitivity(first) {
+                Some(Transitivity { ends, .. }) => Positions::all(program.predicate(first).arity)
+                    .minus(ends.iter().map(|&[_, to]| to).collect()),
+                None if component.recursive => pivots(program, component),
+                None => Positions::NONE,
+            };
             for &id in &component.predicates {
                 let can_grow = component.recursive && program.predicate(id).arity > 1;
                 profile.sizes[id.index()] =
@@ -51,18 +62,28 @@ impl Profile {
         self.pivots[predicate.index()]
     }
 
+    pub(in crate::engine) fn transitivity(&self, predicate: PredicateId) -> Option<&Transitivity> {
+        self.transitive[predicate.index()].as_ref()
+    }
+
     /// The call whose table should answer `call`.
     ///
     /// A ground call with a single argument besides its pivots gives that argument up. One table of
     /// at most one answer per constant then serves all such calls, instead of a table for each.
-    /// With arithmetic, that argument can be all that keeps the table finite.
-    pub(in crate::engine) fn generalise(&self, program: &Program, call: Call) -> Call {
+    /// With no pivot that is the whole predicate, so it waits until such tables `are_many`. With
+    /// arithmetic, that argument can be all that keeps the table finite.
+    pub(in crate::engine) fn generalise(
+        &self,
+        program: &Program,
+        call: Call,
+        are_many: bool,
+    ) -> Call {
         let (pivots, arity) =
             (self.pivots(call.predicate), program.predicate(call.predicate).arity);
         let component = program.component_of(call.predicate);
         let is_finite = !component.needs_caller && !component.may_not_end;
-        if !pivots.is_empty() && pivots.len() + 1 == arity && call.bound.len() == arity && is_finite
-        {
+        let pays = are_many || !pivots.is_empty();
+        if pays && pivots.len() + 1 == arity && call.bound.len() == arity && is_finite {
             call.widen(pivots)
         } else {
             call

@@ -12,6 +12,10 @@ use crate::engine::call::Positions;
 use crate::program::{Rows, Symbol};
 use crate::tuning::{OVERLAPPING_READS, PARALLEL_ROWS};
 
+/// More rows than this are sorted into buckets by up to so many threads.
+const UNCACHED_ROWS: usize = 1 << 19;
+const MOST_SCANS: usize = 4;
+
 /// Some rows of a [`Rows`].
 #[derive(Clone, Debug)]
 pub(in crate::engine) struct Matches<'a> {
@@ -209,16 +213,68 @@ fn sort(rows: &Rows, range: Range<usize>, columns: &[usize], starts: Option<&[u3
         return order;
     };
     let mut order = vec![0; range.len()];
-    let mut next = starts.to_vec();
-    for row in range {
-        let slot = &mut next[rows.args(row)[columns[0]].index()];
-        order[*slot as usize] = row as u32;
-        *slot += 1;
-    }
+    scatter(
+        rows,
+        range,
+        columns[0],
+        0,
+        starts,
+        &mut order,
+        rayon::current_num_threads().min(MOST_SCANS),
+    );
     if columns.len() > 1 {
         sort_buckets(rows, &columns[1..], starts, &mut order);
     }
     order
+}
+
+/// Puts each row in its bucket, for the symbols from `first` on. Each of several threads reads all
+/// rows and writes its own buckets, since the writes are what takes time.
+fn scatter(
+    rows: &Rows,
+    range: Range<usize>,
+    column: usize,
+    first: usize,
+    starts: &[u32],
+    order: &mut [u32],
+    threads: usize,
+) {
+    if threads > 1 && order.len() > UNCACHED_ROWS {
+        let middle =
+            starts.partition_point(|&start| ((start - starts[0]) as usize) < order.len() / 2);
+        let (left, right) = order.split_at_mut((starts[middle] - starts[0]) as usize);
+        rayon::join(
+            || scatter(rows, range.clone(), column, first, &starts[..=middle], left, threads / 2),
+            || {
+                scatter(
+                    rows,
+                    range.clone(),
+                    column,
+                    first + middle,
+                    &starts[middle..],
+                    right,
+                    threads / 2,
+                )
+            },
+        );
+        return;
+    }
+    let mut next: Vec<u32> =
+        starts[..starts.len() - 1].iter().map(|start| start - starts[0]).collect();
+    let mut own = [(0, 0); 256];
+    for from in range.clone().step_by(own.len()) {
+        // Choosing without a branch keeps the cache misses of the second loop overlapping.
+        let mut count = 0;
+        for row in from..range.end.min(from + own.len()) {
+            let bucket = rows.args(row)[column].index().wrapping_sub(first);
+            own[count] = (bucket, row as u32);
+            count += usize::from(bucket < next.len());
+        }
+        for &(bucket, row) in &own[..count] {
+            order[next[bucket] as usize] = row;
+            next[bucket] += 1;
+        }
+    }
 }
 
 /// Sorts each bucket of `order` by `columns`. Halving the buckets keeps the recursion shallow.

@@ -19,6 +19,9 @@ pub(in crate::engine) struct Context<'c> {
     /// How closely to enclose a limit; 0 for as closely as floats allow.
     pub(in crate::engine) precision: f64,
     pub(in crate::engine) regard: Regard,
+    /// For each predicate, what a conclusion must improve on in order to count. Past the end of the
+    /// list that is false.
+    pub(in crate::engine) floors: &'c [Confidence],
 }
 
 /// How much work has been done.
@@ -84,6 +87,8 @@ pub(in crate::engine) struct Completion {
     pub(in crate::engine) watched: Vec<Call>,
     /// If the call was factored, how many calls it passed through.
     pub(in crate::engine) passed: Option<usize>,
+    /// The best that each bound has been in the conclusions that did not count.
+    pub(in crate::engine) dropped: Confidence,
 }
 
 impl<'c> Group<'c> {
@@ -95,8 +100,12 @@ impl<'c> Group<'c> {
         meter: Meter,
     ) -> Self {
         let (catalog, first) = (context.catalog, &calls[0]);
-        let (component, mut tables) =
-            (catalog.program.component_of(first.predicate), Tables::new(catalog, first.predicate));
+        let floor =
+            context.floors.get(first.predicate.index()).copied().unwrap_or(Confidence::FALSE);
+        let (component, mut tables) = (
+            catalog.program.component_of(first.predicate),
+            Tables::new(catalog, first.predicate, floor),
+        );
         let mut subgoals = Subgoals::default();
         let method = if let Some(plans) = factored {
             catalog.tuning.uses("factoring");
@@ -183,6 +192,7 @@ impl<'c> Group<'c> {
             notices,
             watched: std::mem::take(&mut self.watched),
             passed,
+            dropped: self.tables.dropped,
         })
     }
 }

@@ -83,7 +83,8 @@ impl<'c> Subgoals<'c> {
         {
             return table;
         }
-        let call = catalog.profile().generalise(&catalog.program, call.clone());
+        let are_many = self.outlets.len() >= catalog.tuning.fewest_merged_tables.max(1);
+        let call = catalog.profile().generalise(&catalog.program, call.clone(), are_many);
         if !patterns.contains(&call.bound) {
             let at = patterns.partition_point(|pattern| pattern.len() <= call.bound.len());
             patterns.insert(at, call.bound);

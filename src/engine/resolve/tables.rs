@@ -26,6 +26,9 @@ pub(super) struct Tables {
     /// An array over all constants is no use while those are still being computed.
     may_be_dense: bool,
     density: Density,
+    /// A new answer must improve on this. `dropped` joins those that did not.
+    floor: Confidence,
+    pub(super) dropped: Confidence,
     pub(super) derivations: u64,
     pub(super) notices: Notices,
 }
@@ -49,7 +52,7 @@ impl std::ops::Index<TableId> for Tables {
 }
 
 impl Tables {
-    pub(super) fn new(catalog: &Catalog, predicate: PredicateId) -> Self {
+    pub(super) fn new(catalog: &Catalog, predicate: PredicateId, floor: Confidence) -> Self {
         let (tuning, component) = (&catalog.tuning, catalog.program.component_of(predicate));
         Self {
             all: Vec::with_capacity(1),
@@ -59,6 +62,8 @@ impl Tables {
             room: tuning.cached_answers as isize,
             may_be_dense: !component.computes && component.runaway.is_none(),
             density: Density::NEVER,
+            floor,
+            dropped: Confidence::FALSE,
             derivations: 0,
             notices: Notices::default(),
         }
@@ -238,12 +243,14 @@ impl Tables {
     ) {
         let table = &mut self.all[id.index()];
         let Some(answer) = answer else {
-            if !value.is_false() {
+            if value.improves_on(self.floor) {
                 let answer = table.insert(free, value, self.density);
                 self.room -= 1;
                 if table.is_consumed {
                     self.agenda.add_answer(id, answer, value);
                 }
+            } else {
+                self.dropped = self.dropped.or(value, Mode::PositiveCorrelation);
             }
             return;
         };

@@ -7,7 +7,7 @@ use hashbrown::{HashMap, HashSet};
 use smallvec::SmallVec;
 
 use crate::confidence::Confidence;
-use crate::derivation::{AtomId, Derivation, Reach};
+use crate::derivation::{AtomId, Derivation, Graph, Reach};
 use crate::limits::Stop;
 use crate::proof::builder::Builder;
 use crate::search::{BestFirst, Choice, Components, Visit};
@@ -66,21 +66,22 @@ impl Best {
     /// Settles the cycle of `atom` without the `excluded` atoms. `below` has all that it rests on.
     pub(super) fn find(
         builder: &mut Builder<'_, '_>,
+        graph: &mut Graph<'_>,
         atom: AtomId,
         excluded: &HashSet<AtomId>,
         below: &HashMap<AtomId, Rc<Best>>,
     ) -> Result<Self, Stop> {
-        let members = builder.graph.cycle(atom)?.map_or(vec![atom], |cycle| cycle.members.clone());
+        let members = graph.cycle(atom)?.map_or(vec![atom], |cycle| cycle.members.clone());
         let mut choices = Vec::new();
         for &head in members.iter().filter(|member| !excluded.contains(*member)) {
-            let count = builder.graph.derivations(head)?.len() as u32;
+            let count = graph.derivations(head)?.len() as u32;
             choices.extend((0..count).map(|at| Choice { head, at }));
         }
         let members: HashSet<AtomId> = members.into_iter().collect();
         let (mut search, mut best) = (BestFirst::new(choices), Best(HashMap::new()));
         while let Some((choice, rank)) = search.next_choice() {
             builder.meter.tick()?;
-            let derivation = &builder.graph.derivations(choice.head)?[choice.at as usize];
+            let derivation = &graph.derivations(choice.head)?[choice.at as usize];
             let order = best.0.len();
             if let Some((belief, _)) = rank {
                 let premises = derivation.atoms().collect();
@@ -106,13 +107,16 @@ impl Best {
 /// The best beliefs, with nothing excluded, of `root` and of every atom beneath it.
 pub(super) fn beneath(
     builder: &mut Builder<'_, '_>,
+    graph: &mut Graph<'_>,
     root: AtomId,
 ) -> Result<HashMap<AtomId, Rc<Best>>, Stop> {
     let (mut all, mut search) = (HashMap::new(), Components::new([root]));
-    while let Some(visit) = builder.graph.visit(&mut search, Reach::Positive)? {
+    while let Some(visit) = graph.visit(&mut search, Reach::Positive)? {
         if let Visit::Component { members, .. } = visit {
-            members.iter().try_for_each(|&member| builder.build_conditions(member))?;
-            let best = Rc::new(Best::find(builder, members[0], &HashSet::new(), &all)?);
+            members
+                .iter()
+                .try_for_each(|&member| builder.build_conditions_of(&graph.derivations(member)?))?;
+            let best = Rc::new(Best::find(builder, graph, members[0], &HashSet::new(), &all)?);
             all.extend(members.into_iter().map(|member| (member, best.clone())));
         }
     }

@@ -2,9 +2,11 @@
 //!
 //! Each atom has a lazy stream of derivations, as in Huang and Chiang's k-best parsing: the
 //! successors of a derivation differ from it by the next tree of one premise. Simplicity makes the
-//! stream of an atom on a cycle depend on its ancestors there, so it has one for each path.
+//! stream of an atom on a cycle depend on its ancestors there, so it has one for each path. On a
+//! large graph the streams see only the `narrow` part that the best trees can lie in.
 
 mod best;
+mod narrow;
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -13,12 +15,20 @@ use std::rc::Rc;
 use hashbrown::{HashMap, HashSet};
 
 use self::best::Best;
+use self::narrow::Frontier;
 use super::builder::Builder;
+use super::support::Support;
 use super::tree::{Cut, NodeId};
-use crate::derivation::{AtomId, Derivation};
+use crate::derivation::{AtomId, Derivation, Graph};
 use crate::limits::{Meter, Stop, unless_spent};
 use crate::program::index_type;
 use crate::tuning::allowance;
+
+/// A tree can fall this share short of its bound by rounding alone.
+const ROUNDING: f64 = 1e-12;
+
+/// A part that is too narrow grows by this factor.
+const WIDENING: usize = 3;
 
 index_type! {
     /// A stream of one search.
@@ -35,6 +45,8 @@ struct Candidate {
     /// When the last of its premises on the cycle was settled. Among ties, a later one can lead
     /// the long way round, through ever more ancestors.
     settled: Reverse<Option<usize>>,
+    /// Among ties, a derivation that goes round a loop has a premise more.
+    premises: Reverse<usize>,
     derivation: Reverse<usize>,
     ranks: Vec<usize>,
 }
@@ -53,9 +65,19 @@ struct Stream {
     /// Candidates that wait for their premises' trees.
     pending: Vec<Candidate>,
     found: Vec<NodeId>,
+    /// The facts of each tree that is found, once there is a second to compare them with.
+    supports: Vec<Support>,
 }
 
 impl Stream {
+    /// Whether the facts of a new tree lack some fact of each tree that is found.
+    fn admits(&mut self, builder: &Builder<'_, '_>, tree: NodeId) -> bool {
+        let support = |&tree: &NodeId| Support::new(builder.tree.facts(builder.program(), tree));
+        self.supports.extend(self.found[self.supports.len()..].iter().map(support));
+        let new = (!self.found.is_empty()).then(|| support(&tree));
+        new.is_none_or(|new| !self.supports.iter().any(|old| new.includes(old)))
+    }
+
     fn is_exhausted(&self) -> bool {
         self.heap.is_empty() && self.pending.is_empty()
     }
@@ -63,6 +85,10 @@ impl Stream {
 
 struct Search<'b, 'c, 'e> {
     builder: &'b mut Builder<'c, 'e>,
+    graph: Graph<'e>,
+    /// Whether a tree is skipped if its facts include those of an earlier one. Every tree above it
+    /// would be skipped too, so each stream does that.
+    are_supports: bool,
     /// For each atom, the best beliefs on its cycle when nothing is ruled out.
     unconstrained: HashMap<AtomId, Rc<Best>>,
     streams: Vec<Stream>,
@@ -72,31 +98,57 @@ struct Search<'b, 'c, 'e> {
 }
 
 impl Builder<'_, '_> {
-    pub(super) fn best_trees(&mut self, atom: AtomId, count: usize) -> Result<Vec<NodeId>, Stop> {
-        let unconstrained = best::beneath(self, atom)?;
-        let meter = self.graph.meter().allowing(allowance::BEST_TREES + unconstrained.len() as u64);
-        let mut search = Search {
-            builder: self,
-            unconstrained,
-            streams: Vec::new(),
-            by_path: HashMap::new(),
-            meter,
-        };
-        let root = search.stream(None, atom)?;
-        let is_cut = unless_spent(search.run(root, count))?.is_none();
-        let found = search.streams.swap_remove(root.index()).found;
-        self.tree.cut = self.tree.cut.or(is_cut.then_some(Cut::Found(found.len())));
-        Ok(found)
+    pub(super) fn best_trees(
+        &mut self,
+        atom: AtomId,
+        count: usize,
+        are_supports: bool,
+    ) -> Result<Vec<NodeId>, Stop> {
+        let mut frontier = Frontier::new(self.graph, atom)?;
+        let mut size = self.graph.tuning().first_frontier.max(count);
+        // The part grows until it is the whole graph, at the latest.
+        loop {
+            size = size.saturating_mul(WIDENING);
+            let mut graph = frontier.widen(self.graph, size)?;
+            let unconstrained = best::beneath(self, &mut graph, atom)?;
+            let meter =
+                self.graph.meter().allowing(allowance::BEST_TREES + unconstrained.len() as u64);
+            let (streams, by_path) = (Vec::new(), HashMap::new());
+            let mut search = Search {
+                builder: self,
+                graph,
+                are_supports,
+                unconstrained,
+                streams,
+                by_path,
+                meter,
+            };
+            let (root, least) =
+                (search.stream(None, atom)?, frontier.bound().map(|it| it * (1.0 - ROUNDING)));
+            let is_cut = unless_spent(search.run(root, count, least.unwrap_or(0.0)))?.is_none();
+            let mut found = search.streams.swap_remove(root.index()).found;
+            found.retain(|&tree| Some(self.value(tree).belief()[0]) >= least);
+            if is_cut || found.len() >= count || least.is_none() {
+                self.tree.cut = self.tree.cut.or(is_cut.then_some(Cut::Found(found.len())));
+                return Ok(found);
+            }
+        }
     }
 }
 
 impl Search<'_, '_, '_> {
-    /// Each turn builds a candidate, accepts one, or asks a stream further from the root.
-    fn run(&mut self, root: StreamId, count: usize) -> Result<(), Stop> {
+    /// Each turn builds a candidate, accepts one, or asks a stream further from the root. It ends
+    /// early at a tree with less belief than `least`.
+    fn run(&mut self, root: StreamId, count: usize, least: f64) -> Result<(), Stop> {
         let mut requests = vec![(root, count.saturating_sub(1))];
         while let Some(&(id, rank)) = requests.last() {
             let stream = &self.streams[id.index()];
-            if stream.found.len() > rank || stream.is_exhausted() {
+            let is_too_weak =
+                |&tree: &NodeId| id == root && self.builder.value(tree).belief()[0] < least;
+            if stream.found.len() > rank
+                || stream.is_exhausted()
+                || stream.found.last().is_some_and(is_too_weak)
+            {
                 requests.pop();
             } else {
                 self.builder.meter.advance(8)?;
@@ -108,14 +160,14 @@ impl Search<'_, '_, '_> {
 
     fn stream(&mut self, parent: Option<StreamId>, atom: AtomId) -> Result<StreamId, Stop> {
         let parent =
-            parent.filter(|id| self.builder.graph.share_cycle(self.streams[id.index()].atom, atom));
+            parent.filter(|id| self.graph.share_cycle(self.streams[id.index()].atom, atom));
         if let Some(&id) = self.by_path.get(&(parent, atom)) {
             return Ok(id);
         }
         let above = parent.map(|id| &self.streams[id.index()]);
         let best = above.map_or(&self.unconstrained[&atom], |above| &above.best).clone();
         let horizon = best.order(atom).min(above.map_or(usize::MAX, |above| above.horizon));
-        let derivations = self.builder.graph.derivations(atom)?;
+        let derivations = self.graph.derivations(atom)?;
         self.meter.tick()?;
         let mut stream = Stream {
             atom,
@@ -126,6 +178,7 @@ impl Search<'_, '_, '_> {
             heap: BinaryHeap::new(),
             pending: Vec::new(),
             found: Vec::new(),
+            supports: Vec::new(),
         };
         stream.heap =
             (0..stream.derivations.len()).filter_map(|at| self.estimate(&stream, at)).collect();
@@ -138,17 +191,23 @@ impl Search<'_, '_, '_> {
     /// The first candidate of a derivation, unless a premise is ruled out.
     fn estimate(&self, stream: &Stream, at: usize) -> Option<Candidate> {
         let derivation = &stream.derivations[at];
-        let belief = |premise: AtomId| match self.builder.graph.share_cycle(stream.atom, premise) {
+        let belief = |premise: AtomId| match self.graph.share_cycle(stream.atom, premise) {
             true => stream.best.belief(premise),
             false => self.unconstrained[&premise].belief(premise),
         };
         let belief = best::conjoin(self.builder, derivation, belief)?.to_bits();
         let ranks = vec![0; derivation.atoms().count()];
-        let on_cycle = derivation
-            .atoms()
-            .filter(|&premise| self.builder.graph.share_cycle(stream.atom, premise));
+        let on_cycle =
+            derivation.atoms().filter(|&premise| self.graph.share_cycle(stream.atom, premise));
         let settled = Reverse(on_cycle.map(|premise| stream.best.order(premise)).max());
-        Some(Candidate { belief, is_built: false, settled, derivation: Reverse(at), ranks })
+        Some(Candidate {
+            belief,
+            is_built: false,
+            settled,
+            premises: Reverse(ranks.len()),
+            derivation: Reverse(at),
+            ranks,
+        })
     }
 
     /// Does some work on a stream. Returns the tree of another that it needs first, if any.
@@ -162,7 +221,7 @@ impl Search<'_, '_, '_> {
         let derivation = &derivations[candidate.derivation.0];
         let (atom, best, horizon) = (stream.atom, stream.best.clone(), stream.horizon);
         let may_repeat = |premise: AtomId| {
-            self.builder.graph.share_cycle(atom, premise) && best.order(premise) >= horizon
+            self.graph.share_cycle(atom, premise) && best.order(premise) >= horizon
         };
         if !is_pending && !candidate.is_built && derivation.atoms().any(may_repeat) {
             let path = std::iter::successors(Some(id), |id| self.streams[id.index()].parent);
@@ -196,7 +255,12 @@ impl Search<'_, '_, '_> {
             return Ok(None);
         }
         let rule = self.builder.instance(derivation, &trees);
-        stream.found.push(self.builder.goal(atom, None, &[rule]));
+        let tree = self.builder.goal(atom, None, &[rule]);
+        if !self.are_supports || stream.admits(self.builder, tree) {
+            stream.found.push(tree);
+        } else {
+            self.meter.advance(allowance::STREAMS_PER_SKIPPED_TREE)?;
+        }
         // Raising no rank left of the last raised one reaches each combination once.
         for at in candidate.ranks.iter().rposition(|&rank| rank > 0).unwrap_or(0)..trees.len() {
             let mut ranks = candidate.ranks.clone();
@@ -209,7 +273,7 @@ impl Search<'_, '_, '_> {
     /// Makes a stream's estimates exact, so that it never descends into a dead end.
     fn rule_out(&mut self, id: StreamId, ancestors: &HashSet<AtomId>) -> Result<(), Stop> {
         let atom = self.streams[id.index()].atom;
-        let best = Best::find(self.builder, atom, ancestors, &self.unconstrained)?;
+        let best = Best::find(self.builder, &mut self.graph, atom, ancestors, &self.unconstrained)?;
         let stream = &mut self.streams[id.index()];
         (stream.best, stream.horizon) = (Rc::new(best), usize::MAX);
         let candidates = std::mem::take(&mut stream.heap).into_iter();

@@ -229,6 +229,7 @@ impl Drawing<'_> {
         notes.extend(match view.state(id) {
             State::Open => None,
             State::EarlierRound => Some("round the cycle again".to_owned()),
+            State::Closed => Some("closed".to_owned()),
             _ => Some("folded".to_owned()),
         });
         self.is_folded |= view.state(id) == State::Folded;

@@ -4,10 +4,11 @@ use serde::{Serialize, Serializer};
 
 use super::view::{Room, State, View};
 use crate::program::{Atom, Program, Source, Symbol};
-use crate::proof::{NodeId, Pruning, Root, Step};
-use crate::render::Style;
+use crate::proof::{NodeId, Pruning, Root, Shape, Step};
+use crate::render::answers::selection_fields;
 use crate::render::json::{Document, Fields, Level, Location, Number, serialize_as_document};
 use crate::render::number::TOO_SMALL;
+use crate::render::{Folding, Style};
 use crate::results::{ClauseRef, NodeKind, Proof};
 
 const FORMAT: &str = "dubito-proof/1";
@@ -168,8 +169,13 @@ impl Document for Proof {
     fn fields<F: Fields>(&self, fields: &mut F, style: Style) -> Result<(), F::Error> {
         let tree = &self.tree;
         let unlimited = Room { per_root: usize::MAX, in_all: usize::MAX, width: usize::MAX };
-        let view = style.folding.depth().map(|_| View::new(self, style.folding, unlimited));
-        let is_folded = |id| view.as_ref().is_some_and(|view| view.state(id) == State::Folded);
+        let folding = style.folding.depth().map_or(Folding::Unfolded, Folding::Depth);
+        let view = (folding != Folding::Unfolded || !self.closed.is_empty())
+            .then(|| View::new(self, folding, unlimited));
+        let is_folded = |id| {
+            view.as_ref()
+                .is_some_and(|view| matches!(view.state(id), State::Folded | State::Closed))
+        };
         let node = |id: NodeId| Node {
             kind: kind(self, id, is_folded(id)),
             level: self.value(id).into(),
@@ -184,12 +190,15 @@ impl Document for Proof {
         fields.field("roots", self.roots().map(|root| root.index()).collect::<Vec<_>>())?;
         fields.list("nodes", tree.len(), |at| node(NodeId::new(tree.len() - 1 - at)))?;
         fields.list("fixpoint", tree.roots.len(), |at| fixpoint(&tree.roots[at]))?;
-        if self.setting.method.is_some() {
+        if let Shape::Supports(_) = self.shape {
+            let roots = if self.why_not.is_some() { &[][..] } else { &tree.roots };
+            fields.list("supports", roots.len(), |at| self.support_item(roots[at].node))?;
+        } else if self.setting.method.is_some() {
             fields
                 .list("answers", self.accounts.len(), |at| self.account_item(&self.accounts[at]))?;
         }
         fields.optional("cut", tree.cut.map(|cut| cut.to_string()))?;
-        fields.optional("left_out", (self.left_out > 0).then_some(self.left_out))?;
+        selection_fields(fields, self.left_out)?;
         fields.optional("stopped", self.stop.as_ref().map(ToString::to_string))?;
         fields.optional("underflow", self.underflows().then_some(TOO_SMALL))?;
         match self.outline(style) {

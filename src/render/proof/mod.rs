@@ -3,6 +3,7 @@
 mod dot;
 mod html;
 mod json;
+mod supports;
 mod text;
 mod view;
 mod words;

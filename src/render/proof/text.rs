@@ -52,6 +52,9 @@ pub(super) fn write(out: &mut dyn Write, proof: &Proof, style: Style) -> io::Res
     let mut remarks = proof.remarks();
     let lines = if let Some(outline) = proof.outline(style) {
         outline.into_iter().map(Line::from).collect()
+    } else if matches!(proof.shape, Shape::Supports(_)) {
+        super::supports::write(out, proof, style)?;
+        Vec::new()
     } else {
         let mut writer = Writer {
             proof,
@@ -182,6 +185,8 @@ impl Writer<'_> {
             say(Tone::Faint, proof.citation(fact));
         } else if proof.tree.children(id).next().is_none() && proof.prunings(id).is_empty() {
             say(Tone::Faint, "no derivation".to_owned());
+        } else if line.depth > 0 && proof.is_closed(id) {
+            say(Tone::Faint, "(closed)".to_owned());
         } else if self.proved.contains(&id) {
             line.refers_to = Some(id);
         } else if self.view.state(id) == State::EarlierRound {

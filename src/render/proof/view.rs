@@ -23,6 +23,8 @@ pub(super) enum State {
     Unseen,
     Open,
     Folded,
+    /// The reader has asked not to see the derivations of its predicate.
+    Closed,
     /// An earlier round of an atom that is open elsewhere. It would show the same derivations
     /// again.
     EarlierRound,
@@ -76,6 +78,8 @@ impl<'a> View<'a> {
             }
             self.states[goal.index()] = if is_leaf {
                 State::Open
+            } else if level > 1 && proof.is_closed(goal) {
+                State::Closed
             } else if skip_rounds && round.is_some() && unrolled.contains(atom) {
                 State::EarlierRound
             } else if level > depth || used >= room {

@@ -3,6 +3,7 @@
 use crate::confidence::{Bound, Confidence, Mode};
 use crate::program::{Atom, Literal, Rule, Source, Symbol};
 use crate::proof::{Bounds, NodeId, Pruning, Root, Shape, Step};
+use crate::render::answers::PRUNED;
 use crate::render::number::{self, TOO_SMALL, count, interval};
 use crate::render::{Advice, Format, Style, clause_noun};
 use crate::results::Proof;
@@ -30,7 +31,8 @@ pub(super) fn bounds(set: Bounds) -> String {
     words.collect::<Vec<_>>().join(", ")
 }
 
-/// `belief 0.9 and 0.5 = 0.45; doubt 0.1 and 0.5 = 0.55`
+/// `belief 0.9 and 0.5 = 0.45; doubt 0.1 and 0.2 = 0.28`. A doubt that is one minus the belief
+/// throughout is left out.
 fn arithmetic(operands: &[Confidence], operator: &str, result: Confidence) -> String {
     let side = |name: &str, part: fn(Confidence) -> [f64; 2]| {
         let mut shown: Vec<_> = operands
@@ -41,7 +43,15 @@ fn arithmetic(operands: &[Confidence], operator: &str, result: Confidence) -> St
         shown.extend((operands.len() > OPERANDS).then(|| "…".to_owned()));
         format!("{name} {} = {}", shown.join(operator), interval(part(result)))
     };
-    format!("{}; {}", side("belief", Confidence::belief), side("doubt", Confidence::doubt))
+    let belief = side("belief", Confidence::belief);
+    let is_plain = |level: &Confidence| {
+        let [alpha, beta, gamma, delta] = level.bounds();
+        (alpha + delta - 1.0).abs().max((beta + gamma - 1.0).abs()) < 1e-12
+    };
+    match operands.iter().chain([&result]).all(is_plain) {
+        true => belief,
+        false => format!("{belief}; {}", side("doubt", Confidence::doubt)),
+    }
 }
 
 impl Proof {
@@ -120,6 +130,10 @@ impl Proof {
         (is_sole && self.rule(source).is_none() && atom.ground_args().is_some()).then_some(source)
     }
 
+    pub(super) fn is_closed(&self, goal: NodeId) -> bool {
+        self.as_goal(goal).is_some_and(|(atom, ..)| self.closed.contains(&atom.predicate))
+    }
+
     pub(super) fn or_mode(&self, goal: NodeId) -> Option<Mode> {
         self.as_goal(goal).map(|(atom, ..)| self.program().predicate(atom.predicate).or_mode)
     }
@@ -144,16 +158,16 @@ impl Proof {
                 let rule = self
                     .rule(source)
                     .filter(|rule| !rule.body.is_empty() || rule.weight.formula().is_some())?;
-                // A case has no confidence of its own.
-                if !self.program().is_case(source) {
-                    operands.insert(0, self.program().own_confidence(source, bindings));
-                } else if operands.len() < 2 {
-                    return None;
-                }
-                if let [only] = operands[..]
-                    && rule.weight.formula().is_some()
-                {
-                    return Some(format!("computed: {}", number::confidence(only)));
+                let own = self.program().own_confidence(source, bindings);
+                operands.insert(0, own);
+                // True changes nothing, except under `me`.
+                if rule.and_mode != Mode::MutualExclusion || operands.len() == 1 {
+                    operands.retain(|&level| level != Confidence::TRUE);
+                    if operands.len() < 2 {
+                        let is_computed = rule.weight.formula().is_some();
+                        return is_computed
+                            .then(|| format!("computed: {}", number::confidence(own)));
+                    }
                 }
                 Some(format!(
                     "and={}: {}",
@@ -199,7 +213,7 @@ impl Proof {
     pub(super) fn aside(&self, goal: NodeId) -> Option<String> {
         let round = self.round(goal).filter(|_| self.sole_fact(goal).is_none());
         let partial =
-            self.tree.node(goal).is_partial.then(|| "only for the bounds needed here".to_owned());
+            self.tree.node(goal).is_partial.then(|| "only as much as is needed here".to_owned());
         round.map(|round| format!("in round {round}")).or(partial)
     }
 
@@ -209,7 +223,7 @@ impl Proof {
 
     /// What a picture or a page says beside the root at this place.
     pub(super) fn caption(&self, at: usize) -> Option<String> {
-        let rank = matches!(self.shape, Shape::Top(_)).then(|| format!("derivation #{}", at + 1));
+        let rank = self.shape.ranks().map(|_| format!("derivation #{}", at + 1));
         self.account_caption(at).or(rank).or_else(|| self.gap(&self.tree.roots[at]))
     }
 
@@ -219,7 +233,7 @@ impl Proof {
             (number::error(self.tree.gap(root)?), number::confidence(root.fixpoint.lower));
         let is_above = self.value(root.node).excess_over(root.fixpoint.upper) > 1e-15;
         Some(match self.shape {
-            Shape::Top(_) => return None,
+            Shape::Top(_) | Shape::Supports(_) => return None,
             Shape::Rounds(rounds) => format!(
                 "This is the value after {}. The fixpoint has {answer}.",
                 count(rounds as usize, "round")
@@ -248,15 +262,14 @@ impl Proof {
                 count(rounds as usize, "round")
             ));
         }
-        if let (Shape::Top(wanted), None, None) = (self.shape, &self.why_not, &self.tree.cut)
+        if let (Some(wanted), None, None) = (self.shape.ranks(), &self.why_not, &self.tree.cut)
             && self.tree.roots.len() < wanted
             && self.stop.is_none()
             && self.accounts.is_empty()
         {
-            remarks.push(format!(
-                "There is no further simple derivation: {} in all.",
-                self.tree.roots.len()
-            ));
+            let noun =
+                if self.shape == Shape::Top(wanted) { "simple derivation" } else { "support" };
+            remarks.push(format!("There is no further {noun}: {} in all.", self.tree.roots.len()));
         }
         remarks.extend(self.underflows().then(|| TOO_SMALL.to_owned()));
         remarks.extend(self.tree.cut.as_ref().map(|cut| format!("Cut short: {cut}.")));
@@ -264,10 +277,11 @@ impl Proof {
             true => format!("Incomplete: {stop}, before a proof was built."),
             false => format!("Incomplete: {stop}."),
         }));
-        remarks.extend(
-            (self.left_out > 0)
-                .then(|| format!("{} left out by the selection.", count(self.left_out, "answer"))),
-        );
+        remarks.extend(match self.left_out {
+            None => Some(PRUNED.to_owned()),
+            Some(0) => None,
+            Some(more) => Some(format!("{} left out by the selection.", count(more, "answer"))),
+        });
         remarks
     }
 }

@@ -6,7 +6,7 @@ use super::net::{Cycle, Gate, Link, Net, Slot, TRUE};
 use crate::limits::{Meter, Stop};
 use crate::worlds::ground::{Problem, Trial, Weights};
 
-/// A round with a slot for every so many of its cycle is put in order, since the guards lie so.
+/// A round with a slot for every so many of its cycle sweeps them all, in the order of their guards.
 const SLOTS_PER_DUE: usize = 16;
 
 /// The chances of the trials of a net, in the form in which they are drawn.
@@ -63,7 +63,7 @@ pub(super) struct Block<'n> {
     pub(super) values: Vec<Lanes>,
     /// Whether a slot of a cycle has grown since its links last ran.
     is_due: Vec<bool>,
-    /// Room to list those slots, for this round and the next.
+    /// Room to list those slots, for this round and the next. A sweep can list one twice.
     rounds: [Vec<Slot>; 2],
 }
 
@@ -71,7 +71,7 @@ impl<'n> Block<'n> {
     pub(super) fn new(net: &'n Net) -> Self {
         let mut values = vec![Lanes::NONE; net.slots];
         values[TRUE as usize] = Lanes::ALL;
-        let rounds = [(); 2].map(|()| vec![TRUE; net.slots]);
+        let rounds = [(); 2].map(|()| vec![TRUE; 2 * net.slots]);
         Self { net, values, is_due: vec![false; net.slots], rounds }
     }
 
@@ -137,10 +137,16 @@ impl<'n> Block<'n> {
             count += usize::from(is_due[slot as usize]);
         }
         while count > 0 {
+            if count * SLOTS_PER_DUE > slots.len() {
+                round.iter_mut().zip(slots.clone()).for_each(|(entry, slot)| *entry = slot);
+                count = slots.len();
+            }
             for &slot in &round[..std::mem::take(&mut count)] {
+                if !std::mem::take(&mut is_due[slot as usize]) {
+                    continue;
+                }
                 let (value, links) =
                     (values[slot as usize], &cycle.links[(slot - cycle.first) as usize]);
-                is_due[slot as usize] = false;
                 meter.advance(links.len())?;
                 for &Link { head, guard } in links {
                     let (both, before) = (value & values[guard as usize], values[head as usize]);
@@ -154,13 +160,6 @@ impl<'n> Block<'n> {
                 }
             }
             (round, next) = (next, round);
-            if count * SLOTS_PER_DUE > slots.len() {
-                count = 0;
-                for slot in slots.clone() {
-                    round[count] = slot;
-                    count += usize::from(is_due[slot as usize]);
-                }
-            }
         }
         Ok(())
     }

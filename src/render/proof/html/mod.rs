@@ -40,6 +40,8 @@ struct Node {
     children: Vec<usize>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     decides: Vec<u8>,
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    closed: bool,
 }
 
 fn node(proof: &Proof, id: NodeId) -> Node {
@@ -51,6 +53,7 @@ fn node(proof: &Proof, id: NodeId) -> Node {
             [value.belief(), value.doubt()].map(|ends| number::interval(ends).to_string()),
         ),
         children: tree.children(id).map(NodeId::index).collect(),
+        closed: proof.is_closed(id),
         ..Node::default()
     };
     match *proof.step(id) {

@@ -13,6 +13,7 @@
  * @property {string[]} [details]
  * @property {number[]} [children]
  * @property {number[]} [decides] For each child of a goal, a bit for each bound that it decides.
+ * @property {boolean} [closed] Only a click unfolds it, unless it is a root.
  */
 
 /**
@@ -171,7 +172,8 @@ const isOpen = (item) => item.element.getAttribute("aria-expanded") === "true";
 function unfold(room, wanted) {
   const queue = [...forest.drawn.values()];
   for (const item of queue) {
-    if (!isOpen(item) && room > 0 && wanted(item)) {
+    const isClosed = proof.nodes[item.id].closed && !tops.includes(item.id);
+    if (!isOpen(item) && room > 0 && !isClosed && wanted(item)) {
       setOpen(item, true);
       room -= item.drawn.size;
     }
