@@ -61,6 +61,7 @@ struct LibraryPage;
 
 pub use certificate::Verification;
 pub use confidence::{Confidence, Inconsistency, Mode, Order, UnknownMode};
+pub use data::{Snapshot, Table, Value};
 pub use database::{Database, Options};
 pub use diagnostic::{Diagnostic, Error, Label, Severity};
 pub use limits::{Cancellation, Limits, Progress, Stop, StopReason};

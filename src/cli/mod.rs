@@ -11,7 +11,7 @@ mod monitor;
 mod repl;
 mod values;
 
-use std::process::ExitCode;
+use std::ffi::OsString;
 
 use anyhow::Result;
 use clap::{CommandFactory, Parser};
@@ -41,9 +41,9 @@ impl From<Verdict> for Status {
     }
 }
 
-/// Runs the command line of this process.
-pub(crate) fn main() -> ExitCode {
-    let (cli, console) = (Cli::parse(), Console::new());
+/// Runs a command line, and returns the exit status.
+pub(crate) fn main(words: impl IntoIterator<Item = OsString>) -> u8 {
+    let (cli, console) = (Cli::parse_from(words), Console::new());
     let outcome = match cli.action {
         Action::Run(command) => run(&command, &console),
         Action::Repl(args) => repl::run(&args, &console),
@@ -55,7 +55,7 @@ pub(crate) fn main() -> ExitCode {
         }),
         Action::Man => print(args::write_manual),
     };
-    ExitCode::from(console.conclude(outcome) as u8)
+    console.conclude(outcome) as u8
 }
 
 fn print(content: impl FnOnce(&mut dyn std::io::Write) -> std::io::Result<()>) -> Result<Status> {

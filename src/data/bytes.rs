@@ -1,20 +1,20 @@
-//! Reads the bytes of a file and unpacks gzip, a block at a time, so that limits act early.
+//! Reads the bytes of a file and unpacks them, a block at a time, so that limits act early.
 
 use std::fs::File;
 use std::io::Read;
 use std::path::Path;
 
-use flate2::read::MultiGzDecoder;
-
+use super::packing::{self, Binary};
 use super::signature;
 use super::size::{self, MIB};
+use super::snapshot::Snapshot;
 use crate::diagnostic::{Diagnostic, Error, Label};
 use crate::limits::{Budget, StopReason};
 
 /// How many bytes are read between two looks at the limits.
 const BLOCK: usize = MIB;
 
-/// Gzip data may unpack to this many bytes, or to [`LARGEST_EXPANSION`] times its own size if that
+/// Compressed data may unpack to this many bytes, or to [`LARGEST_EXPANSION`] times its own size if that
 /// is more. Real tables shrink to a tenth or so.
 const ALWAYS_UNPACKED: usize = 1024 * MIB;
 const LARGEST_EXPANSION: usize = 100;
@@ -23,28 +23,62 @@ pub(super) fn unreadable(path: &Path, cause: impl std::fmt::Display) -> Diagnost
     Diagnostic::error("unreadable-file", format!("cannot read {}: {cause}", path.display()))
 }
 
-/// The bytes of a file, unpacked if it is gzipped.
-pub(super) fn read(path: &Path, longest_line: usize, budget: &Budget) -> Result<Vec<u8>, Error> {
-    let file = File::open(path).map_err(|cause| unreadable(path, cause))?;
-    let size = file.metadata().map_or(0, |metadata| metadata.len() as usize);
-    let reading = Reading { path, longest_line, budget, packed_size: None };
-    let bytes = reading.drain(file, size)?;
-    if !bytes.starts_with(b"\x1f\x8b") {
-        return Ok(bytes);
-    }
-    Reading { packed_size: Some(bytes.len()), ..reading }
-        .drain(MultiGzDecoder::new(&bytes[..]), size)
+/// What a file holds, beneath one layer of compression.
+pub(super) struct Content {
+    pub(super) bytes: Vec<u8>,
+    /// `None` for text.
+    pub(super) binary: Option<Binary>,
+    /// The name of the file inside an archive.
+    pub(super) member: Option<String>,
 }
 
+pub(super) fn read(
+    path: &Path,
+    snapshot: Option<&Snapshot>,
+    longest_line: usize,
+    budget: &Budget,
+) -> Result<Content, Error> {
+    let reading = Reading { path, longest_line, budget, packed: None };
+    let bytes = match snapshot.and_then(|it| it.get(path)) {
+        Some(kept) => reading.drain(&kept[..], kept.len())?,
+        None => {
+            let file = File::open(path).map_err(|cause| unreadable(path, cause))?;
+            let size = file.metadata().map_or(0, |metadata| metadata.len() as usize);
+            reading.drain(file, size)?
+        }
+    };
+    snapshot.inspect(|it| it.record(path, &bytes));
+    let outer = reading.recognise(bytes, None)?;
+    let Some(kind) = outer.binary else { return Ok(outer) };
+    let size = outer.bytes.len();
+    let inner = Reading { packed: Some((kind, size)), ..reading };
+    let unpacked = kind.unpack(&outer.bytes, &mut |input, member| {
+        reading.recognise(inner.drain(input, size)?, member)
+    });
+    unpacked.map_err(|cause| unreadable(path, cause))?.unwrap_or(Ok(outer))
+}
+
+#[derive(Clone, Copy)]
 struct Reading<'a> {
     path: &'a Path,
     longest_line: usize,
     budget: &'a Budget,
-    /// The size of the gzip data, if that is what is read.
-    packed_size: Option<usize>,
+    /// The kind and the size of the compressed data, if that is what is read.
+    packed: Option<(Binary, usize)>,
 }
 
 impl Reading<'_> {
+    fn recognise(self, bytes: Vec<u8>, member: Option<String>) -> Result<Content, Error> {
+        let mut binary = Binary::of(&bytes);
+        if let Some(size) =
+            (binary == Some(Binary::Zip)).then(|| packing::is_workbook(&bytes)).flatten()
+        {
+            Self { packed: Some((Binary::Zip, bytes.len())), ..self }.check_expansion(size)?;
+            binary = Some(Binary::Workbook);
+        }
+        Ok(Content { bytes, binary, member })
+    }
+
     fn drain(&self, mut input: impl Read, expected: usize) -> Result<Vec<u8>, Error> {
         let mut bytes = Vec::new();
         // If this fails, the first blocks may still show a more telling fault than the size.
@@ -59,7 +93,11 @@ impl Reading<'_> {
                 bytes.shrink_to_fit();
                 return Ok(bytes);
             }
-            if start == 0 {
+            self.check_expansion(bytes.len())?;
+            self.budget.check()?;
+            if Binary::of(&bytes).is_some() {
+                continue;
+            } else if start == 0 {
                 signature::refuse_binary(&bytes, self.path)?;
             }
             let block = &bytes[start..];
@@ -69,14 +107,14 @@ impl Reading<'_> {
             }
             line_start =
                 memchr::memrchr2(b'\n', b'\r', block).map_or(line_start, |at| start + at + 1);
-            self.check_expansion(bytes.len())?;
-            self.budget.check()?;
         }
     }
 
     fn failure(&self, cause: std::io::Error) -> Diagnostic {
-        match self.packed_size {
-            Some(_) => unreadable(self.path, format!("its gzip data is damaged: {cause}")),
+        match self.packed {
+            Some((kind, _)) => {
+                unreadable(self.path, format!("its {} data is damaged: {cause}", kind.name()))
+            }
             None => unreadable(self.path, cause),
         }
     }
@@ -91,8 +129,8 @@ impl Reading<'_> {
 
     fn check_expansion(&self, unpacked: usize) -> Result<(), Diagnostic> {
         let is_within =
-            |packed| unpacked <= ALWAYS_UNPACKED || unpacked / LARGEST_EXPANSION <= packed;
-        if self.packed_size.is_none_or(is_within) {
+            |(_, packed)| unpacked <= ALWAYS_UNPACKED || unpacked / LARGEST_EXPANSION <= packed;
+        if self.packed.is_none_or(is_within) {
             return Ok(());
         }
         let message = format!(

@@ -1,4 +1,6 @@
-//! Reads JSON Lines: an object or an array on each line. A number keeps the text that it has.
+//! Reads rows of JSON, each an object or an array: one on each line, or all in one array.
+//!
+//! A number keeps the text that it has, but in the latter a whole float is an integer.
 
 use std::borrow::Cow;
 use std::fmt;
@@ -6,7 +8,7 @@ use std::fmt;
 use serde::de::{Deserialize, Deserializer, IgnoredAny, MapAccess, SeqAccess, Visitor};
 use serde_json::value::RawValue;
 
-use super::cell::Cell;
+use super::cell::{Cell, whole_number};
 use super::columns::{Column, Wanted, matches};
 use super::options::Options;
 use super::sink::Sink;
@@ -60,20 +62,78 @@ pub(super) fn starts(text: &str) -> bool {
     first.starts_with('{') && serde_json::from_str::<IgnoredAny>(first).is_ok()
 }
 
+/// Whether the text is one array of rows. If it `is_named_json`, it may be one with a fault.
+pub(super) fn is_array(text: &str, is_named_json: bool) -> bool {
+    let is_row = |row: &&RawValue| row.get().starts_with(['{', '[']);
+    let inside = text.trim_start().strip_prefix('[').map(str::trim_start);
+    let first = text.trim_start().lines().next().unwrap_or("");
+    inside.is_some_and(|rest| rest.starts_with(['{', '[', ']']))
+        && match serde_json::from_str::<Vec<&RawValue>>(text) {
+            Ok(rows) => rows.iter().all(is_row),
+            Err(_) => is_named_json && serde_json::from_str::<IgnoredAny>(first).is_err(),
+        }
+}
+
 pub(super) fn read(sink: &mut Sink<'_>, text: &str) -> Result<(), Error> {
+    let options = sink.options;
+    let lines = (1..).zip(text.lines()).skip(options.skip.unwrap_or(0));
+    let rows = lines.map(|(line, content)| (line, 1, content.trim_start_matches('\u{feff}')));
+    let is_row = |content: &str| !content.is_empty() && options.comment_marker(content).is_none();
+    read_rows(sink, rows.filter(|(.., content)| is_row(content.trim())), false)
+}
+
+pub(super) fn read_array(sink: &mut Sink<'_>, text: &str) -> Result<(), Error> {
+    let rows: Vec<&RawValue> = serde_json::from_str(text).map_err(|cause| {
+        let label = Label::new(sink.request.name(), cause.line() as u32, cause.column() as u32);
+        Diagnostic::error(
+            "bad-json",
+            format!("this is not a JSON array of rows: {}", reason(&cause)),
+        )
+        .at(label)
+    })?;
+    sink.expect_rows(rows.len())?;
+    let (mut passed, mut place) = (0, (1, 1));
+    let placed = rows.into_iter().map(|row| {
+        let start = row.get().as_ptr().addr() - text.as_ptr().addr();
+        place = after(place, &text[std::mem::replace(&mut passed, start)..start]);
+        (place.0, place.1, row.get())
+    });
+    read_rows(sink, placed, sink.options.integers != Some(false))
+}
+
+/// The line and the column that follow `text`, if it starts at these.
+fn after((line, column): (u32, u32), text: &str) -> (u32, u32) {
+    match text.rsplit_once('\n') {
+        Some((_, last)) => {
+            (line + text.matches('\n').count() as u32, 1 + last.chars().count() as u32)
+        }
+        None => (line, column.saturating_add(text.chars().count() as u32)),
+    }
+}
+
+fn reason(cause: &serde_json::Error) -> String {
+    shorten(cause.to_string().split(" at line ").next().unwrap_or("")).to_string()
+}
+
+/// Each row comes with its line and its column.
+fn read_rows<'t>(
+    sink: &mut Sink<'_>,
+    rows: impl Iterator<Item = (u32, u32, &'t str)>,
+    drops_points: bool,
+) -> Result<(), Error> {
     let Sink { request, options, .. } = *sink;
     let mut meter = request.budget.meter();
     let mut is_found = vec![false; options.wanted.len()];
     let mut first_row = None;
-    for (line, content) in (1..).zip(text.lines()).skip(options.skip.unwrap_or(0)) {
+    for (line, column, content) in rows {
         meter.advance(16)?;
-        let content = content.trim_start_matches('\u{feff}');
-        if content.trim().is_empty() || options.comment_marker(content.trim_start()).is_some() {
-            continue;
-        }
-        if let Err((error, span)) = add_row(sink, line, content, &mut is_found) {
-            let column =
-                content[..content.floor_char_boundary(span.start)].chars().count() as u32 + 1;
+        sink.column = column;
+        if let Err((error, span)) = add_row(sink, line, content, drops_points, &mut is_found) {
+            let start = content.floor_char_boundary(span.start);
+            let (line, column) = after((line, column), &content[..start]);
+            let from = content[..start].rfind('\n').map_or(0, |at| at + 1);
+            let content = content[from..].lines().next().unwrap_or("");
+            let span = span.start - from..span.end - from;
             // What is wrong with the first line's shape is wrong with every line's.
             let is_shape =
                 !matches!(error.code, "bad-cell" | "empty-cell" | "inconsistent-confidence");
@@ -91,7 +151,10 @@ pub(super) fn read(sink: &mut Sink<'_>, text: &str) -> Result<(), Error> {
             let keys = serde_json::from_str::<Row<'_>>(content).unwrap_or_default().keys;
             let error = wanted.unknown(&keys, "the first line");
             let message = format!("no line of {} has that key: {}", request.name(), error.message);
-            sink.reject(Diagnostic { message, ..error }, request.excerpt(line, content));
+            sink.reject(
+                Diagnostic { message, ..error },
+                request.excerpt(line, content.lines().next().unwrap_or("")),
+            );
         }
     }
     Ok(())
@@ -105,13 +168,13 @@ fn add_row(
     sink: &mut Sink<'_>,
     line: u32,
     content: &str,
+    drops_points: bool,
     is_found: &mut [bool],
 ) -> Result<(), Failure> {
     let options = sink.options;
     let row: Row<'_> = serde_json::from_str(content).map_err(|cause| {
         let at = cause.column().saturating_sub(1);
-        let cause = cause.to_string();
-        let cause = shorten(cause.split(" at line ").next().unwrap_or(""));
+        let cause = reason(&cause);
         let error = Diagnostic::error("bad-json", format!("this line is not a JSON row: {cause}"));
         (error.with_hint(syntax_hint(content, at)), at..at + 1)
     })?;
@@ -131,12 +194,11 @@ fn add_row(
             let message = format!("the value in {} is not text or a number", wanted.column);
             (Diagnostic::error("bad-cell", message), span(value))
         })?;
-        cells.push((text, value));
+        let is_number = value.is_some_and(|value| !value.get().starts_with('"'));
+        let whole = (is_number && drops_points).then(|| whole_number(&text, Some(false))).flatten();
+        cells.push((whole.map_or(text, Cow::Owned), value, is_number));
     }
-    let cell = |at: usize| {
-        let (text, value) = &cells[at];
-        Cell { text, is_number: value.is_some_and(|value| !value.get().starts_with('"')) }
-    };
+    let cell = |at: usize| Cell { text: &cells[at].0, is_number: cells[at].2 };
     sink.row(line, cell).map_err(|fault| (fault.error, span(cells[fault.cell].1)))
 }
 

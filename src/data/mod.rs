@@ -1,8 +1,8 @@
 //! Reads the rows of a data file as facts.
 //!
-//! `bytes` reads a file and `decode` makes text of it. `delimited`, `jsonl` and `sqlite` find the
-//! cells that the `options` ask for, and `sink` makes a fact of each row of them. No module here
-//! imports from its parent.
+//! `bytes` reads a file and `decode` makes text of it. A module for each format finds the cells that
+//! the `options` ask for, by way of `typed` where they have types, and `sink` makes a fact of each
+//! row of them. No module here imports from its parent.
 
 mod bytes;
 mod cell;
@@ -10,8 +10,12 @@ mod columns;
 mod decode;
 mod delimited;
 mod jsonl;
+mod matrix;
 mod oddities;
 mod options;
+mod packing;
+#[cfg(feature = "parquet")]
+mod parquet;
 mod queue;
 mod request;
 mod score;
@@ -19,17 +23,27 @@ mod separator;
 mod signature;
 mod sink;
 mod size;
+mod snapshot;
 mod sqlite;
 mod suspects;
 #[cfg(test)]
 mod tests;
 mod thousands;
+#[cfg(feature = "rdf")]
+mod triples;
+mod typed;
+#[cfg(feature = "excel")]
+mod workbook;
 
 use std::path::Path;
 
+use self::bytes::Content;
 use self::options::{Format, Options};
+use self::packing::Binary;
 pub(crate) use self::request::Request;
 use self::sink::Sink;
+pub use self::snapshot::Snapshot;
+pub use self::typed::{Table, Value};
 use crate::diagnostic::{Diagnostic, Diagnostics, Error};
 use crate::limits::Budget;
 use crate::program::{Facts, Symbols};
@@ -57,23 +71,73 @@ pub(crate) fn load(
 /// Reads a program or a certificate as text, in any encoding that a data file may have.
 pub(crate) fn read_text(
     path: &Path,
+    snapshot: Option<&Snapshot>,
     warnings: &mut Diagnostics,
     budget: &Budget,
 ) -> Result<String, Error> {
     let name = path.display().to_string();
     // Either may be one long line.
-    decode::text(bytes::read(path, usize::MAX, budget)?, &name, None, budget, warnings)
+    match bytes::read(path, snapshot, usize::MAX, budget)? {
+        Content { binary: Some(kind), .. } => Err(not_text(&name, kind, "`#load` reads data")),
+        Content { bytes, .. } => decode::text(bytes, &name, None, budget, warnings),
+    }
+}
+
+fn not_text(name: &str, kind: Binary, hint: &str) -> Error {
+    Diagnostic::error("not-text", format!("{name} holds {} data, not text", kind.name()))
+        .with_hint(hint)
+        .into()
 }
 
 fn read_rows(sink: &mut Sink<'_>, warnings: &mut Diagnostics) -> Result<(), Error> {
     let Sink { request, options, .. } = *sink;
-    if sqlite::is_database(request.path) {
+    if let Some(table) = request.table {
+        options.report_ignored(request, Format::Memory, warnings);
+        return typed::read(sink, table);
+    } else if sqlite::is_database(request) {
         options.report_ignored(request, Format::Sqlite, warnings);
         return sqlite::read(sink);
     }
-    let bytes = bytes::read(request.path, size::LONGEST_LINE, request.budget)?;
-    let text = decode::text(bytes, &request.name(), options.encoding, request.budget, warnings)?;
-    if options.format.is_none() {
+    // A JSON array is often one line.
+    let is_json = request.extension(None) == "json" || options.format == Some(Format::JsonArray);
+    let longest_line = if is_json { usize::MAX } else { size::LONGEST_LINE };
+    let Content { bytes, binary, member } =
+        bytes::read(request.path, request.snapshot, longest_line, request.budget)?;
+    let Some(kind) = binary else {
+        let text =
+            decode::text(bytes, &request.name(), options.encoding, request.budget, warnings)?;
+        return read_text_rows(sink, text, &request.extension(member.as_deref()), warnings);
+    };
+    let format = if kind == Binary::Parquet { Format::Parquet } else { Format::Workbook };
+    options.report_ignored(request, format, warnings);
+    match kind {
+        #[cfg(feature = "parquet")]
+        Binary::Parquet => typed::guarded(sink, |sink| parquet::read(sink, bytes)),
+        #[cfg(feature = "excel")]
+        Binary::Workbook => typed::guarded(sink, |sink| workbook::read(sink, &bytes, warnings)),
+        _ => Err(not_text(&request.name(), kind, "it is compressed twice; unpack it once")),
+    }
+}
+
+fn read_text_rows(
+    sink: &mut Sink<'_>,
+    text: String,
+    extension: &str,
+    warnings: &mut Diagnostics,
+) -> Result<(), Error> {
+    let Sink { request, options, .. } = *sink;
+    let format = options.format.unwrap_or_else(|| match extension {
+        // An option for delimited text shows that the directive wants the lines as they are.
+        "ttl" | "nt" | "turtle" | "ntriples" if !options.treats_as_lines(request) => {
+            Format::Triples
+        }
+        _ if matrix::starts(&text) && !options.treats_as_lines(request) => Format::Matrix,
+        _ if jsonl::is_array(&text, extension == "json") => Format::JsonArray,
+        "jsonl" | "ndjson" | "json" => Format::JsonLines,
+        _ if jsonl::starts(&text) => Format::JsonLines,
+        _ => Format::Delimited,
+    });
+    if options.format.is_none() && format != Format::JsonArray {
         signature::refuse_stand_in(&text, &request.name())?;
     }
     if options.table.is_some() {
@@ -81,13 +145,14 @@ fn read_rows(sink: &mut Sink<'_>, warnings: &mut Diagnostics) -> Result<(), Erro
         return Err(bytes::unreadable(request.path, cause).into());
     }
     sink.prepare(memchr::memchr_iter(b'\n', text.as_bytes()).count())?;
-    let is_json =
-        || matches!(&*request.extension(), "jsonl" | "ndjson" | "json") || jsonl::starts(&text);
-    if options.format.map_or_else(is_json, |format| format == Format::JsonLines) {
-        options.report_ignored(request, Format::JsonLines, warnings);
-        jsonl::read(sink, &text)
-    } else {
-        options.report_ignored(request, Format::Delimited, warnings);
-        delimited::read(sink, text, warnings)
+    options.report_ignored(request, format, warnings);
+    match format {
+        Format::JsonLines => jsonl::read(sink, &text),
+        Format::JsonArray => jsonl::read_array(sink, &text),
+        Format::Matrix => matrix::read(sink, &text),
+        #[cfg(feature = "rdf")]
+        Format::Triples => triples::read(sink, &text),
+        Format::Delimited => delimited::read(sink, text, warnings),
+        _ => Err(bytes::unreadable(request.path, "RDF needs the feature `rdf`").into()),
     }
 }

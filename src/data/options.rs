@@ -15,12 +15,19 @@ const FOR_ALL: &[&str] =
 const FOR_DELIMITED: &[&str] = &["header", "rownames", "delimiter", "quotes", "ragged"];
 const FOR_TEXT: &[&str] = &["comment", "skip", "encoding", "format"];
 const FOR_SQLITE: &[&str] = &["table"];
+const FOR_WORKBOOK: &[&str] = &["sheet"];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Format {
     Delimited,
     JsonLines,
+    JsonArray,
+    Triples,
+    Matrix,
     Sqlite,
+    Parquet,
+    Workbook,
+    Memory,
 }
 
 /// What becomes of a row with an empty cell in a column that is read.
@@ -59,6 +66,7 @@ pub(super) struct Options {
     pub(super) encoding: Option<&'static Encoding>,
     pub(super) format: Option<Format>,
     pub(super) table: Option<(String, Label)>,
+    pub(super) sheet: Option<(String, Label)>,
 }
 
 /// What the value should have been.
@@ -101,6 +109,13 @@ impl Options {
         self.names().next().is_some() || self.row_names == Some(true)
     }
 
+    /// Whether the directive states an option that only lines of text have.
+    pub(super) fn treats_as_lines(&self, request: &Request<'_>) -> bool {
+        let is_for_lines =
+            |name: &str| FOR_DELIMITED.contains(&name) || ["comment", "skip"].contains(&name);
+        request.directive.options.iter().any(|setting| is_for_lines(&setting.name))
+    }
+
     pub(super) fn has_scores(&self) -> bool {
         self.wanted.len() > self.arity
     }
@@ -140,6 +155,14 @@ impl Options {
         let (kind, heeded) = match format {
             Format::Delimited => ("delimited text", [FOR_ALL, FOR_TEXT, FOR_DELIMITED].concat()),
             Format::JsonLines => ("JSON Lines", [FOR_ALL, FOR_TEXT].concat()),
+            Format::JsonArray => ("a JSON array", [FOR_ALL, &["encoding", "format"]].concat()),
+            Format::Triples => ("RDF", [FOR_ALL, &["encoding", "format"]].concat()),
+            Format::Matrix => ("a matrix", [FOR_ALL, &["encoding", "format"]].concat()),
+            Format::Parquet => ("Parquet", FOR_ALL.to_vec()),
+            Format::Workbook => {
+                ("a workbook", [FOR_ALL, FOR_WORKBOOK, &["header", "skip"]].concat())
+            }
+            Format::Memory => ("a table in memory", FOR_ALL.to_vec()),
             Format::Sqlite => ("a SQLite database", [FOR_ALL, FOR_SQLITE].concat()),
         };
         for Setting { name, span, .. } in &request.directive.options {
@@ -194,7 +217,7 @@ impl Options {
 
     fn set(&mut self, setting: &Setting, label: &Label) -> Result<(), Diagnostic> {
         let Setting { name, value, .. } = setting;
-        let names = [FOR_ALL, FOR_DELIMITED, FOR_TEXT, FOR_SQLITE].concat();
+        let names = [FOR_ALL, FOR_DELIMITED, FOR_TEXT, FOR_SQLITE, FOR_WORKBOOK].concat();
         if !names.contains(&name.as_str()) {
             let hint = match nearest(name, names.iter().copied()) {
                 Some(meant) => format!("did you mean `{meant}=`?"),
@@ -254,7 +277,11 @@ impl Options {
             }
             ("format", "csv" | "tsv") => self.format = Some(Format::Delimited),
             ("format", "jsonl") => self.format = Some(Format::JsonLines),
-            ("format", _) => return Err("csv or jsonl"),
+            ("format", "json") => self.format = Some(Format::JsonArray),
+            ("format", "turtle" | "ttl" | "ntriples" | "nt") => self.format = Some(Format::Triples),
+            ("format", _) => return Err("csv, jsonl, json, turtle or ntriples"),
+            ("sheet", "") => return Err("the name of a sheet, or its number"),
+            ("sheet", _) => self.sheet = Some((text.to_owned(), label.clone())),
             (_, "") => return Err("the name of a table or a view"),
             _ => self.table = Some((text.to_owned(), label.clone())),
         }

@@ -2,6 +2,8 @@
 
 use std::path::Path;
 
+use super::snapshot::Snapshot;
+use super::typed::Table;
 use crate::diagnostic::Label;
 use crate::limits::Budget;
 use crate::program::FileId;
@@ -14,6 +16,9 @@ pub(crate) struct Request<'a> {
     pub(crate) source: &'a SourceText,
     pub(crate) path: &'a Path,
     pub(crate) file: FileId,
+    /// What is read in place of the file.
+    pub(crate) table: Option<&'a dyn Table>,
+    pub(crate) snapshot: Option<&'a Snapshot>,
     pub(crate) budget: &'a Budget,
 }
 
@@ -32,10 +37,16 @@ impl Request<'_> {
         self.label(line).with_excerpt(text, 0..text.len())
     }
 
-    /// The file's extension, in lower case, beneath any `.gz`.
-    pub(super) fn extension(&self) -> String {
-        let name = self.name().to_lowercase();
-        let name = Path::new(name.strip_suffix(".gz").unwrap_or(&name));
-        name.extension().unwrap_or_default().to_string_lossy().into_owned()
+    /// The extension of the file, or of the `member` of its archive, in lower case and beneath any
+    /// `.gz`, `.zst` or `.zip`.
+    pub(super) fn extension(&self, member: Option<&str>) -> String {
+        let name = member.map_or_else(|| self.name(), str::to_owned).to_lowercase();
+        let inner =
+            [".gz", ".zst", ".zstd", ".zip"].iter().find_map(|packed| name.strip_suffix(packed));
+        Path::new(inner.unwrap_or(&name))
+            .extension()
+            .unwrap_or_default()
+            .to_string_lossy()
+            .into_owned()
     }
 }

@@ -10,12 +10,12 @@ pub(super) const SQLITE: &[u8] = b"SQLite format 3\0";
 
 /// The first bytes of files that people take for text, and what to do about each.
 const BINARY_FORMATS: [(&[u8], &str); 10] = [
-    (b"PK\x03\x04", "a zip archive or an Excel workbook; unpack it, or save the sheet as CSV"),
-    (b"\xd0\xcf\x11\xe0", "an Excel workbook; save the sheet as CSV"),
-    (b"PAR1\x15", "a Parquet file; export it as CSV"),
+    (b"PK\x03\x04", "a zip archive or a workbook, which need the features `zip` and `excel`"),
+    (b"\xd0\xcf\x11\xe0", "an Excel workbook, which needs the feature `excel`"),
+    (b"PAR1\x15", "a Parquet file, which needs the feature `parquet`"),
     (b"%PDF-", "a PDF document; export its table as CSV"),
     (b"\xfd7zXZ\0", "compressed with xz; unpack it, or use gzip"),
-    (b"\x28\xb5\x2f\xfd", "compressed with zstd; unpack it, or use gzip"),
+    (b"\x28\xb5\x2f\xfd", "compressed with zstd, which needs the feature `zstd`"),
     (b"BZh91AY", "compressed with bzip2; unpack it, or use gzip"),
     (SQLITE, "a SQLite database; `#load` reads one that is not compressed"),
     (b"\xff\xfe\0\0", "in UTF-32; save it as UTF-8"),
@@ -87,7 +87,7 @@ fn stand_in(text: &str) -> Option<(&'static str, &'static str)> {
     } else if is_server_error(start) {
         Some(("a server's error message", "check the address, and download the data again"))
     } else if is_json_document(text) {
-        Some(("one JSON document", "write each row as an object on a line of its own"))
+        Some(("one JSON document", "write an array of rows, or each row on a line of its own"))
     } else {
         None
     }

@@ -34,7 +34,8 @@ pub(super) struct Sink<'a> {
     /// The rows after those.
     queue: Queue,
     is_coded: bool,
-    /// The arguments of the row in hand.
+    /// The column at which the row in hand starts, and its arguments.
+    pub(super) column: u32,
     args: Vec<Symbol>,
     errors: Vec<Diagnostic>,
     thousands: Option<Thousands>,
@@ -50,6 +51,7 @@ impl<'a> Sink<'a> {
             facts: Facts::new(options.arity),
             queue: Queue::default(),
             is_coded: false,
+            column: 1,
             args: Vec::new(),
             errors: Vec::new(),
             thousands: Thousands::new(options),
@@ -107,7 +109,7 @@ impl<'a> Sink<'a> {
         }
         self.args.clear();
         let is_verbatim = options.missing.is_none() && options.integers != Some(true);
-        let place = Place { file: self.request.file, line, column: 1 };
+        let place = Place { file: self.request.file, line, column: self.column };
         if is_verbatim && self.symbols.own_len() > CACHED_SYMBOLS {
             if self.queue.push((0..options.arity).map(|at| cell(at).text), confidence, place) {
                 self.flush();

@@ -213,7 +213,7 @@ fn what_cannot_be_read_is_an_error_with_its_place_and_its_cure() {
         ("a,0.7,0.6\n", "e(1) with belief=2, doubt=3", "α + γ ≤ 1 fails"),
         ("a\n", "e(1) with probabilty=2", "did you mean `probability=`?"),
         ("a\n", "e(0)", "counted from 1"),
-        ("PK\x03\x04", "e(1)", "Excel workbook"),
+        ("PK\x03\x04", "e(1)", "cannot read"),
     ] {
         assert_says("d.csv", text, directive, false, expected);
     }

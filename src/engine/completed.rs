@@ -111,11 +111,8 @@ impl<'e> Completed<'e> {
             atoms.select((0..atoms.len()).filter(|&row| !self.has_table(id, atoms.args(row))));
         self.forest.rows(id).for_each(|more| rows.append(more));
         let join = |_: &[Symbol], a: Enclosure, b| a.or(b, Mode::PositiveCorrelation);
-        _ = self.relations[id.index()].set(Arc::new(Relation::new(
-            &rows,
-            &sorted_order(&rows),
-            join,
-        )));
+        _ = self.relations[id.index()]
+            .set(Arc::new(Relation::new(&rows, &sorted_order(&rows), join).skewed()));
         Ok(())
     }
 

@@ -1,10 +1,12 @@
 //! Collects the inputs of a program.
 
 use std::path::Path;
+use std::sync::Arc;
 
 use super::draft::Draft;
-use super::input::Input;
+use super::input::{Input, Sources};
 use crate::confidence::{Confidence, Mode};
+use crate::data::{Snapshot, Table};
 use crate::diagnostic::Error;
 use crate::limits::{Budget, Limits};
 use crate::program::{Program, Source};
@@ -30,6 +32,7 @@ pub struct ProgramBuilder {
     and_mode: Option<Mode>,
     or_mode: Option<Mode>,
     worlds: bool,
+    sources: Sources,
 }
 
 impl ProgramBuilder {
@@ -70,6 +73,19 @@ impl ProgramBuilder {
     ) -> &mut Self {
         let args = args.into_iter().map(|arg| arg.to_string()).collect();
         self.add(Input::Fact { predicate: predicate.to_owned(), args, confidence })
+    }
+
+    /// Makes each `#load` from `name` read this table, in place of a file. A row's number, from 1,
+    /// stands for its line.
+    pub fn table(&mut self, name: impl Into<String>, table: Arc<dyn Table>) -> &mut Self {
+        self.sources.tables.insert(name.into(), table);
+        self
+    }
+
+    /// Keeps the files that are read in `snapshot`, and reads from it those that it has.
+    pub fn snapshot(&mut self, snapshot: &Snapshot) -> &mut Self {
+        self.sources.snapshot = Some(snapshot.clone());
+        self
     }
 
     /// Sets the and-mode of rules that state none, in place of any `#default`.
@@ -141,7 +157,7 @@ impl Program {
         builder: &ProgramBuilder,
         budget: &Budget,
     ) -> Result<Self, Error> {
-        let mut draft = Draft::new(self.clone(), budget);
+        let mut draft = Draft::new(self.clone(), &builder.sources, budget);
         draft.override_modes(builder.and_mode, builder.or_mode);
         if builder.worlds {
             draft.use_worlds();

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::path::Path;
 use std::sync::Arc;
 
-use super::input::Input;
+use super::input::{Input, Sources};
 use super::lower::Lowering;
 use super::scope::used_atom;
 use super::{lints, modes, primitives, removal};
@@ -47,16 +47,18 @@ pub(super) struct Draft<'b> {
     unchecked: Unchecked,
     /// Faults are kept for [`finish`](Self::finish), so that one run reports many.
     diagnostics: Diagnostics,
+    sources: &'b Sources,
     budget: &'b Budget,
     meter: Meter,
 }
 
 impl<'b> Draft<'b> {
-    pub(super) fn new(program: Program, budget: &'b Budget) -> Self {
+    pub(super) fn new(program: Program, sources: &'b Sources, budget: &'b Budget) -> Self {
         Self {
             diagnostics: program.statements().remarks.clone(),
             program,
             unchecked: Unchecked::Facts(BTreeMap::new()),
+            sources,
             budget,
             meter: budget.meter(),
         }
@@ -166,11 +168,14 @@ impl<'b> Draft<'b> {
     fn program_file(&mut self, file: File, site: Option<&Site>, depth: usize) -> Result<(), Stop> {
         let path = file.path.clone().unwrap_or_default();
         let canonical = path.canonicalize().unwrap_or_else(|_| path.clone());
-        if !self.program.statements_mut().included.insert(canonical) {
+        let snapshot = self.sources.snapshot.as_ref();
+        if snapshot.is_some_and(|it| it.passed_over(&path))
+            || !self.program.statements_mut().included.insert(canonical)
+        {
             return Ok(());
         }
         let _reading = self.budget.reading(&file.name);
-        let text = data::read_text(&path, &mut self.diagnostics, self.budget);
+        let text = data::read_text(&path, snapshot, &mut self.diagnostics, self.budget);
         self.absorb(text, site)?.map_or(Ok(()), |text| self.program_text(file, text, depth, None))
     }
 
@@ -334,14 +339,21 @@ impl<'b> Draft<'b> {
     fn load(&mut self, current: &Current, load: &ast::Load) -> Result<(), Stop> {
         let predicate = self.define(&load.predicate, load.columns.len());
         self.state_modes(current, predicate, &load.modes);
-        let file = self.relative(current, &load.path);
+        let table = self.sources.tables.get(&load.path).map(|table| &**table);
+        let file = if table.is_some() {
+            File::named(&load.path)
+        } else {
+            self.relative(current, &load.path)
+        };
         self.budget.working_on(&self.program.predicate(predicate).name, load.columns.len());
         let _reading = self.budget.reading(&file.name);
         let request = data::Request {
             directive: load,
             source: &current.source,
-            path: &file.path.clone().unwrap_or_default(),
+            path: &file.path.clone().unwrap_or_else(|| load.path.clone().into()),
             file: self.program.add_file(file),
+            table,
+            snapshot: self.sources.snapshot.as_ref(),
             budget: self.budget,
         };
         let facts = data::load(&request, self.program.symbols_mut(), &mut self.diagnostics);

@@ -1,8 +1,12 @@
 //! The kinds of input that make or change a program.
 
+use std::collections::BTreeMap;
+use std::panic::{RefUnwindSafe, UnwindSafe};
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use crate::confidence::Confidence;
+use crate::data::{Snapshot, Table};
 use crate::program::Source;
 use crate::syntax::Goal;
 
@@ -26,3 +30,14 @@ pub(super) enum Input {
     Retract(String),
     Remove(Source),
 }
+
+/// What stands in for files.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Sources {
+    pub(super) tables: BTreeMap<String, Arc<dyn Table>>,
+    pub(super) snapshot: Option<Snapshot>,
+}
+
+/// A table is only read, so a builder can cross `catch_unwind` whatever it holds.
+impl UnwindSafe for Sources {}
+impl RefUnwindSafe for Sources {}

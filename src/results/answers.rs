@@ -106,6 +106,11 @@ impl Answers {
         (!self.is_pruned).then(|| found - self.len())
     }
 
+    /// Over possible worlds, how the answers were found.
+    pub fn method(&self) -> Option<Method> {
+        self.setting.method
+    }
+
     /// Why answers can be missing or less exact than was asked, if they can.
     pub fn shortfall(&self) -> Option<Shortfall> {
         self.accuracy().shortfall(self.stop(), self.setting.tolerance)

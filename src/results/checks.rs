@@ -59,7 +59,7 @@ impl Certificate {
         let (path, budget) = (path.as_ref(), limits.start());
         let name = path.display().to_string();
         let _reading = budget.reading(&name);
-        let text = data::read_text(path, &mut Diagnostics::default(), &budget)?;
+        let text = data::read_text(path, None, &mut Diagnostics::default(), &budget)?;
         Ok(Self(certificate::Certificate::parse(&text, &name)?))
     }
 }

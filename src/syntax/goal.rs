@@ -70,6 +70,21 @@ impl Goal {
         })
     }
 
+    /// The name of each argument that is a variable, and `None` for a constant or `_`.
+    pub fn names(&self) -> impl ExactSizeIterator<Item = Option<&str>> {
+        self.terms.iter().map(|term| match term {
+            GoalTerm::Variable(name) => Some(name.as_str()),
+            GoalTerm::Constant(_) | GoalTerm::Any => None,
+        })
+    }
+
+    /// The goal with a variable replaced by the constant with this text.
+    #[must_use]
+    pub fn bind(&self, variable: &str, constant: &str) -> Self {
+        let constant = nfc(constant);
+        self.substitute(|name| (name == variable).then_some(&*constant))
+    }
+
     /// Whether every argument is a constant.
     pub fn is_ground(&self) -> bool {
         self.args().all(|arg| arg.is_some())

@@ -329,7 +329,7 @@ fn what_stands_in_for_a_table_is_named() {
         ("<html>\n<head><title>502 Bad Gateway</title></head>", "HTML page"),
         ("<?xml version=\"1.0\"?>\n<Error><Code>AccessDenied</Code></Error>", "XML document"),
         ("404: Not Found", "server's error"),
-        ("[\n  {\"a\": 1},\n  {\"a\": 2}\n]", "JSON document"),
+        ("{\n  \"rows\": [1, 2]\n}", "JSON document"),
         ("%PDF-1.7\n", "PDF document"),
     ] {
         Load::of("d.csv", text, "e(1)").fails(kind).with("table=t").fails(kind);
@@ -387,9 +387,15 @@ fn row_names_and_a_matrix_s_size_are_not_facts() {
         Load::text(matrix, SCORED).gives("1 2 0.5").with(setting).gives("1 2 0.5");
     }
     Load::text(&matrix[1..], SCORED).gives("1 2 0.5");
-    Load::text(&matrix.replace("3 3 1\n", ""), SCORED).gives("1 2 0.5");
-    Load::text(&matrix.replace("general", "symmetric"), PLAIN).gives("1 2").run.reports("one way");
-    Load::text("%%MatrixMarket matrix array real general\n2 1\n0.5\n1", "e(1)").fails("dense");
+    Load::text(&matrix.replace("3 3 1\n", ""), SCORED).fails("should give the size");
+    Load::text(&matrix.replace("3 3 1", "3 3 2"), SCORED).fails("promises 2 entries");
+    Load::text(&matrix.replace("1 2 0", "1 4 0"), SCORED).fails("d.txt:4:1");
+    Load::text(&matrix.replace("general", "symmetric"), SCORED).gives("1 2 0.5; 2 1 0.5");
+    Load::text(&matrix.replace("general", "skew-symmetric"), "e(1, 2, 3)")
+        .gives("1 2 0.5; 2 1 -0.5");
+    Load::text(&matrix.replace("real", "pattern").replace(" 0.5", ""), PLAIN).gives("1 2");
+    let dense = "%%MatrixMarket matrix array real symmetric\n2 2\n0\n0.5\n1.0\n";
+    Load::text(dense, "e(1, 2, 3)").gives("1 2 0.5; 2 1 0.5; 2 2 1");
 }
 
 #[test]
@@ -515,4 +521,44 @@ fn a_file_that_is_too_large_for_memory_is_named() {
 fn row_names_that_are_not_there_do_not_suggest_skipping_every_row() {
     let load = Load::text("from,to\na,b", "e(from, to)").gives("a b");
     load.with("rownames=true").run.exits(2).reports("leave `rownames=true` out");
+}
+
+#[test]
+fn a_json_array_has_a_row_for_each_item() {
+    let objects = "[\n  {\"a\": 1.0, \"b\": \"x\",\n   \"p\": 0.5},\n  {\"a\": 12345678901234567890, \"b\": \"é\", \"p\": 1}]";
+    let load = Load::of("d.json", objects, "e(a, b) with probability=p");
+    load.gives("1 x 0.5; 12345678901234567890 é")
+        .folder
+        .run("explain p.pdl 'e(_, é)'")
+        .prints("d.json:4");
+    Load::text("[[1, 2], [3, 4]]", PLAIN).gives("1 2; 3 4");
+    Load::of("d.json", objects.replace("0.5", "7"), "e(a) with probability=p").fails("d.json:3:9");
+    Load::of("d.json", objects.replace("},", "}"), "e(a)").fails("d.json:4:3");
+    Load::of("d.json", "[{\"a\": null}, {\"a\": 2}]", "e(a)")
+        .fails("is empty")
+        .following_hint()
+        .has("2");
+}
+
+#[test]
+fn a_term_of_rdf_becomes_a_constant_by_its_text() {
+    let turtle = "@prefix : <x:> .\n:a :age 2.0 ;\n  :name \"Zoë\"@nl, \"two\\nlines\" ;\n  :knows [ :age 3 ], _:b1 .";
+    let load = Load::of("d.ttl", turtle, "e(subject, object)");
+    let load = load.gives("_:[1] 3; x:a 2; x:a Zoë; x:a _:[1]; x:a _:b1; x:a two\nlines");
+    load.folder.run("explain p.pdl 'e(_, \"Zoë\")'").prints("d.ttl:3");
+    Load::of("d.nt", "<x:a> <x:p> \"0.5\" .\r\n", "e(1, 2) with probability=3")
+        .gives("x:a x:p 0.5");
+    Load::text("<x:a> <x:p> <x:b> .", "e(1, 3) with format=ntriples").gives("x:a x:b");
+    Load::of("d.ttl", "<x:a> <x:p> <x:b> .\n<x:a> un:known 1 .", PLAIN).fails("d.ttl:2:7");
+    Load::of("d.nt", "<x:a> <x:p> <x:b> .", "e(4)").fails("`subject`, `predicate`, `object`");
+}
+
+#[test]
+fn many_distinct_constants_keep_their_rows() {
+    let rows: String = (0..300_000).map(|at| format!("{},n{at}\n", 900_000 - at)).collect();
+    let folder = Folder::with(&[("d.csv", &rows), ("p.pdl", "#load e(1, 2) from 'd.csv'.")]);
+    for threads in [1, 2] {
+        let run = folder.run(&format!("explain p.pdl 'e(600001, N)' --threads {threads}"));
+        run.prints("e(600001, n299999)").prints("d.csv:300000");
+    }
 }

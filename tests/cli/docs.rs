@@ -27,7 +27,7 @@ fn workplace() -> Folder {
 }
 
 fn shell(folder: &Folder, command: &str) -> Run {
-    folder.shell(&format!("exec 2>&1; {}", command.replace("cargo run -q --release --", "dubito")))
+    folder.shell(&format!("exec 2>&1; {}", command.replace("cargo run -q --", "dubito")))
 }
 
 /// The exit status that a reader of `shown` expects.

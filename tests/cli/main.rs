@@ -15,6 +15,7 @@ mod problog;
 mod proofs;
 mod shared;
 mod shell;
+mod shortcuts;
 mod support;
 mod terminal;
 mod worlds;

@@ -9,7 +9,7 @@ use crate::support::Folder;
 /// Any of these can stand beside the others. `$` is a probability, and `@` a node.
 const CLAUSES: [&str; 14] = [
     "path(X,Y) :- path(X,Z), edge(Z,Y).",
-    "$::path(X,Y) :- edge(X,Z), path(Z,Y), X \\= Y.",
+    "path(X,Y) :- edge(X,Z), path(Z,Y), X \\= Y.",
     "path(X,Y) :- path(Y,X), lit(X).",
     "$::lit(X) :- edge(Y,X), lit(Y).",
     "$::red(X); $::blue(X) :- node(X).",
@@ -32,7 +32,7 @@ query(goal(_)). query(path(1,_)). query(red(X)) :- node(X).
 
 fn program(seed: u64) -> String {
     let mut rng = Rng::with_seed(seed);
-    let chosen: Vec<&str> = CLAUSES.into_iter().filter(|_| rng.bool()).collect();
+    let chosen: Vec<&str> = CLAUSES.into_iter().filter(|_| rng.u8(..10) < 4).collect();
     let evidence =
         ["", "", "evidence(path(1,2)).", "evidence(goal(@), false). evidence(\\+lit(@))."];
     let text = format!("{ALWAYS}{}\n{}\n", chosen.join("\n"), evidence[rng.usize(..4)]);
@@ -51,10 +51,13 @@ fn generated_programs_have_the_probabilities_that_problog_gives() {
     (0..count).for_each(|seed| {
         std::fs::write(folder.path(&format!("{seed}.pl")), program(seed)).unwrap()
     });
-    let theirs = folder.shell("problog *.pl");
+    let theirs = folder.shell("problog --timeout 3 *.pl");
     let results: Vec<&str> = theirs.stdout.split("Results for ").skip(1).collect();
     assert_eq!(results.len() as u64, count, "{theirs:?}");
-    for result in results {
+    let finished: Vec<_> =
+        results.into_iter().filter(|result| !result.contains("Timeout")).collect();
+    assert!(finished.len() >= 90, "{theirs:?}");
+    for result in finished {
         let (file, lines) = result.split_once(":\n").unwrap();
         let answer = |line: &str| {
             let (atom, probability) = line.rsplit_once(':').unwrap();

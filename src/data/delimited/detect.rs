@@ -16,7 +16,7 @@ pub(super) fn sample<'t>(
     notes: &mut Diagnostics,
 ) -> Result<Sample<'t>, Diagnostic> {
     let under = |separator| Sample::new(request, options, Records { separator, ..start });
-    let extension = request.extension();
+    let extension = request.extension(None);
     let is_one_column = options.wanted.iter().all(|wanted| wanted.column == Column::Numbered(0));
     let fallback = under(if extension == "tsv" { Separator::TAB } else { Separator::COMMA });
     // A list of names has spaces too.

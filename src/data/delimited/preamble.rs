@@ -2,6 +2,7 @@
 
 use super::split::Records;
 use crate::data::cell::is_digits;
+use crate::data::matrix;
 use crate::data::options::Options;
 use crate::data::request::Request;
 use crate::data::separator::Separator;
@@ -18,9 +19,7 @@ pub(super) fn pass<'t>(
     let mut rows =
         Records { text, at: 0, line: 1, separator: Separator::None, quotes, kept_quotes: false };
     let mut separator = excel_separator(&mut rows);
-    // Some collections write the banner with one `%`.
-    let banner = text.strip_prefix("%%").or(text.strip_prefix('%')).and_then(|rest| rest.get(..12));
-    if banner.is_some_and(|word| word.eq_ignore_ascii_case("MatrixMarket")) {
+    if matrix::starts(text) {
         matrix_market(request, options, &mut rows, notes)?;
         separator = Some(Separator::Spaces);
     }
@@ -38,7 +37,7 @@ fn excel_separator(rows: &mut Records<'_>) -> Option<Separator> {
 }
 
 /// Passes a Matrix Market file's banner, its comments, and the line with the matrix's size, which
-/// looks like an entry.
+/// looks like an entry. Such a file comes here only if the directive treats it as delimited text.
 fn matrix_market(
     request: &Request<'_>,
     options: &Options,
@@ -50,13 +49,13 @@ fn matrix_market(
     let says = |word: &str| banner.to_lowercase().contains(word);
     if says("array") && options.skip.is_none() {
         let message = "this Matrix Market file is dense: it lists values, but no rows or columns";
-        let hint = "save the matrix in the coordinate format";
+        let hint = "without the options for delimited text, it is read as a matrix";
         return Err(Diagnostic::error("not-a-table", message).at(label).with_hint(hint));
     }
     if says("symmetric") || says("hermitian") {
         let message =
             "this matrix is symmetric, so the file and the facts have each pair one way only";
-        let hint = "a rule such as `link(X, Y) :- link(Y, X).` adds the other way";
+        let hint = "without the options for delimited text, both ways are read";
         notes.push(Diagnostic::new(Severity::Note, "symmetric", message).at(label).with_hint(hint));
     }
     while !rows.is_done() && rows.peek_line().trim().chars().next().is_none_or(|c| c == '%') {

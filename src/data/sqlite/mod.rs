@@ -5,10 +5,9 @@ mod open;
 
 use std::borrow::Cow;
 use std::io::Read;
-use std::path::Path;
 
-use rusqlite::Connection;
 use rusqlite::types::ValueRef;
+use rusqlite::{Connection, MAIN_DB};
 
 use super::bytes::unreadable;
 use super::cell::Cell;
@@ -22,7 +21,10 @@ use crate::diagnostic::{Diagnostic, Error, shorten};
 /// How many steps SQLite takes between two looks at the limits. A view can run for ever.
 const STEPS_PER_CHECK: i32 = 100_000;
 
-pub(super) fn is_database(path: &Path) -> bool {
+pub(super) fn is_database(Request { path, snapshot, .. }: &Request<'_>) -> bool {
+    if let Some(kept) = snapshot.and_then(|it| it.get(path)) {
+        return kept.starts_with(SQLITE);
+    }
     let mut start = [0; SQLITE.len()];
     // Looking into a pipe would use up its first bytes.
     path.is_file()
@@ -36,9 +38,18 @@ pub(super) fn read(sink: &mut Sink<'_>) -> Result<(), Error> {
         Err(stop) => Error::from(stop),
         Ok(()) => unreadable(request.path, cause).into(),
     };
-    // An absolute path is never taken for a URI or for `:memory:`.
-    let path = request.path.canonicalize().map_err(|cause| unreadable(request.path, cause))?;
-    let mut database = open::read_only(&path).map_err(failure)?;
+    let mut database = match request.snapshot.and_then(|it| it.get(request.path)) {
+        Some(kept) => open::from_bytes(&kept).map_err(failure)?,
+        None => {
+            // An absolute path is never taken for a URI or for `:memory:`.
+            let path =
+                request.path.canonicalize().map_err(|cause| unreadable(request.path, cause))?;
+            open::read_only(&path).map_err(failure)?
+        }
+    };
+    if let Some(snapshot) = request.snapshot {
+        snapshot.record(request.path, &database.serialize(MAIN_DB).map_err(failure)?);
+    }
     math::define(&mut database).map_err(failure)?;
     let budget = request.budget.clone();
     database

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use rusqlite::config::DbConfig;
-use rusqlite::{Connection, ErrorCode, OpenFlags};
+use rusqlite::{Connection, ErrorCode, MAIN_DB, OpenFlags};
 
 /// SQLite's file layer that takes no locks.
 const NO_LOCKS: &str = if cfg!(windows) { "win32-none" } else { "unix-none" };
@@ -34,6 +34,14 @@ pub(super) fn read_only(path: &Path) -> rusqlite::Result<Connection> {
     let database = with_parameter(path, &format!("vfs={NO_LOCKS}"))?;
     database.set_db_config(DbConfig::SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, true)?;
     database.pragma_update(None, "locking_mode", "exclusive")?;
+    Ok(database)
+}
+
+/// A database in memory has no write-ahead log, so the two bytes that announce one are reset.
+pub(super) fn from_bytes(bytes: &[u8]) -> rusqlite::Result<Connection> {
+    let (mut database, mut bytes) = (Connection::open_in_memory()?, bytes.to_vec());
+    bytes.iter_mut().skip(18).take(2).for_each(|version| *version = 1);
+    database.deserialize_read_exact(MAIN_DB, &bytes[..], bytes.len(), true)?;
     Ok(database)
 }
 

@@ -123,6 +123,12 @@ impl Relation {
         Matches::all(rows)
     }
 
+    /// For a relation in which a few constants have most of the rows, and are the ones looked up.
+    pub(super) fn skewed(self) -> Self {
+        self.sorted.expect_skew();
+        self
+    }
+
     /// How many rows a lookup with constants at `bound` is expected to find.
     pub(super) fn fan_out(&self, bound: Positions) -> f64 {
         let rows = self.size() as f64;

@@ -85,6 +85,18 @@ impl Sorted {
         (0..span).filter(|&symbol| occurs[symbol]).map(Symbol::new).collect()
     }
 
+    /// Makes each column count as having so few constants that a lookup finds as many rows as the
+    /// constant of an average row has.
+    pub(super) fn expect_skew(&self) {
+        for (column, distinct) in self.distinct.iter().enumerate() {
+            let symbols = (0..self.rows.len()).map(|row| self.rows.args(row)[column].index());
+            let mut counts = vec![0.0_f64; symbols.clone().max().map_or(0, |last| last + 1)];
+            symbols.for_each(|symbol| counts[symbol] += 1.0);
+            let pairs: f64 = counts.iter().map(|count| count * count).sum();
+            _ = distinct.set(((self.rows.len() as f64).powi(2) / pairs.max(1.0)) as usize);
+        }
+    }
+
     pub(super) fn distinct(&self, column: usize) -> usize {
         *self.distinct[column].get_or_init(|| self.column(column).len())
     }

@@ -18,12 +18,13 @@ use crate::measure::Bench;
 
 #[derive(Parser)]
 struct Args {
-    /// Run only these of: closure, scaling, shell, programs, data, shapes, language, worlds
+    /// Run only these of: closure, scaling, shell, programs, data, shapes, language, worlds,
+    /// cliffs, frames
     suites: Vec<String>,
     /// Inputs a fiftieth of the size, to check agreement and not speed
     #[arg(long)]
     quick: bool,
-    /// Leave out SWI-Prolog, DuckDB, ProbLog and Graphillion, which take minutes
+    /// Leave out SWI-Prolog, DuckDB and all that runs in Python, which take minutes
     #[arg(long)]
     no_slow_peers: bool,
     /// Keep the inputs in this folder

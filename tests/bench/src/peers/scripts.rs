@@ -52,3 +52,27 @@ GraphSet.set_universe(lines)
 print(1, GraphSet.reliability(dict.fromkeys(lines, {chance}), [1, {target}]), sep=',')"
     )
 }
+
+/// The best way of two edges from node 0 to each other node, once the table is loaded.
+pub fn two_hops(csv: &str) -> String {
+    format!(
+        "CREATE TABLE edge AS FROM read_csv('{csv}', header = false, columns = {{x: 'TEXT', y: 'TEXT', p: 'DOUBLE'}});
+SELECT count(*), sum(p) FROM (
+    SELECT max(a.p * b.p) AS p FROM edge a JOIN edge b ON a.y = b.x WHERE a.x = '0' GROUP BY b.y
+);"
+    )
+}
+
+/// Prints the seconds of the fastest of several runs, and then the summary.
+pub fn frame(csv: &str, rules: &str) -> String {
+    format!(
+        "import timeit, dubito, pandas
+edges = pandas.read_csv({csv:?}, names=['x', 'y', 'p'], float_precision='round_trip')
+def answers():
+    db = dubito.Database({rules:?})
+    db.insert('edge', edges, probability='p')
+    return db.query('path(0, Y)').to_pandas()
+print(min(timeit.repeat(answers, number=1, repeat=7)))
+print(*answers().belief_low.agg(['count', 'sum']).astype(str).str.removesuffix('.0'), sep=',')"
+    )
+}

@@ -1,5 +1,6 @@
 //! The workloads. Each suite prints a Markdown table; a cell `a / b` is seconds and peak MiB.
 
+mod cliffs;
 mod language;
 mod worlds;
 
@@ -13,7 +14,7 @@ use crate::peers::scripts;
 
 type Suite = fn(&Bench) -> Result<()>;
 
-pub const ALL: [(&str, Suite); 8] = [
+pub const ALL: [(&str, Suite); 10] = [
     ("closure", closure),
     ("scaling", scaling),
     ("shell", shell),
@@ -22,6 +23,8 @@ pub const ALL: [(&str, Suite); 8] = [
     ("shapes", shapes),
     ("language", language::run),
     ("worlds", worlds::run),
+    ("cliffs", cliffs::run),
+    ("frames", cliffs::frames),
 ];
 
 const LEFT: &str = "path(X,Y) :- edge(X,Y). path(X,Y) :- path(X,Z), edge(Z,Y).";
@@ -84,15 +87,13 @@ fn closure(bench: &Bench) -> Result<()> {
     Ok(())
 }
 
+fn compare(this: &str, a: &Run, that: &str, b: &Run) {
+    let (time, memory) = (a.seconds / b.seconds, a.mebibytes / b.mebibytes);
+    println!("| {this} | {a} | {that} | {b} | {time:.2} | {memory:.2} |");
+}
+
 fn scaling(bench: &Bench) -> Result<()> {
     heading(&["this", "s / MiB", "over this", "s / MiB", "time", "memory"]);
-    let compare = |this: &str, a: &Run, that: &str, b: &Run| {
-        println!(
-            "| {this} | {a} | {that} | {b} | {:.2} | {:.2} |",
-            a.seconds / b.seconds,
-            a.mebibytes / b.mebibytes
-        );
-    };
     graph_program(bench, "pairs", [2000, 10_000], LEFT)?;
     inputs::with_four_bounds(&bench.path("bounds.csv"), &bench.path("pairs.csv"))?;
     bench.write(
