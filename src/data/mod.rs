@@ -9,6 +9,8 @@ mod cell;
 mod columns;
 mod decode;
 mod delimited;
+#[cfg(any(feature = "excel", feature = "parquet"))]
+mod guard;
 mod jsonl;
 mod matrix;
 mod oddities;
@@ -112,9 +114,9 @@ fn read_rows(sink: &mut Sink<'_>, warnings: &mut Diagnostics) -> Result<(), Erro
     options.report_ignored(request, format, warnings);
     match kind {
         #[cfg(feature = "parquet")]
-        Binary::Parquet => typed::guarded(sink, |sink| parquet::read(sink, bytes)),
+        Binary::Parquet => guard::guarded(sink, |sink| parquet::read(sink, bytes)),
         #[cfg(feature = "excel")]
-        Binary::Workbook => typed::guarded(sink, |sink| workbook::read(sink, &bytes, warnings)),
+        Binary::Workbook => guard::guarded(sink, |sink| workbook::read(sink, &bytes, warnings)),
         _ => Err(not_text(&request.name(), kind, "it is compressed twice; unpack it once")),
     }
 }

@@ -126,14 +126,3 @@ pub(super) fn read(whole: &mut Sink<'_>, table: &dyn Table) -> Result<(), Error>
     })?;
     later.into_iter().try_for_each(|part| whole.append(part))
 }
-
-/// Runs another crate's reader, which may panic on a damaged file.
-#[cfg(any(feature = "excel", feature = "parquet"))]
-pub(super) fn guarded(
-    sink: &mut Sink<'_>,
-    read: impl FnOnce(&mut Sink<'_>) -> Result<(), Error>,
-) -> Result<(), Error> {
-    let path = sink.request.path;
-    std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| read(sink)))
-        .unwrap_or_else(|_| Err(super::bytes::unreadable(path, "it is damaged").into()))
-}

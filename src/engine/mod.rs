@@ -5,10 +5,8 @@
 //! compiles clauses, `join` runs a plan, `resolve` does that for the tables of one component,
 //! `equations` evaluates what cannot be settled on the way, and `schedule` decides what runs when.
 
-mod backward;
 mod call;
 mod catalog;
-mod chains;
 mod completed;
 mod equations;
 mod forest;

@@ -199,10 +199,10 @@ impl Program {
         format!("{}:{}", self.files[place.file.index()].short_name, place.line)
     }
 
-    /// Whether a place is a row of a data file, and not a clause of a program file.
+    /// Whether a place is a row of a table, and not a clause of a program or a fact from Rust.
     pub(crate) fn is_data(&self, place: Place) -> bool {
         let file = &self.files[place.file.index()];
-        file.text.is_none() && file.path.is_some()
+        file.text.is_none() && self.last_built.is_none_or(|built| built.file != place.file)
     }
 }
 

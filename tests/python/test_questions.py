@@ -58,7 +58,7 @@ def test_worlds_evidence_impact_and_what_if(db):
     impacts = db.impact("path(a, c)").to_pandas()
     assert impacts[impacts.clause == "0.5 :: edge(b, c)."].belief_low.item() == 0.3
     what_if = db.what_if("path(a, Y)", without="edge(b, _)", assume="edge(a, d)")
-    assert [change for *_, change in what_if] == ["down", "same", "down", "gained"]
+    assert [change for *_, change in what_if] == ["down", "same", "down", "new"]
     assert len(what_if.to_pandas()) == 4 and len(db.query("path(a, Y)")) == 3
 
 

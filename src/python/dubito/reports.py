@@ -20,7 +20,7 @@ def html_table(headings: Sequence[str], rows: Iterable[Sequence[str]], notes: It
     """Write a table for a notebook, in which no cell is taken for markup or for mathematics."""
 
     def line(tag: str, cells: Iterable[str]) -> str:
-        style = 'style="text-align:left"'
+        style = 'style="text-align:left;padding:0.2em 0.7em"'
         return "".join(f"<{tag} {style}><code>{html.escape(c)}</code></{tag}>" for c in cells)
 
     body = "".join(f"<tr>{line('td', row)}</tr>" for row in rows)

@@ -2,21 +2,22 @@
 //!
 //! Resolution stores no derivation under `or=pc`. Given an atom, a join from its head backwards
 //! over the final answers finds them all, because resolution has called every atom that one can
-//! use. Where it took a shortcut, `chains` and the links of a transitive predicate fill the gaps.
+//! use. Where it took a shortcut, `gaps` adds what is missing.
+
+mod backward;
+mod chains;
+mod gaps;
 
 use std::sync::{Arc, OnceLock};
 
-use hashbrown::HashSet;
-
-use super::backward::{Backward, Inverse, Report};
-use super::call::{Call, Positions};
+use self::backward::{Backward, Inverse, Report};
+use super::call::Call;
 use super::catalog::{Catalog, cached};
-use super::chains::Ways;
 use super::forest::{Forest, Route};
 use super::join::Regard;
-use super::plan::{Factored, Origin, Target};
+use super::plan::{Origin, Target};
 use super::relation::{Matches, Relation, sorted_order};
-use crate::confidence::{Confidence, Enclosure, Mode};
+use crate::confidence::{Confidence, Enclosure};
 use crate::limits::{Meter, Stop};
 use crate::program::{Atom, PredicateId, Program, Rows, Source, Symbol};
 use crate::tuning::Tuning;
@@ -73,57 +74,6 @@ impl<'e> Completed<'e> {
 
     pub(crate) fn tuning(&self) -> &'e Tuning {
         &self.catalog.tuning
-    }
-
-    /// Gives a predicate the atoms between, for its tables that took a shortcut. Those beneath it must
-    /// have theirs already. With `wanted`, only those answers are to be proved.
-    pub(super) fn fill_gaps(
-        &self,
-        id: PredicateId,
-        wanted: Option<&[&Atom]>,
-        meter: &mut Meter,
-    ) -> Result<(), Stop> {
-        let (program, written) = (self.program(), self.catalog.clauses(id));
-        let target = |callee: PredicateId| Target::Stored(self.relation(callee).clone());
-        let (planner, profile) = (self.catalog.planner(&target), self.catalog.profile());
-        let mut atoms = Rows::new(program.predicate(id).arity);
-        let links =
-            profile.transitivity(id).map(|it| it.links(program, written)).unwrap_or_default();
-        for plan in links.iter().filter_map(|link| planner.plan(link, Positions::NONE)) {
-            self.join(meter)
-                .conclusions(&plan, &[], &mut |args, value| atoms.push(&args, value))?;
-        }
-        let wanted: Option<HashSet<_>> =
-            wanted.and_then(|all| all.iter().map(|goal| goal.ground_args()).collect());
-        for (call, _) in self.forest.shortcuts(id).filter(|(_, route)| *route == Route::Factored) {
-            let plans = Factored::new(planner, written, profile.pivots(id), &call);
-            let Some((plans, answers)) = plans.zip(self.forest.select(&call)) else { continue };
-            let is_wanted =
-                |&row: &usize| wanted.as_ref().is_none_or(|it| it.contains(answers.rows.args(row)));
-            let (rows, join) =
-                (answers.iter().filter(is_wanted).collect::<Vec<_>>(), &mut self.join(meter));
-            if !rows.is_empty() {
-                self.catalog.tuning.uses("chains of a factored call");
-                Ways::new(&call, &plans, join)?.add_chains(&answers, &rows, &mut atoms, join)?;
-            }
-        }
-        let mut rows =
-            atoms.select((0..atoms.len()).filter(|&row| !self.has_table(id, atoms.args(row))));
-        self.forest.rows(id).for_each(|more| rows.append(more));
-        let join = |_: &[Symbol], a: Enclosure, b| a.or(b, Mode::PositiveCorrelation);
-        _ = self.relations[id.index()]
-            .set(Arc::new(Relation::new(&rows, &sorted_order(&rows), join).skewed()));
-        Ok(())
-    }
-
-    fn has_table(&self, predicate: PredicateId, args: &[Symbol]) -> bool {
-        self.forest.covers(&Call { predicate, bound: Positions::all(args.len()), key: args.into() })
-    }
-
-    /// Whether an atom only fills a gap, and so can have more confidence than it has here.
-    pub(crate) fn is_partial(&self, atom: AtomId) -> bool {
-        self.program().component_of(atom.predicate).recursive
-            && !self.has_table(atom.predicate, self.args(atom))
     }
 
     fn join<'c, 'r>(&'c self, meter: &'r mut Meter) -> Backward<'c, 'r> {

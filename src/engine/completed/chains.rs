@@ -1,17 +1,14 @@
-//! The atoms that a proof needs and that a shortcut has left without a table.
-//!
-//! Each gets the confidence of some derivation that lies wholly among them and the tables. That can
-//! be less than the atom has, but it is enough for the answers above it.
+//! Finds the best chains by which a factored call reaches its answers, and the atoms along them.
 
 use std::collections::BinaryHeap;
 
 use hashbrown::HashMap;
 
 use super::backward::Backward;
-use super::call::{Call, Key};
-use super::plan::{Factored, Plan};
-use super::relation::Matches;
 use crate::confidence::{Bound, Confidence, Mode};
+use crate::engine::call::{Call, Key};
+use crate::engine::plan::{Factored, Plan};
+use crate::engine::relation::Matches;
 use crate::limits::Stop;
 use crate::program::Rows;
 

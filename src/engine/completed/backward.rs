@@ -5,18 +5,18 @@ use std::sync::Arc;
 use elsa::sync::FrozenMap;
 use smallvec::SmallVec;
 
-use super::call::{Key, Positions};
-use super::join::{Cursor, Join, Regard};
-use super::plan::{Callee, Clause, Origin, Pattern, Plan, Planner};
-use super::relation::Matches;
 use crate::confidence::{Confidence, Enclosure};
+use crate::engine::call::{Key, Positions};
+use crate::engine::join::{Cursor, Join, Regard};
+use crate::engine::plan::{Callee, Clause, Origin, Pattern, Plan, Planner};
+use crate::engine::relation::Matches;
 use crate::limits::{Meter, Stop};
 use crate::program::{Builtin, Literal, Program, Rule, RuleId, Symbol, Undefined};
 use crate::tuning::ROWS_PER_TABLE;
 
 /// Takes a rule, the value of each of its variables, and at the position of each positive literal
 /// the row that it has matched.
-pub(super) type Report<'r> = &'r mut dyn FnMut(RuleId, &[Symbol], &[u32]);
+pub(crate) type Report<'r> = &'r mut dyn FnMut(RuleId, &[Symbol], &[u32]);
 
 /// Takes the frame, the rows and the confidence.
 type Conclude<'r> = &'r mut dyn FnMut(&[Symbol], &[u32], Confidence);
