@@ -1,9 +1,9 @@
 //! A proof engine for Datalog whose facts and rules carry an interval of belief and an interval of
 //! doubt: Lakshmanan and Sadri's probabilistic deductive databases.
 //!
-//! Read a [`Program`], or put one together with a [`ProgramBuilder`]. A [`Database`] holds it, takes
-//! changes, and keeps its work from one question to the next. Each result is a value that can be
-//! walked, serialised, or written with [`Render`].
+//! Read a [`Program`], or put one together with a [`ProgramBuilder`]. A [`Database`] holds it,
+//! takes changes, and keeps its work from one question to the next. Each result is a value that can
+//! be walked, serialised, or written with [`Render`].
 //!
 //! ```
 //! use dubito::{Database, Format, Options, Program, Render, Shape, Style, Verdict};

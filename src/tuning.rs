@@ -144,7 +144,8 @@ pub(crate) mod allowance {
     /// steps, and at least so many.
     pub(crate) const REMOVAL_PER_STEP: u64 = 20;
     pub(crate) const LEAST_REMOVAL: u64 = 1_000_000;
-    /// For the exact method over possible worlds, before sampling takes over. It takes about a second.
+    /// For the exact method over possible worlds, before sampling takes over. It takes about a
+    /// second.
     pub(crate) const EXACT_WORLDS: u64 = 100_000_000;
     /// For sampling, where the evidence hardly ever holds, in gates. It takes some seconds.
     pub(crate) const RARE_EVIDENCE: u64 = 3_000_000_000;

@@ -20,7 +20,8 @@ impl Proved {
 }
 
 /// The atoms about which a tree alone cannot be trusted. The tree of a negated limit falls short,
-/// so its negation overshoots. And what is read or added up must be all there is, not a lower bound.
+/// so its negation overshoots. And what is read or added up must be all there is, not a lower
+/// bound.
 pub(super) fn doubtful(program: &Program, tree: &ProofTree) -> Vec<Atom> {
     let doubtful = |id: NodeId| match &tree.node(id).step {
         Step::Not => tree

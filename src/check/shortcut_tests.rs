@@ -180,8 +180,8 @@ fn a_narrow_search_finds_the_best_trees_and_the_supports_of_the_list_of_all() {
             RandomProgram::new(seed, features).to_string()
         };
         let Some(goal) = Case::new(&text).answers().into_keys().last() else { continue };
-        let clauses: String = text.lines().filter(|line| !line.starts_with("?-")).collect();
-        let case = Case::new(format!("{clauses} ?- {goal}."));
+        let clauses: Vec<_> = text.lines().filter(|line| !line.starts_with("?-")).collect();
+        let case = Case::new(format!("{}\n?- {goal}.", clauses.join("\n")));
         let all = ranking(&case, &case.prove(Shape::Top(60)).1);
         // To show that there is no further support can take exponential time.
         if all.len() == 60

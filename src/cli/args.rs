@@ -178,7 +178,8 @@ impl Changes {
 
 #[derive(Clone, Copy, Debug, Default, Args)]
 pub(super) struct Settings {
-    /// How to find a probability: exact, sample, or auto for exact where that is quick [default: auto]
+    /// How to find a probability: exact, sample, or auto for exact where that is quick [default:
+    /// auto]
     #[arg(long, value_parser = values::method(), hide_possible_values = true, help_heading = "Possible worlds")]
     pub(super) method: Option<Method>,
     /// Which worlds are sampled, or which answers for `check --sample` [default: 0]

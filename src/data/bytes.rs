@@ -14,8 +14,8 @@ use crate::limits::{Budget, StopReason};
 /// How many bytes are read between two looks at the limits.
 const BLOCK: usize = MIB;
 
-/// Compressed data may unpack to this many bytes, or to [`LARGEST_EXPANSION`] times its own size if that
-/// is more. Real tables shrink to a tenth or so.
+/// Compressed data may unpack to this many bytes, or to [`LARGEST_EXPANSION`] times its own size if
+/// that is more. Real tables shrink to a tenth or so.
 const ALWAYS_UNPACKED: usize = 1024 * MIB;
 const LARGEST_EXPANSION: usize = 100;
 

@@ -1,8 +1,8 @@
 //! Reads the rows of a data file as facts.
 //!
-//! `bytes` reads a file and `decode` makes text of it. A module for each format finds the cells that
-//! the `options` ask for, by way of `typed` where they have types, and `sink` makes a fact of each
-//! row of them. No module here imports from its parent.
+//! `bytes` reads a file and `decode` makes text of it. A module for each format finds the cells
+//! that the `options` ask for, by way of `typed` where they have types, and `sink` makes a fact of
+//! each row of them. No module here imports from its parent.
 
 mod bytes;
 mod cell;

@@ -1,6 +1,7 @@
 //! Holds rows back, so that their constants are looked up together.
 //!
-//! With millions of constants each lookup waits for memory. In a loop of their own those waits overlap.
+//! With millions of constants each lookup waits for memory. In a loop of their own those waits
+//! overlap.
 
 use crate::confidence::Confidence;
 use crate::program::{Facts, Place, Symbol, Symbols};

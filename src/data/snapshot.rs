@@ -6,7 +6,8 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 type Files = BTreeMap<PathBuf, Arc<[u8]>>;
 
-/// The bytes of the files that a [builder](crate::ProgramBuilder::snapshot) reads. Clones share them.
+/// The bytes of the files that a [builder](crate::ProgramBuilder::snapshot) reads. Clones share
+/// them.
 ///
 /// A new one records. One that is collected from the [`files`](Self::files) of another stands in
 /// for the disk.

@@ -1,4 +1,5 @@
-//! Reads Turtle and N-Triples as three columns. A triple's line is the one on which its object ends.
+//! Reads Turtle and N-Triples as three columns. A triple's line is the one on which its object
+//! ends.
 
 use hashbrown::HashMap;
 use oxrdf::vocab::xsd;

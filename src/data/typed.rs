@@ -1,4 +1,5 @@
-//! Makes cells of values that have a type, for tables in memory and for the formats that have types.
+//! Makes cells of values that have a type, for tables in memory and for the formats that have
+//! types.
 
 use std::borrow::Cow;
 use std::fmt;

@@ -56,7 +56,8 @@ impl Options {
         Self { method, ..self }
     }
 
-    /// Sets which worlds or answers are sampled. The same seed gives the same answers; the default is 0.
+    /// Sets which worlds or answers are sampled. The same seed gives the same answers; the default
+    /// is 0.
     #[must_use]
     pub fn seed(self, seed: u64) -> Self {
         Self { seed, ..self }
@@ -87,7 +88,8 @@ impl Options {
         Self { prunes, ..self }
     }
 
-    /// Lets a check take only this many of the engine's answers, chosen by the [`seed`](Self::seed).
+    /// Lets a check take only this many of the engine's answers, chosen by the
+    /// [`seed`](Self::seed).
     #[must_use]
     pub fn sample(self, count: usize) -> Self {
         Self { sample: Some(count.max(1)), ..self }

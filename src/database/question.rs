@@ -55,8 +55,8 @@ impl<'a> Question<'a> {
         )
     }
 
-    /// Keeps the effort of some work over possible worlds. An error of the engine comes first, since
-    /// it can be the cause of any other.
+    /// Keeps the effort of some work over possible worlds. An error of the engine comes first,
+    /// since it can be the cause of any other.
     fn noting<T>(&mut self, result: Result<(T, Effort), Error>) -> Result<T, Error> {
         self.setting()?;
         let (value, effort) = result?;

@@ -106,8 +106,8 @@ impl ProgramBuilder {
         self
     }
 
-    /// Makes every answer over possible worlds conditional on a ground atom, such as `wet(lawn)`, or
-    /// on its negation, `not wet(lawn)`.
+    /// Makes every answer over possible worlds conditional on a ground atom, such as `wet(lawn)`,
+    /// or on its negation, `not wet(lawn)`.
     pub fn evidence(&mut self, observation: impl Into<String>) -> &mut Self {
         self.add(Input::Evidence(observation.into()))
     }

@@ -163,8 +163,8 @@ fn duplicate_rules(program: &Program, id: PredicateId, lints: &mut Diagnostics) 
     }
 }
 
-/// `evidence(a, true).` parses as a fact, and is evidence only if `a` is a predicate. A misspelt one
-/// would silently give answers to another question.
+/// `evidence(a, true).` parses as a fact, and is evidence only if `a` is a predicate. A misspelt
+/// one would silently give answers to another question.
 fn evidence(program: &Program, id: PredicateId, lints: &mut Diagnostics) {
     let facts = &program.predicate(id).facts;
     for fact in facts.iter() {

@@ -218,7 +218,8 @@ impl<'p> Search<'p> {
         self.suspects.push(Suspect { rule, bindings: bindings.clone(), fault });
     }
 
-    /// Sends the bindings under which the literal of a stage is undefined through the rest of its rule.
+    /// Sends the bindings under which the literal of a stage is undefined through the rest of its
+    /// rule.
     fn go_on_without(&mut self, number: usize, bindings: &Bindings) {
         let clause = &self.rewriting.clauses[number];
         let Head::Stage { literal, rest, broken, .. } = &clause.head else { return };

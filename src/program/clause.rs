@@ -10,9 +10,9 @@ use crate::confidence::Mode;
 pub(crate) enum Term {
     Variable(VariableId),
     Constant(Symbol),
-    /// `_` in a negated atom, an aggregate or a goal: it matches anything and binds nothing. In a positive body
-    /// atom each `_` is a [`Term::Variable`], because each of its values is a separate
-    /// contribution.
+    /// `_` in a negated atom, an aggregate or a goal: it matches anything and binds nothing. In a
+    /// positive body atom each `_` is a [`Term::Variable`], because each of its values is a
+    /// separate contribution.
     Any,
 }
 

@@ -237,7 +237,8 @@ impl Program {
         matches!(source, Source::Rule(id) if self.predicate(self.rule(id).head.predicate).unnamed.is_some())
     }
 
-    /// Whether the instances of a clause, or of another head of its choice, compute their confidences.
+    /// Whether the instances of a clause, or of another head of its choice, compute their
+    /// confidences.
     pub(crate) fn is_computed(&self, source: Source) -> bool {
         let Source::Rule(id) = source else { return false };
         let Rule { weight, choice, .. } = self.rule(id);

@@ -62,7 +62,8 @@ pub(crate) fn spread(hash: u32) -> u64 {
 }
 
 impl Symbols {
-    /// How many symbols there are, but for the [shared](Self::intern_shared) ones. It takes no lock.
+    /// How many symbols there are, but for the [shared](Self::intern_shared) ones. It takes no
+    /// lock.
     #[inline]
     pub(crate) fn own_len(&self) -> usize {
         self.ends.len()

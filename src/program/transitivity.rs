@@ -2,8 +2,8 @@
 //!
 //! A derivation by `p(X, Z) :- p(X, Y), p(Y, Z).` is a bracketing of a chain of links. Every
 //! bracketing uses the same links, and the rule equally often. So under one associative and-mode
-//! they all have one confidence, and under `or=pc` any one of them can stand for the rest. A certain
-//! `p(X, Y) :- p(Y, X).` can be applied to each link in place of the whole chain.
+//! they all have one confidence, and under `or=pc` any one of them can stand for the rest. A
+//! certain `p(X, Y) :- p(Y, X).` can be applied to each link in place of the whole chain.
 
 use super::{Builtin, Comparator, Literal, PredicateId, Program, Rule, RuleId, Term, Weight};
 use crate::confidence::{Confidence, Mode};

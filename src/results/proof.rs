@@ -46,8 +46,8 @@ impl Proof {
         self.tree.node_ids().rev().map(|id| self.node(id))
     }
 
-    /// Over possible worlds, each answer with its probability, and the probability that at least one
-    /// of its trees among the [`roots`](Self::roots) holds.
+    /// Over possible worlds, each answer with its probability, and the probability that at least
+    /// one of its trees among the [`roots`](Self::roots) holds.
     pub fn probabilities(&self) -> impl Iterator<Item = (Answer, Confidence)> {
         self.accounts.iter().map(|Account { atom, value, together, .. }| {
             let (program, args) = (self.program(), &atom.ground_args().unwrap_or_default());

@@ -114,7 +114,8 @@ impl<'t> Parser<'t> {
         Ok(Literal::Group(Group { negated: true, cases, span }))
     }
 
-    /// `P :: atom`, `[A, B] :: atom` or `<[A, B], [C, D]> :: atom`. A lone term reads the lower end.
+    /// `P :: atom`, `[A, B] :: atom` or `<[A, B], [C, D]> :: atom`. A lone term reads the lower
+    /// end.
     fn reading(&mut self) -> Parsed<Literal<'t>> {
         let ends = |this: &mut Self| -> Parsed<[Option<Term<'t>>; 2]> {
             if !this.eat(Token::OpenBracket) {

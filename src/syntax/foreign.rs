@@ -1,4 +1,5 @@
-//! Refuses by name what Prolog and ProbLog have and this language lacks, with what to write instead.
+//! Refuses by name what Prolog and ProbLog have and this language lacks, with what to write
+//! instead.
 
 use super::lexer::Token;
 use super::parser::Parser;

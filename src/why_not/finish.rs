@@ -98,7 +98,8 @@ pub(super) fn unknown_constants(program: &Program, goal: &Atom) -> Vec<UnknownCo
     let mut unknown: Vec<Symbol> =
         goal.pattern().flatten().filter(|arg| !occurs[arg.index()]).collect();
     unknown.dedup();
-    // A rule can compute any number, and a clause that leaves a variable to its caller takes any constant.
+    // A rule can compute any number, and a clause that leaves a variable to its caller takes any
+    // constant.
     let component = program.component_of(goal.predicate);
     unknown.retain(|&arg| {
         !(component.needs_caller || component.invents && symbols.number(arg).is_ok())

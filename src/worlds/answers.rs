@@ -10,7 +10,8 @@ use crate::diagnostic::Error;
 use crate::engine::Solver;
 use crate::program::{Atom, GoalAnswers, Rows};
 
-/// The instances that hold in some world, or may. When a limit ends the exact method, none is known.
+/// The instances that hold in some world, or may. When a limit ends the exact method, none is
+/// known.
 pub(crate) fn answers(
     solver: &mut Solver<'_>,
     goals: &[Atom],

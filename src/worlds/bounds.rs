@@ -97,7 +97,8 @@ impl Weighting {
     /// The confidence of a node, from its chance under each set of weights.
     pub(super) fn confidence(&self, chance: impl Fn(usize) -> Chance) -> Confidence {
         let [alpha, beta, gamma, delta] = self.of_bound.map(|weights| match chance(weights) {
-            // What cannot happen must read as false, whatever the sum of the other worlds rounds to.
+            // What cannot happen must read as false, whatever the sum of the other worlds rounds
+            // to.
             Chance { holds: 0.0, .. } => Chance { holds: 0.0, fails: 1.0 },
             Chance { fails: 0.0, .. } => Chance { holds: 1.0, fails: 0.0 },
             Chance { holds, fails } => Chance { holds: holds.min(1.0), fails: fails.min(1.0) },

@@ -111,7 +111,8 @@ impl Inquiry<'_> {
         let evidence = &grounding.evidence(self.evidence);
         grounding.finish()?;
         let (grounding, mut groups, mut rest) = (&*grounding, Vec::new(), vec![goals]);
-        // One goal may gain from a trial that another loses from, so they are halved until none does.
+        // One goal may gain from a trial that another loses from, so they are halved until none
+        // does.
         while let Some(goals) = rest.pop() {
             match Weighting::new(grounding, goals, evidence) {
                 Ok(weighting) => groups.push((goals, weighting)),
@@ -152,7 +153,8 @@ impl Inquiry<'_> {
         Ok((values, effort))
     }
 
-    /// Sampling cannot tell impossible evidence from rare evidence, so a little exact work goes first.
+    /// Sampling cannot tell impossible evidence from rare evidence, so a little exact work goes
+    /// first.
     pub(super) fn refuse_impossible(
         &self,
         grounding: &Grounding<'_>,

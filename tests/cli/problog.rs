@@ -47,18 +47,13 @@ fn program(seed: u64) -> String {
 #[test]
 #[ignore = "needs ProbLog"]
 fn generated_programs_have_the_probabilities_that_problog_gives() {
-    let (folder, count) = (Folder::with(&[]), 120);
-    (0..count).for_each(|seed| {
-        std::fs::write(folder.path(&format!("{seed}.pl")), program(seed)).unwrap()
-    });
-    let theirs = folder.shell("problog --timeout 3 *.pl");
-    let results: Vec<&str> = theirs.stdout.split("Results for ").skip(1).collect();
-    assert_eq!(results.len() as u64, count, "{theirs:?}");
-    let finished: Vec<_> =
-        results.into_iter().filter(|result| !result.contains("Timeout")).collect();
-    assert!(finished.len() >= 90, "{theirs:?}");
-    for result in finished {
-        let (file, lines) = result.split_once(":\n").unwrap();
+    let (folder, file, mut compared) = (Folder::with(&[]), "generated.pl", 0);
+    for seed in 0..60 {
+        std::fs::write(folder.path(file), program(seed)).unwrap();
+        // ProbLog needs minutes for a few of the cyclic programs, and cannot always stop itself.
+        let theirs = folder.shell(&format!("ulimit -t 2; problog {file} && echo finished"));
+        let Some(lines) = theirs.stdout.strip_suffix("finished\n") else { continue };
+        compared += 1;
         let answer = |line: &str| {
             let (atom, probability) = line.rsplit_once(':').unwrap();
             (atom.trim().to_owned(), probability.trim().parse::<f64>().unwrap())
@@ -74,4 +69,5 @@ fn generated_programs_have_the_probabilities_that_problog_gives() {
         }
         assert!(expected.values().all(|&p| p < 1e-12), "{expected:?}\n{}", folder.read(file));
     }
+    assert!(compared >= 40, "ProbLog answered only {compared}");
 }

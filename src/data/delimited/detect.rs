@@ -57,8 +57,8 @@ pub(super) fn sample<'t>(
     Ok(tables.pop().unwrap_or(fallback))
 }
 
-/// The tables that fit best, and whether one split at spaces gave way to them without fitting worse.
-/// `tables` are in the order of [`Separator::usual`].
+/// The tables that fit best, and whether one split at spaces gave way to them without fitting
+/// worse. `tables` are in the order of [`Separator::usual`].
 fn fittest<'t>(mut tables: Vec<Sample<'t>>) -> (Vec<Sample<'t>>, bool) {
     let best = tables.iter().map(Sample::fitness).max();
     tables.retain(|table| Some(table.fitness()) == best);

@@ -76,7 +76,8 @@ impl<'t> Records<'t> {
             .with_excerpt(line, from..from + length + quotes)
     }
 
-    /// Replaces `cells` by those of the next record. After a malformed one, the next line comes next.
+    /// Replaces `cells` by those of the next record. After a malformed one, the next line comes
+    /// next.
     #[inline]
     pub(super) fn read(&mut self, cells: &mut Vec<Field<'t>>) -> Result<(), Box<Failure>> {
         cells.clear();

@@ -63,7 +63,8 @@ impl<'c> Ways<'c> {
         Ok(Self { call, and_mode: plans.and_mode, points, numbers, steps: all })
     }
 
-    /// For each point, the step by which its best way in one bound arrives, by Dijkstra's algorithm.
+    /// For each point, the step by which its best way in one bound arrives, by Dijkstra's
+    /// algorithm.
     fn arrivals(&self, bound: Bound) -> Vec<Option<(u32, Confidence)>> {
         let rank = |value: Confidence| {
             let bits = value.get(bound).to_bits();

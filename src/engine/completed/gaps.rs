@@ -18,8 +18,8 @@ use crate::limits::{Meter, Stop};
 use crate::program::{Atom, PredicateId, Rows, Symbol};
 
 impl Completed<'_> {
-    /// Gives a predicate the atoms between, for its tables that took a shortcut. Those beneath it must
-    /// have theirs already. With `wanted`, only those answers are to be proved.
+    /// Gives a predicate the atoms between, for its tables that took a shortcut. Those beneath it
+    /// must have theirs already. With `wanted`, only those answers are to be proved.
     pub(in crate::engine) fn fill_gaps(
         &self,
         id: PredicateId,

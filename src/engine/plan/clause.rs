@@ -1,7 +1,7 @@
 //! The clauses that the engine resolves against.
 //!
-//! Plain rules that differ only in their constants and confidences become one clause and a relation of
-//! parameters. Finding the few of 30,000 mined rules that apply is then an index lookup.
+//! Plain rules that differ only in their constants and confidences become one clause and a relation
+//! of parameters. Finding the few of 30,000 mined rules that apply is then an index lookup.
 
 use std::sync::Arc;
 

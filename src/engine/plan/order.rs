@@ -183,7 +183,8 @@ impl Ordering<'_> {
         let ready: Vec<usize> =
             (0..candidates.len()).filter(|&at| self.is_ready(candidates[at].item)).collect();
         let is_variable = |term: &Term| matches!(term, Term::Variable(_));
-        // A runaway waits for all but the atoms that would be scanned whole for want of its answers.
+        // A runaway waits for all but the atoms that would be scanned whole for want of its
+        // answers.
         let must_wait = |runaway: &Candidate<'_>| {
             let others = ready.iter().map(|&at| &candidates[at]).filter(|other| !other.is_runaway);
             others.into_iter().any(|other| {

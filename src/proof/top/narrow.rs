@@ -21,7 +21,8 @@ struct Opened {
 }
 
 pub(super) struct Frontier {
-    /// Whether every conjunction is a product. Otherwise a tree is only bounded by its weakest part.
+    /// Whether every conjunction is a product. Otherwise a tree is only bounded by its weakest
+    /// part.
     multiplies: bool,
     opened: HashMap<AtomId, Opened>,
     /// The bits of a bound, the order of arrival, and a derivation that is not yet taken.

@@ -1,4 +1,5 @@
-//! Dominators, by the iteration of Cooper, Harvey and Kennedy. That of `petgraph` cannot be stopped.
+//! Dominators, by the iteration of Cooper, Harvey and Kennedy. That of `petgraph` cannot be
+//! stopped.
 
 use std::ops::Range;
 
@@ -16,7 +17,8 @@ const MOVES_PER_STEP: usize = 8;
 const UNKNOWN: u32 = u32::MAX;
 
 pub(super) struct Dominators {
-    /// The place of each node's subtree in a preorder of the tree. It is empty if no path leads there.
+    /// The place of each node's subtree in a preorder of the tree. It is empty if no path leads
+    /// there.
     subtrees: Vec<Range<u32>>,
 }
 
@@ -83,7 +85,8 @@ fn reverse_postorder(
     Ok(order)
 }
 
-/// The immediate dominator of each rank, which is a lesser one. Each sweep but the last lowers some.
+/// The immediate dominator of each rank, which is a lesser one. Each sweep but the last lowers
+/// some.
 fn parents(
     predecessors: &Lists<u32>,
     mut moves_left: usize,

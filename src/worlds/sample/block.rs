@@ -6,7 +6,8 @@ use super::net::{Cycle, Gate, Link, Net, Slot, TRUE};
 use crate::limits::{Meter, Stop};
 use crate::worlds::ground::{Problem, Trial, Weights};
 
-/// A round with a slot for every so many of its cycle sweeps them all, in the order of their guards.
+/// A round with a slot for every so many of its cycle sweeps them all, in the order of their
+/// guards.
 const SLOTS_PER_DUE: usize = 16;
 
 /// The chances of the trials of a net, in the form in which they are drawn.

@@ -1,8 +1,8 @@
 //! Estimates the probabilities of all goals at once, from seeded random worlds.
 //!
 //! The program becomes a [`net`] of gates, and a [`block`] of 512 worlds runs through it together.
-//! Each block has its own [`dice`], and the counts are whole numbers, so neither the threads nor the
-//! kind of processor change the result. Worlds in which the evidence fails are not counted.
+//! Each block has its own [`dice`], and the counts are whole numbers, so neither the threads nor
+//! the kind of processor change the result. Worlds in which the evidence fails are not counted.
 
 mod block;
 mod dice;
@@ -60,7 +60,8 @@ pub(crate) fn probabilities(
     Ok(Survey::new(problem, None, settings, budget)?.run(budget, count_fastest))
 }
 
-/// The chance of the only goal if the outcomes of each set never hold, and then its chance as it is.
+/// The chance of the only goal if the outcomes of each set never hold, and then its chance as it
+/// is.
 pub(crate) fn without(
     problem: Problem<'_>,
     sets: &[Vec<Outcome>],

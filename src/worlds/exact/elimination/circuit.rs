@@ -1,8 +1,8 @@
 //! The sums of products that an elimination leaves, to be evaluated for any chances.
 //!
 //! The root is the probability of the evidence. It is linear in the marks of each goal's variable,
-//! so its derivative by a mark is the probability of that value together with the evidence. One pass
-//! backwards gives all derivatives. Nothing is ever subtracted.
+//! so its derivative by a mark is the probability of that value together with the evidence. One
+//! pass backwards gives all derivatives. Nothing is ever subtracted.
 
 use hashbrown::HashMap;
 
@@ -114,8 +114,8 @@ impl Circuit {
 
     /// The chance of the only goal without each single outcome of the circuit's trials.
     ///
-    /// Every product has exactly one input of each trial. So the root is the sum of a trial's inputs,
-    /// each times its derivative, and those derivatives do not depend on the trial.
+    /// Every product has exactly one input of each trial. So the root is the sum of a trial's
+    /// inputs, each times its derivative, and those derivatives do not depend on the trial.
     pub(in crate::worlds::exact) fn chances_without(
         &self,
         ground: &Ground,

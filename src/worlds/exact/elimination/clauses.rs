@@ -80,8 +80,8 @@ impl ClauseSets {
             .all(|slot| state.premises[slot] != 0 || clauses.iter().any(|it| it.head == slot))
     }
 
-    /// Makes these the state's clauses, without those that say nothing new. Two states that prove the
-    /// same may still differ, which costs time but not correctness.
+    /// Makes these the state's clauses, without those that say nothing new. Two states that prove
+    /// the same may still differ, which costs time but not correctness.
     fn settle(&mut self, state: &mut State, mut clauses: Vec<Clause>) {
         self.steps += 3 + clauses.len() + clauses.len().pow(2) / 64;
         // Each turn but the last moves a clause into the state.

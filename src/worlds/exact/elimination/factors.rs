@@ -13,8 +13,8 @@ use crate::worlds::ground::{Node, Outcome, Trial, Way};
 use crate::worlds::lists::Lists;
 
 index_type! {
-    /// A set of exclusive nodes, often just one, or a trial that several factors use. Its value says
-    /// which node or outcome holds, counting from 1, and is 0 if none does.
+    /// A set of exclusive nodes, often just one, or a trial that several factors use. Its value
+    /// says which node or outcome holds, counting from 1, and is 0 if none does.
     Variable
 }
 

@@ -132,8 +132,10 @@ impl Leaves<'_> {
         };
         let derived = cases.into_iter().filter_map(|(case, cell)| {
             let is_due = |rule: &&Rule| rule.outcome.is_none_or(|it| self.trials.value(it) == case);
-            let heads = std::iter::from_fn(|| applying.next_if(is_due));
-            let value = heads.map(|rule| Some(rule.head.value)).fold(Some(0), |a, b| both(a?, b?));
+            let mut value = Some(0);
+            while let Some(rule) = applying.next_if(is_due) {
+                value = value.and_then(|value| both(value, rule.head.value));
+            }
             Some((value?, cell))
         });
         Some(derived.collect())

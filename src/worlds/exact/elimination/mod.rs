@@ -1,9 +1,9 @@
 //! Compiles a program of small treewidth to a circuit, by variable elimination.
 //!
-//! The truth of every node is guessed, and the guess is checked: the head of a way that applies must
-//! be true, and every true node must have a proof that is not circular. In each world just one guess
-//! passes, which is its stratified least model. So the sum over all guesses that pass counts each
-//! world once, and negation and evidence are only tests of a guess.
+//! The truth of every node is guessed, and the guess is checked: the head of a way that applies
+//! must be true, and every true node must have a proof that is not circular. In each world just one
+//! guess passes, which is its stratified least model. So the sum over all guesses that pass counts
+//! each world once, and negation and evidence are only tests of a guess.
 //!
 //! That sum is taken a few variables at a time. A table sums up one part of the program, by the
 //! [`state`]s in which it can leave the variables that it shares with the rest.

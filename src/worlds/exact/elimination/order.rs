@@ -1,4 +1,5 @@
-//! Greedy orders in which to eliminate the variables. Eliminating one makes its neighbours a clique.
+//! Greedy orders in which to eliminate the variables. Eliminating one makes its neighbours a
+//! clique.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -89,8 +90,8 @@ struct Graph {
     edges: HashSet<(Variable, Variable)>,
     heuristic: Heuristic,
     seed: u32,
-    /// Those with at most one neighbour, and those with two. To eliminate them is to merge in series
-    /// and in parallel, which never makes the rest wider.
+    /// Those with at most one neighbour, and those with two. To eliminate them is to merge in
+    /// series and in parallel, which never makes the rest wider.
     thin: [Vec<Variable>; 2],
     /// Those whose priority is out of date.
     changed: Vec<Variable>,

@@ -99,8 +99,8 @@ impl<'n> Planner<'n> {
         Self { network, totals, plan: Plan { fields, operations, cost: 0.0 } }
     }
 
-    /// Bucket elimination: a table waits for the first of its variables to have its turn. The bucket
-    /// after the last variable's gathers the independent parts.
+    /// Bucket elimination: a table waits for the first of its variables to have its turn. The
+    /// bucket after the last variable's gathers the independent parts.
     fn plan(mut self, bags: &Lists<Variable>, meter: &mut Meter) -> Result<Plan, Stop> {
         let last = bags.len();
         let mut turns = vec![0; last];

@@ -1,5 +1,5 @@
-//! All that the rest of a program needs to know of one part: the guesses for the variables that they
-//! share, and which of the true nodes the part proves, outright or from others.
+//! All that the rest of a program needs to know of one part: the guesses for the variables that
+//! they share, and which of the true nodes the part proves, outright or from others.
 //!
 //! Every node that is guessed true has to be proved in the end. So a node can be forgotten as soon
 //! as it follows from nodes that remain, and a false node needs no record at all.

@@ -106,7 +106,7 @@ pub fn degrees(edges: Edges) -> Summary {
         relation link(u32, u32);
         relation node(u32);
         relation degree(u32, usize);
-        link(x, y) <-- for (x, y, _) in &edges;
+        link(x, y) <-- for (x, y) in edges.iter().map(|edge| (edge.0, edge.1));
         node(x) <-- link(x, _);
         degree(x, n) <-- node(x), agg n = count() in link(x, _);
     };

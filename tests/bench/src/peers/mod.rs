@@ -48,7 +48,8 @@ fn edges(path: &Path) -> Result<Vec<(u32, u32, values::Best)>> {
 
 /// The edges of a table of names, in both directions. `first` becomes node 0.
 fn undirected(path: &Path, first: &str) -> Result<Vec<(u32, u32, values::Best)>> {
-    let (mut ids, mut edges) = (hashbrown::HashMap::from([(first.to_owned(), 0)]), Vec::new());
+    let (mut ids, mut edges) = (hashbrown::HashMap::<String, u32>::new(), Vec::new());
+    ids.insert(first.to_owned(), 0);
     read(path, b'\t', |row| {
         let [a, b] = [0, 1].map(|at| {
             let next = ids.len() as u32;

@@ -43,7 +43,8 @@ SELECT count(*), sum(p) FROM path;"
     )
 }
 
-/// The chance that node 1 is connected to `target`, when each line of the table holds with `chance`.
+/// The chance that node 1 is connected to `target`, when each line of the table holds with
+/// `chance`.
 pub fn graphillion(table: &Path, chance: f64, target: usize) -> String {
     format!(
         "from graphillion import GraphSet
