@@ -17,6 +17,9 @@ const NUMBERS: [&str; 5] = ["belief_low", "belief_high", "doubt_low", "doubt_hig
 /// The fields of `dubito.answers.Answer`, in order.
 pub(crate) type Row = (String, String, Vec<String>, [f64; 2], [f64; 2], f64, Option<&'static str>);
 
+/// An answer before and after, with the word for its change.
+type Compared = (Row, Row, String);
+
 fn method(answer: AnswerRef<'_>) -> Option<&'static str> {
     answer.method().map(|method| if method == Method::Sample { "sampled" } else { "exact" })
 }
@@ -118,12 +121,8 @@ impl Listing {
         Content::Answers(self.answers.clone()).into()
     }
 
-    /// The table of a what-if, and each answer before and after with the word for its change.
-    fn against(
-        &self,
-        py: Python<'_>,
-        before: &Self,
-    ) -> PyResult<(Report, Vec<(Row, Row, String)>)> {
+    /// The table of a what-if, and its rows.
+    fn against(&self, py: Python<'_>, before: &Self) -> PyResult<(Report, Vec<Compared>)> {
         Bounds::default().run(py, |_| {
             let what_if = WhatIf::new(&before.answers, &self.answers);
             let rows = what_if.iter().map(|(before, after, change)| {
