@@ -107,7 +107,7 @@ pub fn degrees(edges: Edges) -> Summary {
         relation node(u32);
         relation degree(u32, usize);
         link(x, y) <-- for (x, y) in edges.iter().map(|edge| (edge.0, edge.1));
-        node(x) <-- link(x, _);
+        node(x) <-- link(x, _y);
         degree(x, n) <-- node(x), agg n = count() in link(x, _);
     };
     summarise(result.degree.iter().map(|&(_, count)| count as f64 / 1000.0))
