@@ -87,6 +87,28 @@ impl Report {
         let all = [&self.agreement, &self.replay, &self.soundness, &self.completeness];
         all.map(Findings::verdict).into_iter().fold(Verdict::Passed, Verdict::max)
     }
+
+    /// Counts an atom, for which the values of the engine and the oracle may `differ`.
+    fn add_atom(
+        &mut self,
+        name: impl FnOnce() -> String,
+        [engine, oracle]: [Enclosure; 2],
+        differ: bool,
+        tolerance: f64,
+    ) {
+        self.atoms += 1;
+        self.limits += usize::from(engine.lower != engine.upper || oracle.lower != oracle.upper);
+        if differ {
+            self.agreement.fail(|| {
+                format!("{}: the engine has {}, the oracle {}", name(), engine.lower, oracle.lower)
+            });
+        } else if engine.error().max(oracle.error()) > tolerance {
+            let (engine, oracle) = (engine.error(), oracle.error());
+            self.agreement.leave_open(|| {
+                format!("{}: the engine's error is {engine:.1e}, the oracle's {oracle:.1e}", name())
+            });
+        }
+    }
 }
 
 /// Checks every instance of `goals` that the engine or the oracle finds.
@@ -182,19 +204,8 @@ impl Comparison<'_> {
         let report = &mut self.report;
         let name = || self.program.show_pattern(atom);
         let is_limit = engine.lower != engine.upper || oracle.lower != oracle.upper;
-        report.atoms += 1;
-        report.limits += usize::from(is_limit);
-
-        if exceeds(engine.lower, oracle.upper) || exceeds(oracle.lower, engine.upper) {
-            report.agreement.fail(|| {
-                format!("{}: the engine has {}, the oracle {}", name(), engine.lower, oracle.lower)
-            });
-        } else if engine.error().max(oracle.error()) > self.tolerance {
-            let (engine, oracle) = (engine.error(), oracle.error());
-            report.agreement.leave_open(|| {
-                format!("{}: the engine's error is {engine:.1e}, the oracle's {oracle:.1e}", name())
-            });
-        }
+        let differ = exceeds(engine.lower, oracle.upper) || exceeds(oracle.lower, engine.upper);
+        report.add_atom(name, [engine, oracle], differ, self.tolerance);
 
         let describe = || format!("{}: the tree has {tree}, the fixpoint {}", name(), oracle.lower);
         if exceeds(tree, oracle.upper) {

@@ -59,18 +59,8 @@ pub(crate) fn check_worlds(
     all.extend(rest.map(|(atom, oracle)| (atom, Enclosure::FALSE, None, *oracle)));
     for (atom, engine, proved, oracle) in all {
         let (name, slack) = (|| program.show_pattern(atom), ROUNDING + oracle.error());
-        report.atoms += 1;
-        report.limits += usize::from(engine.error().max(oracle.error()) > 0.0);
-        if engine.lower.distance(oracle.lower) > slack + engine.error() {
-            report.agreement.fail(|| {
-                format!("{}: the engine has {}, the oracle {}", name(), engine.lower, oracle.lower)
-            });
-        } else if engine.error().max(oracle.error()) > inquiry.tolerance {
-            let (engine, oracle) = (engine.error(), oracle.error());
-            report.agreement.leave_open(|| {
-                format!("{}: the engine's error is {engine:.1e}, the oracle's {oracle:.1e}", name())
-            });
-        }
+        let differ = engine.lower.distance(oracle.lower) > slack + engine.error();
+        report.add_atom(name, [engine, oracle], differ, inquiry.tolerance);
         match proved {
             Some(tree) if tree.lower.excess_over(oracle.lower) > slack + tree.error() => {
                 report.soundness.fail(|| {

@@ -47,18 +47,18 @@ impl<'a> Question<'a> {
     }
 
     pub(super) fn setting(&self) -> Result<Setting, Error> {
-        let warnings = [&self.goal_warnings[..], &self.solver.warnings()].concat();
-        self.options.setting(
-            self.solver.program().clone(),
-            self.effort.as_ref().map(Effort::method),
-            warnings,
-        )
+        let method = self.effort.as_ref().map(Effort::method);
+        self.options.setting(self.solver.program().clone(), method, self.diagnostics())
+    }
+
+    fn diagnostics(&self) -> Vec<Diagnostic> {
+        [&self.goal_warnings[..], &self.solver.warnings()].concat()
     }
 
     /// Keeps the effort of some work over possible worlds. An error of the engine comes first,
     /// since it can be the cause of any other.
     fn noting<T>(&mut self, result: Result<(T, Effort), Error>) -> Result<T, Error> {
-        self.setting()?;
+        unless_faulty(self.diagnostics())?;
         let (value, effort) = result?;
         self.effort = Some(effort);
         Ok(value)

@@ -163,7 +163,9 @@ impl Survey {
             if error <= self.settings.tolerance || accepted >= self.design.planned {
                 return Estimates { values, worlds, stop: None };
             }
-            budget.report_error(error);
+            if blocks > 0 {
+                budget.report_error(error);
+            }
             let steps: u64 = workers.iter().map(|worker| worker.meter.steps()).sum();
             let round = if accepted < RARE * worlds as f64 && steps > allowance::RARE_EVIDENCE {
                 Err(budget.stop(StopReason::RareEvidence))
