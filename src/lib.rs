@@ -38,6 +38,7 @@ mod database;
 mod derivation;
 mod diagnostic;
 mod engine;
+mod fetch;
 mod impact;
 mod limits;
 mod load;

@@ -21,9 +21,14 @@ pub(crate) struct Tuning {
     pub(crate) cached_answers: usize,
     /// The agenda hands out one more answer at a time for every so many that wait.
     pub(crate) waiting_per_answer: usize,
+    /// Fewer answers than this at a time are not worth sharing among threads.
+    pub(crate) fewest_scouted: usize,
     /// A table finds answers in an array, not by hashing, once it has one for every so many
     /// constants.
     pub(crate) constants_per_dense_answer: usize,
+    /// A table is completed as a walk once it has answers for this share of the constants, in
+    /// percent. An array over all constants then costs less than the walk saves.
+    pub(crate) percent_walked: usize,
     /// A factored call may pass through this many calls for each answer that it finds. Factoring
     /// ends when the excess reaches this many for each constant: the calls are then going the same
     /// long way again and again, and shared tables do better.
@@ -52,8 +57,10 @@ impl Default for Tuning {
             fewest_merged_tables: 64,
             largest_unfiltered: 1000,
             cached_answers: 1 << 14,
-            waiting_per_answer: 256,
+            waiting_per_answer: 32,
+            fewest_scouted: 128,
             constants_per_dense_answer: 64,
+            percent_walked: 4,
             detours_per_answer: 4,
             worth_a_thread: Duration::from_micros(150),
             changes_per_root: 4,
@@ -76,7 +83,9 @@ impl Tuning {
             largest_unfiltered: 0,
             cached_answers: 0,
             waiting_per_answer: 0,
+            fewest_scouted: 2,
             constants_per_dense_answer: 0,
+            percent_walked: 0,
             detours_per_answer: 0,
             worth_a_thread: Duration::ZERO,
             changes_per_root: 0,
@@ -85,6 +94,11 @@ impl Tuning {
             first_frontier: 0,
             used: Default::default(),
         }
+    }
+
+    /// Setting a walk up costs as much as some hundreds of constants more.
+    pub(crate) fn fewest_walked(&self, constants: usize) -> usize {
+        ((constants + 512) * self.percent_walked / 100).max(1)
     }
 
     /// Lets a test see that a technique really ran. Outside tests this does nothing.
@@ -105,10 +119,18 @@ pub(crate) const PARALLEL_ATOMS: usize = 4096;
 /// Waves start at one group and double up to this. Early groups thus complete the lower tables that
 /// later ones would all have waited for.
 pub(crate) const LARGEST_WAVE: usize = 512;
+/// From this many groups on, they stop growing at this many answers, so that each wave can use the
+/// memory of the last again.
+pub(crate) const SMALLEST_FULL_WAVE: usize = 64;
+pub(crate) const ANSWERS_PER_WAVE: usize = 1 << 16;
 /// About this many cache misses can overlap, so no more rows or answers are prefetched at a time.
 pub(crate) const OVERLAPPING_READS: usize = 32;
 /// This many conclusions are taken into their tables at a time.
 pub(crate) const CONCLUSIONS_PER_BATCH: usize = 256;
+/// Up to this many answers are shared among threads at a time.
+pub(crate) const MOST_SCOUTED: usize = 8192;
+/// One thread takes on about this many pairs of an answer and a consumer at a time.
+pub(crate) const STEPS_PER_SCOUT: usize = 512;
 /// Every part of a split call tries every clause, so a predicate with more than this is not split.
 pub(crate) const MOST_SPLIT_CLAUSES: usize = 16;
 /// Making a table, or suspending a join, costs about as much as scanning this many rows.

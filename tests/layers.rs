@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 /// Each module may import those on earlier lines only.
 const LAYERS: &[&[&str]] = &[
+    &["fetch"],
     &["confidence", "limits", "search", "tuning", "verdict"],
     &["diagnostic"],
     &["syntax"],
@@ -20,8 +21,8 @@ const LAYERS: &[&[&str]] = &[
 
 /// The second opinions, and all that they may import.
 const INDEPENDENT: [&str; 2] = ["oracle", "certificate/verify"];
-const SHARED: [&str; 7] =
-    ["confidence", "diagnostic", "limits", "program", "syntax", "tuning", "verdict"];
+const SHARED: [&str; 8] =
+    ["confidence", "diagnostic", "fetch", "limits", "program", "syntax", "tuning", "verdict"];
 
 fn sources(path: &Path) -> Vec<PathBuf> {
     match std::fs::read_dir(path) {

@@ -7,6 +7,7 @@ use rayon::prelude::*;
 
 use super::level::is_tiny;
 use super::{Confidence, Mode};
+use crate::fetch::fetch;
 
 /// Widens from one variant to the next when a level arrives that does not fit.
 #[derive(Clone, Debug)]
@@ -121,11 +122,26 @@ impl Confidences {
                     take(at, with.and(levels[at], Mode::Independence));
                 }
             }
+            (Confidences::Coded(codes, palette), Mode::Independence) => {
+                for at in indexes {
+                    take(at, with.and(palette.levels[usize::from(codes[at])], Mode::Independence));
+                }
+            }
             _ => {
                 for at in indexes {
                     take(at, with.and(self.get(at), mode));
                 }
             }
+        }
+    }
+
+    /// Brings the levels at these indexes into the cache.
+    pub(crate) fn fetch(&self, indexes: &[usize]) {
+        match self {
+            Confidences::Certain(_) => {}
+            Confidences::Points(points) => fetch(indexes.iter().map(|&at| &points[at])),
+            Confidences::Intervals(levels) => fetch(indexes.iter().map(|&at| &levels[at])),
+            Confidences::Coded(codes, _) => fetch(indexes.iter().map(|&at| &codes[at])),
         }
     }
 
@@ -144,6 +160,15 @@ impl Confidences {
                 palette.levels.iter().any(|level| level.underflows())
                     && (0..codes.len()).any(|at| self.get(at).underflows())
             }
+        }
+    }
+
+    /// Whether a level can be false, as far as that shows without going through the list.
+    pub(crate) fn may_have_false(&self) -> bool {
+        match self {
+            Confidences::Certain(_) => false,
+            Confidences::Points(_) | Confidences::Intervals(_) => true,
+            Confidences::Coded(_, palette) => palette.levels.contains(&Confidence::FALSE),
         }
     }
 
@@ -174,6 +199,16 @@ impl Confidences {
         }
     }
 
+    /// Removes the levels at these indexes, which ascend.
+    pub(crate) fn remove(&mut self, indexes: &[usize]) {
+        match self {
+            Confidences::Certain(len) => *len -= indexes.len(),
+            Confidences::Points(points) => remove_rows(points, 1, indexes),
+            Confidences::Intervals(levels) => remove_rows(levels, 1, indexes),
+            Confidences::Coded(codes, _) => remove_rows(codes, 1, indexes),
+        }
+    }
+
     pub(crate) fn append(&mut self, other: &Self) {
         match (&mut *self, other) {
             (Confidences::Certain(0), _) => *self = other.clone(),
@@ -194,6 +229,15 @@ impl Confidences {
             _ => (0..other.len()).for_each(|i| self.push(other.get(i))),
         }
     }
+}
+
+/// Removes some rows of `width` items, by their ascending numbers.
+pub(crate) fn remove_rows<T: Copy>(items: &mut Vec<T>, width: usize, rows: &[usize]) {
+    for (gone, &row) in rows.iter().enumerate() {
+        let end = rows.get(gone + 1).map_or(items.len(), |next| next * width);
+        items.copy_within((row + 1) * width..end, (row - gone) * width);
+    }
+    items.truncate(items.len() - rows.len() * width);
 }
 
 #[inline(always)]

@@ -13,7 +13,7 @@ mod rounding;
 mod tests;
 
 pub(crate) use bounds::Bounds;
-pub(crate) use column::Confidences;
+pub(crate) use column::{Confidences, remove_rows};
 pub(crate) use enclosure::Enclosure;
 pub use lattice::Order;
 pub(crate) use level::{Bound, every_digit};

@@ -18,7 +18,7 @@ use super::split::{is_cheaper_whole, split};
 use crate::confidence::{Confidence, Enclosure, Mode};
 use crate::limits::{Meter, Stop};
 use crate::program::{GoalAnswers, PredicateId, Rows};
-use crate::tuning::LARGEST_WAVE;
+use crate::tuning::{ANSWERS_PER_WAVE, LARGEST_WAVE, SMALLEST_FULL_WAVE};
 
 /// Evaluation was stopped, with these answers known to be at least as true as they say.
 pub(super) struct Interrupted {
@@ -39,10 +39,17 @@ struct Batch<'c> {
     blocked: Vec<Group<'c>>,
     /// When the calls are parts of `subject`, their answers so far.
     whole: Option<Rows>,
+    /// Those of the last wave, which join `whole` while the next wave runs.
+    latest: Vec<Rows>,
     /// The tables of other predicates that those parts have completed.
     others: Vec<(Call, Rows)>,
     /// The bound calls that an open one has replaced, since it costs less.
     replaced: Vec<Call>,
+}
+
+/// Moves the answers of some parts to the end of their whole.
+fn gather(whole: &mut Option<Rows>, latest: &mut Vec<Rows>) {
+    whole.iter_mut().for_each(|whole| latest.drain(..).for_each(|rows| whole.append(&rows)));
 }
 
 pub(super) struct Scheduler<'c> {
@@ -96,6 +103,7 @@ impl<'c> Scheduler<'c> {
         while let Some((batch, below)) = stack.split_last_mut() {
             self.meter.budget().suspect(below.iter().chain([&*batch]).rev().find_map(suspect));
             if batch.blocked.is_empty() && batch.waiting.len() == 0 {
+                gather(&mut batch.whole, &mut batch.latest);
                 if let Some(Batch { subject, whole: Some(answers), others, .. }) = stack.pop() {
                     self.forest.insert(subject, answers, Route::Split);
                     for (call, answers) in others {
@@ -156,6 +164,7 @@ impl<'c> Scheduler<'c> {
             last_wave: Duration::ZERO,
             blocked: Vec::new(),
             whole,
+            latest: Vec::new(),
             others: Vec::new(),
             replaced,
         }
@@ -173,10 +182,15 @@ impl<'c> Scheduler<'c> {
         // New constants are numbered as they arrive, and the numbers order the nodes of proofs.
         let is_serial = batch.last_wave < catalog.tuning.worth_a_thread
             || catalog.program.component_of(batch.subject.predicate).computes;
-        let run = |group: &mut Group<'c>| group.run(forest);
-        let outcomes: Vec<Result<Pause, Stop>> = match &mut batch.blocked[..] {
-            groups if is_serial || groups.len() == 1 => groups.iter_mut().map(run).collect(),
-            groups => groups.par_iter_mut().map(run).collect(),
+        let Batch { blocked, whole, latest, .. } = batch;
+        let is_alone = blocked.len() == 1;
+        let run = |group: &mut Group<'c>| group.run(forest, is_alone);
+        let outcomes: Vec<Result<Pause, Stop>> = if is_serial || is_alone {
+            gather(whole, latest);
+            blocked.iter_mut().map(run).collect()
+        } else {
+            let run_all = || blocked.par_iter_mut().with_max_len(4).map(run).collect();
+            rayon::join(|| gather(whole, latest), run_all).1
         };
         batch.last_wave = start.elapsed();
 
@@ -216,7 +230,11 @@ impl<'c> Scheduler<'c> {
         let factored = may_factor.then(|| catalog.factored(&batch.subject)).flatten();
         let independent = batch.independent || factored.is_some();
         let count = if independent { batch.wave } else { usize::MAX };
-        batch.wave = (batch.wave * 2).min(LARGEST_WAVE);
+        if batch.latest.iter().map(Rows::len).sum::<usize>() < ANSWERS_PER_WAVE
+            || count < SMALLEST_FULL_WAVE
+        {
+            batch.wave = (batch.wave * 2).min(LARGEST_WAVE);
+        }
         let is_due = |call: &Call| batch.whole.is_some() || !self.forest.covers(call);
         let calls: Vec<Call> = batch.waiting.by_ref().filter(is_due).take(count).collect();
         let groups = calls.chunks(if independent { 1 } else { usize::MAX });
@@ -250,8 +268,8 @@ impl<'c> Scheduler<'c> {
             None => Route::Resolved,
         };
         for (at, (call, answers)) in tables.into_iter().enumerate() {
-            match &mut batch.whole {
-                Some(whole) if at == 0 => whole.append(&answers),
+            match batch.whole {
+                Some(_) if at == 0 => batch.latest.push(answers),
                 // The whole will subsume this table.
                 Some(_) if call.predicate == predicate => {}
                 // Until the whole is there, this table lacks the ones that it has read.
@@ -262,7 +280,7 @@ impl<'c> Scheduler<'c> {
     }
 
     fn answers_so_far(&self, batch: &Batch<'_>) -> Rows {
-        let complete = (batch.whole.iter())
+        let complete = (batch.whole.iter().chain(&batch.latest))
             .flat_map(|rows| (0..rows.len()).map(|row| (rows.args(row), rows.confidence(row))));
         let found = complete.chain(batch.blocked.iter().flat_map(Group::answers_so_far));
         let arity = self.context.catalog.program.predicate(batch.subject.predicate).arity;

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::call::{Key, Positions};
-use super::relation::{Relation, sorted_order};
+use super::relation::Relation;
 use crate::confidence::Enclosure;
 use crate::program::{Notices, Predicate, PredicateId, Rows, Symbol, breaks_exclusion};
 use crate::tuning::Tuning;
@@ -36,16 +36,14 @@ impl Stored {
     pub(super) fn new(id: PredicateId, predicate: &Predicate) -> Self {
         let (facts, mut notices) = (&predicate.facts, Notices::default());
         let rows = facts.numbered_rows();
-        let mut order = sorted_order(&rows);
-        if facts.len() < rows.len() {
-            order.retain(|&row| facts.contains(row));
-        }
+        let has_all = facts.len() == rows.len();
         let mut repeats = Vec::new();
         let merge = |args: &[Symbol], a, b| {
             repeats.push(args.into());
             disjoin((id, predicate), args, [a, b], &mut notices)
         };
-        let relation = Relation::new(&rows, &order, merge);
+        let (relation, order) =
+            Relation::with_order(&rows, |row| has_all || facts.contains(row), merge);
         notices.look_for_underflow(id, relation.sorted_rows());
         let (order, repeats) = (Arc::new(order), Arc::new(repeats));
         Self { relation: Arc::new(relation), notices, order, repeats, end: facts.end() }

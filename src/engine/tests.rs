@@ -77,6 +77,30 @@ fn a_large_join_is_split_and_threads_change_no_bit() {
 }
 
 #[test]
+fn scouts_give_the_same_tables_in_the_same_order_on_any_number_of_threads() {
+    let pointers = "p(X, Y) :- e(X, Y). p(X, Y) :- e(X, A), p(A, B), p(B, Y), X != B.";
+    for (rules, nodes) in [(SHAPES[3], 150), (SHAPES[4], 150), (pointers, 40)] {
+        let case = Case::new(format!("{} {rules} ?- p(X, Y).", graph(2, nodes, 2 * nodes))).tuned(
+            &Tuning {
+                cached_answers: 0,
+                waiting_per_answer: 4,
+                fewest_scouted: 2,
+                ..Tuning::default()
+            },
+        );
+        let on = |threads| {
+            let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
+            let solve = |solver: &mut super::Solver<'_>| {
+                (solver.solve(&case.goals[0]).rows.all_args().to_vec(), solver.statistics())
+            };
+            pool.install(|| (case.solve(solve), case.answers()))
+        };
+        assert!(on(1) == on(5) && case.tuning.used.lock().unwrap().contains("scouts"), "{rules}");
+        assert_is_the_oracles(&case);
+    }
+}
+
+#[test]
 fn a_bound_goal_touches_only_what_it_can_reach() {
     for shape in &SHAPES[..3] {
         let case =
@@ -173,8 +197,10 @@ fn with_every_threshold_at_zero_each_technique_runs_and_agrees_with_the_oracle()
         "factoring",
         "linear rule",
         "prefetching",
+        "scouts",
         "split join",
         "split recursion",
+        "walking",
     ];
     assert!(used.iter().eq(&all), "{used:?}");
 }

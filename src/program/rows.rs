@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 
 use super::Symbol;
-use crate::confidence::{Confidence, Confidences, Enclosure, Mode};
+use crate::confidence::{Confidence, Confidences, Enclosure, Mode, remove_rows};
 use crate::tuning::PARALLEL_ROWS;
 
 #[derive(Clone, Debug)]
@@ -110,6 +110,30 @@ impl Rows {
     pub(crate) fn rename(&mut self, names: &[Symbol]) {
         let args = self.args.par_iter_mut().with_min_len(PARALLEL_ROWS);
         args.for_each(|arg| *arg = names[arg.index()]);
+    }
+
+    /// Like [`select`](Self::select), where the arguments of those rows are at hand.
+    pub(crate) fn gather(&self, rows: &[u32], args: Vec<Symbol>) -> Rows {
+        let upper = self.upper.as_ref().map(|upper| upper.gather(rows));
+        Rows { arity: self.arity, args, lower: self.lower.gather(rows), upper }
+    }
+
+    /// An exact list of rows takes only an exact value.
+    pub(crate) fn set(&mut self, row: usize, value: Enclosure) {
+        debug_assert!(self.upper.is_some() || value.lower == value.upper);
+        self.lower.set(row, value.lower);
+        self.upper.iter_mut().for_each(|upper| upper.set(row, value.upper));
+    }
+
+    /// Removes some rows, by their ascending numbers.
+    pub(crate) fn remove(&mut self, rows: &[usize]) {
+        remove_rows(&mut self.args, self.arity, rows);
+        self.lower.remove(rows);
+        self.upper.iter_mut().for_each(|upper| upper.remove(rows));
+        let is_exact = |row| self.enclosure(row).upper == self.confidence(row);
+        if !self.is_exact() && (0..self.len()).all(is_exact) {
+            self.upper = None;
+        }
     }
 
     /// A copy of the given rows, in the given order.

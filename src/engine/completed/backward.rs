@@ -188,7 +188,7 @@ impl<'c> Join<'c, 'c> for Running<'_, 'c, '_> {
     /// Going backwards reads rows at random, so they are all fetched before any is needed.
     fn take_all(&mut self, _: Cursor<'c>, matches: &Matches<'_>, _: Confidence) -> bool {
         if matches.len() > 1 {
-            std::hint::black_box(matches.touch());
+            Matches::fetch(std::slice::from_ref(matches));
         }
         false
     }

@@ -13,7 +13,7 @@ use crate::confidence::{Enclosure, Mode};
 use crate::engine::call::{Call, Positions};
 use crate::engine::forest::Route;
 use crate::engine::plan::{Factored, Target};
-use crate::engine::relation::{Relation, sorted_order};
+use crate::engine::relation::Relation;
 use crate::limits::{Meter, Stop};
 use crate::program::{Atom, PredicateId, Rows, Symbol};
 
@@ -54,8 +54,7 @@ impl Completed<'_> {
             atoms.select((0..atoms.len()).filter(|&row| !self.has_table(id, atoms.args(row))));
         self.forest.rows(id).for_each(|more| rows.append(more));
         let join = |_: &[Symbol], a: Enclosure, b| a.or(b, Mode::PositiveCorrelation);
-        _ = self.relations[id.index()]
-            .set(Arc::new(Relation::new(&rows, &sorted_order(&rows), join).skewed()));
+        _ = self.relations[id.index()].set(Arc::new(Relation::new(&rows, join).skewed()));
         Ok(())
     }
 

@@ -16,7 +16,7 @@ use super::catalog::{Catalog, cached};
 use super::forest::{Forest, Route};
 use super::join::Regard;
 use super::plan::{Origin, Target};
-use super::relation::{Matches, Relation, sorted_order};
+use super::relation::{Matches, Relation};
 use crate::confidence::{Confidence, Enclosure};
 use crate::limits::{Meter, Stop};
 use crate::program::{Atom, PredicateId, Program, Rows, Source, Symbol};
@@ -149,7 +149,7 @@ impl<'e> Completed<'e> {
             let mut rows = tables.next().cloned().unwrap_or_else(empty);
             tables.for_each(|more| Arc::make_mut(&mut rows).append(more));
             // Tables that share an atom agree on it, apart from rounding.
-            Arc::new(Relation::new(&rows, &sorted_order(&rows), |_, first, _| first))
+            Arc::new(Relation::new(&rows, |_, first, _| first))
         })
     }
 

@@ -8,7 +8,7 @@ use std::sync::Arc;
 use hashbrown::HashMap;
 
 use crate::confidence::{Confidence, Mode};
-use crate::engine::relation::{Relation, sorted_order};
+use crate::engine::relation::Relation;
 use crate::program::{
     Atom, Formula, Literal, PredicateId, Program, Rows, Rule, RuleId, Source, Symbol, Term,
     VariableId, Weight,
@@ -150,7 +150,7 @@ impl Clause {
                 varying.iter().map(|&at| member[at]).chain([Symbol::new(id.index())]).collect();
             rows.push(&args, program.own_confidence(Source::Rule(id), &[]));
         }
-        let relation = Relation::new(&rows, &sorted_order(&rows), |_, only, _| only);
+        let relation = Relation::new(&rows, |_, only, _| only);
 
         let mut clause = Self::from_rule(family[0], program.rule(family[0]));
         let terms: Vec<Term> = (clause.variables..).take(rows.arity()).map(variable).collect();

@@ -199,7 +199,7 @@ pub(in crate::engine) struct Plan {
     /// The frame before any variable is bound.
     pub(in crate::engine) blank: Vec<Symbol>,
     /// Unifies the head with the key of a call.
-    pub(super) entry: Pattern,
+    pub(in crate::engine) entry: Pattern,
     /// The arguments of a conclusion that the call leaves free.
     pub(in crate::engine) free: Vec<Slot>,
     /// Set if the last instruction does nothing but supply the one free argument: from this column.

@@ -1,20 +1,17 @@
 //! Finds the rows that have given constants in given columns.
 
-use std::cmp::Ordering;
 use std::ops::Range;
 use std::sync::Arc;
 
 use hashbrown::HashMap;
-use rayon::prelude::*;
+use smallvec::SmallVec;
 
+use super::order::Order;
 use crate::confidence::{Enclosure, Mode};
 use crate::engine::call::Positions;
+use crate::fetch::fetch;
 use crate::program::{Rows, Symbol};
-use crate::tuning::{OVERLAPPING_READS, PARALLEL_ROWS};
-
-/// More rows than this are sorted into buckets by up to so many threads.
-const UNCACHED_ROWS: usize = 1 << 19;
-const MOST_SCANS: usize = 4;
+use crate::tuning::OVERLAPPING_READS;
 
 /// Some rows of a [`Rows`].
 #[derive(Clone, Debug)]
@@ -49,19 +46,22 @@ impl<'a> Matches<'a> {
         self.range.clone().map(move |at| order.map_or(at, |order| order[at] as usize))
     }
 
-    /// Reads a little of the rows, to bring them into the cache: of some in a short run, and of
-    /// each where they are scattered.
-    #[inline(always)]
-    pub(in crate::engine) fn touch(&self) -> f64 {
-        let Range { start, end } = self.range;
-        let read = |row: usize| {
-            self.rows.confidence(row).belief()[0]
-                + self.rows.args(row).first().map_or(0, |arg| arg.index()) as f64
-        };
-        match self.order {
-            _ if start == end => 0.0,
-            None => read(start) + read((start + end) / 2) + read(end - 1),
-            Some(_) => self.iter().take(OVERLAPPING_READS).map(read).sum(),
+    /// Brings a little of each into the cache: some rows of a short run, and every row where they
+    /// are scattered.
+    pub(in crate::engine) fn fetch(all: &[Self]) {
+        for same in all.chunk_by(|one, other| Arc::ptr_eq(one.rows, other.rows)) {
+            let mut some = SmallVec::<[usize; 128]>::new();
+            for matches @ Self { range, order, .. } in same.iter().filter(|it| !it.is_empty()) {
+                match order {
+                    None => {
+                        some.extend([range.start, range.start.midpoint(range.end), range.end - 1])
+                    }
+                    Some(_) => some.extend(matches.iter().take(OVERLAPPING_READS)),
+                }
+            }
+            let rows = same[0].rows;
+            fetch(some.iter().filter_map(|&row| rows.args(row).last()));
+            rows.confidences().fetch(&some);
         }
     }
 
@@ -91,25 +91,45 @@ enum Directory {
     Sparse(HashMap<Symbol, Range<u32>>),
 }
 
+impl Directory {
+    /// `column` has the constant of each row, in ascending order.
+    fn new(column: impl ExactSizeIterator<Item = Symbol> + DoubleEndedIterator + Clone) -> Self {
+        let span = column.clone().next_back().map_or(0, |last| last.index() + 1);
+        // A list of all symbols would dwarf the rows.
+        if span > 8 * column.len() + 64 {
+            let mut buckets = HashMap::new();
+            for (at, symbol) in (0..).zip(column) {
+                buckets.entry(symbol).or_insert(at..at).end = at + 1;
+            }
+            return Directory::Sparse(buckets);
+        }
+        let mut starts = vec![0; span + 1];
+        (1..).zip(column).for_each(|(end, symbol)| starts[symbol.index() + 1] = end);
+        (1..=span).for_each(|symbol| starts[symbol] = starts[symbol].max(starts[symbol - 1]));
+        Directory::Dense(starts)
+    }
+}
+
 impl Index {
     pub(in crate::engine) fn new(rows: &Arc<Rows>, range: Range<usize>, key: Positions) -> Self {
         let columns: Vec<usize> = key.iter().collect();
-        let Some(&first) = columns.first() else {
+        if columns.is_empty() {
             return Self { columns, directory: Directory::Whole(range), order: None };
-        };
-        let in_order = range.start == 0
-            && range.clone().is_sorted_by(|&a, &b| compare(rows, &columns, a, b).is_le());
-        let starts = bucket_starts(rows, range.clone(), first);
-        let order = (!in_order).then(|| sort(rows, range.clone(), &columns, starts.as_deref()));
-        let directory = starts.map(Directory::Dense).unwrap_or_else(|| {
-            let sorted = Matches { rows, range: 0..range.len(), order: order.as_deref() };
-            let mut buckets = HashMap::new();
-            for (at, row) in (0..).zip(sorted.iter()) {
-                buckets.entry(rows.args(row)[first]).or_insert(at..at).end = at + 1;
-            }
-            Directory::Sparse(buckets)
-        });
-        Self { columns, directory, order }
+        }
+        let key_of = |row: usize| columns.iter().map(move |&column| rows.args(row)[column]);
+        if range.start == 0 && range.clone().is_sorted_by(|&a, &b| key_of(a).le(key_of(b))) {
+            return Self::in_order(rows, range.end, key);
+        }
+        let Order { rows: order, keys } = Order::new(rows, range, &columns, |_| true);
+        let directory = Directory::new(keys.iter().copied().step_by(columns.len()));
+        Self { columns, directory, order: Some(order) }
+    }
+
+    /// For the first `len` rows, which are sorted by `key` already. That must not be empty.
+    pub(super) fn in_order(rows: &Rows, len: usize, key: Positions) -> Self {
+        let columns: Vec<usize> = key.iter().collect();
+        let directory = Directory::new((0..len).map(|row| rows.args(row)[columns[0]]));
+        Self { columns, directory, order: None }
     }
 
     /// `rows` must be the ones that the index was built on. `key` has a constant for each of its
@@ -167,148 +187,4 @@ fn partition_point(range: Range<usize>, before: impl Fn(usize) -> bool) -> usize
         size -= half;
     }
     base + usize::from(size == 1 && before(base))
-}
-
-fn compare(rows: &Rows, columns: &[usize], a: usize, b: usize) -> Ordering {
-    let (a, b) = (rows.args(a), rows.args(b));
-    columns
-        .iter()
-        .map(|&column| a[column].cmp(&b[column]))
-        .find(|order| order.is_ne())
-        .unwrap_or(Ordering::Equal)
-}
-
-/// Where each symbol of `column` would start in sorted order, unless the symbols are so sparse
-/// that such a list would dwarf the rows.
-fn bucket_starts(rows: &Rows, range: Range<usize>, column: usize) -> Option<Vec<u32>> {
-    let mut starts = vec![0_u32; 2];
-    for row in range.clone() {
-        let slot = rows.args(row)[column].index() + 1;
-        if slot >= starts.len() {
-            if slot > 8 * range.len() + 64 {
-                return None;
-            }
-            starts.resize(slot + 1, 0);
-        }
-        starts[slot] += 1;
-    }
-    for slot in 1..starts.len() {
-        starts[slot] += starts[slot - 1];
-    }
-    Some(starts)
-}
-
-/// The numbers of all rows, ordered by their arguments. Equal rows keep their order.
-pub(in crate::engine) fn sorted_order(rows: &Rows) -> Vec<u32> {
-    let columns: Vec<usize> = (0..rows.arity()).collect();
-    let starts = columns.first().and_then(|&first| bucket_starts(rows, 0..rows.len(), first));
-    sort(rows, 0..rows.len(), &columns, starts.as_deref())
-}
-
-/// A stable sort: by counting on the first column where `starts` allows it, then bucket by bucket.
-fn sort(rows: &Rows, range: Range<usize>, columns: &[usize], starts: Option<&[u32]>) -> Vec<u32> {
-    let Some(starts) = starts else {
-        let mut order: Vec<u32> = range.map(|row| row as u32).collect();
-        order.sort_by(|&a, &b| compare(rows, columns, a as usize, b as usize));
-        return order;
-    };
-    let mut order = vec![0; range.len()];
-    scatter(
-        rows,
-        range,
-        columns[0],
-        0,
-        starts,
-        &mut order,
-        rayon::current_num_threads().min(MOST_SCANS),
-    );
-    if columns.len() > 1 {
-        sort_buckets(rows, &columns[1..], starts, &mut order);
-    }
-    order
-}
-
-/// Puts each row in its bucket, for the symbols from `first` on. Each of several threads reads all
-/// rows and writes its own buckets, since the writes are what takes time.
-fn scatter(
-    rows: &Rows,
-    range: Range<usize>,
-    column: usize,
-    first: usize,
-    starts: &[u32],
-    order: &mut [u32],
-    threads: usize,
-) {
-    if threads > 1 && order.len() > UNCACHED_ROWS {
-        let middle =
-            starts.partition_point(|&start| ((start - starts[0]) as usize) < order.len() / 2);
-        let (left, right) = order.split_at_mut((starts[middle] - starts[0]) as usize);
-        rayon::join(
-            || scatter(rows, range.clone(), column, first, &starts[..=middle], left, threads / 2),
-            || {
-                scatter(
-                    rows,
-                    range.clone(),
-                    column,
-                    first + middle,
-                    &starts[middle..],
-                    right,
-                    threads / 2,
-                )
-            },
-        );
-        return;
-    }
-    let mut next: Vec<u32> =
-        starts[..starts.len() - 1].iter().map(|start| start - starts[0]).collect();
-    let mut own = [(0, 0); 256];
-    for from in range.clone().step_by(own.len()) {
-        // Choosing without a branch keeps the cache misses of the second loop overlapping.
-        let mut count = 0;
-        for row in from..range.end.min(from + own.len()) {
-            let bucket = rows.args(row)[column].index().wrapping_sub(first);
-            own[count] = (bucket, row as u32);
-            count += usize::from(bucket < next.len());
-        }
-        for &(bucket, row) in &own[..count] {
-            order[next[bucket] as usize] = row;
-            next[bucket] += 1;
-        }
-    }
-}
-
-/// Sorts each bucket of `order` by `columns`. Halving the buckets keeps the recursion shallow.
-fn sort_buckets(rows: &Rows, columns: &[usize], starts: &[u32], order: &mut [u32]) {
-    let offset = |start: u32| (start - starts[0]) as usize;
-    if order.len() > PARALLEL_ROWS && starts.len() > 2 {
-        let middle = starts.len() / 2;
-        let (left, right) = order.split_at_mut(offset(starts[middle]));
-        rayon::join(
-            || sort_buckets(rows, columns, &starts[..=middle], left),
-            || sort_buckets(rows, columns, &starts[middle..], right),
-        );
-        return;
-    }
-    // With the next column packed above the row number, most comparisons touch no row.
-    let pack =
-        |&row: &u32| (rows.args(row as usize)[columns[0]].index() as u64) << 32 | u64::from(row);
-    let mut packed: Vec<u64> = order.iter().map(pack).collect();
-    for ends in starts.windows(2) {
-        let bucket = &mut packed[offset(ends[0])..offset(ends[1])];
-        if bucket.len() > PARALLEL_ROWS {
-            bucket.par_sort_unstable();
-        } else {
-            bucket.sort_unstable();
-        }
-        if columns.len() > 1 {
-            for ties in bucket.chunk_by_mut(|a, b| a >> 32 == b >> 32) {
-                ties.sort_by(|&a, &b| {
-                    compare(rows, &columns[1..], a as u32 as usize, b as u32 as usize)
-                });
-            }
-        }
-    }
-    for (row, packed) in order.iter_mut().zip(packed) {
-        *row = packed as u32;
-    }
 }

@@ -5,6 +5,7 @@
 
 mod filter;
 mod index;
+mod order;
 mod sorted;
 
 use std::sync::Arc;
@@ -12,7 +13,7 @@ use std::sync::Arc;
 use elsa::sync::FrozenMap;
 
 use self::filter::Filter;
-pub(super) use self::index::{Index, Matches, sorted_order};
+pub(super) use self::index::{Index, Matches};
 use self::sorted::Sorted;
 use super::call::{Key, Positions};
 use crate::confidence::Enclosure;
@@ -51,14 +52,22 @@ fn overlay(old: &Matches<'_>, new: &Matches<'_>, keep: impl Fn(Enclosure) -> boo
 }
 
 impl Relation {
-    /// Copies the rows listed in `order`, which sorts them by their arguments. `merge` combines the
-    /// confidences of an atom that is listed more than once.
+    /// Copies rows. `merge` combines the confidences of an atom that has more than one.
     pub(super) fn new(
         rows: &Rows,
-        order: &[u32],
         merge: impl FnMut(&[Symbol], Enclosure, Enclosure) -> Enclosure,
     ) -> Self {
-        Self { sorted: Arc::new(Sorted::merging(rows, order, merge)), patch: None }
+        Self::with_order(rows, |_| true, merge).0
+    }
+
+    /// The same for the rows that pass `keep`, with their numbers in the order of their arguments.
+    pub(super) fn with_order(
+        rows: &Rows,
+        keep: impl Fn(u32) -> bool + Sync,
+        merge: impl FnMut(&[Symbol], Enclosure, Enclosure) -> Enclosure,
+    ) -> (Self, Vec<u32>) {
+        let (sorted, order) = Sorted::merging(rows, keep, merge);
+        (Self { sorted: Arc::new(sorted), patch: None }, order)
     }
 
     /// The relation in which the atoms of `changed`, which are in order, have those confidences.

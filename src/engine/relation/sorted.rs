@@ -8,6 +8,7 @@ use rayon::prelude::*;
 
 use super::filter::Filter;
 use super::index::{Index, Matches};
+use super::order::Order;
 use crate::confidence::Enclosure;
 use crate::engine::call::Positions;
 use crate::program::{Rows, Symbol};
@@ -30,20 +31,36 @@ impl Sorted {
         Self { rows, indexes: FrozenMap::new(), filter: OnceLock::new(), distinct }
     }
 
-    /// The rows listed in `order`, less the false ones, with `merge` applied to the repeated ones.
+    /// The rows that pass `keep`, less the false ones, with `merge` applied to the repeated ones.
+    /// It also returns the numbers of all that pass, in order.
     pub(super) fn merging(
-        rows: &Rows,
-        order: &[u32],
-        merge: impl FnMut(&[Symbol], Enclosure, Enclosure) -> Enclosure,
-    ) -> Self {
-        let is_plain =
-            rows.is_exact() && (0..rows.len()).all(|row| !rows.confidence(row).is_false());
-        let merged = if is_plain && rows.arity() > 0 {
-            merge_columns(rows, order, merge)
-        } else {
-            merge_rows(rows, order, merge)
+        all: &Rows,
+        keep: impl Fn(u32) -> bool + Sync,
+        mut merge: impl FnMut(&[Symbol], Enclosure, Enclosure) -> Enclosure,
+    ) -> (Self, Vec<u32>) {
+        let columns: Vec<usize> = (0..all.arity()).collect();
+        let Order { rows: order, keys } = Order::new(all, 0..all.len(), &columns, keep);
+        let mut rows = all.gather(&order, keys);
+        let repeats = |rows: &Rows, row: usize| {
+            row > 0 && rows.args(row).iter().rev().eq(rows.args(row - 1).iter().rev())
         };
-        Self::new(Arc::new(merged))
+        let may_be_false = rows.confidences().may_have_false();
+        let is_false = |rows: &Rows, row| may_be_false && rows.enclosure(row).upper.is_false();
+        let numbers = (0..rows.len()).into_par_iter().with_min_len(PARALLEL_ROWS);
+        let odd: Vec<usize> =
+            numbers.filter(|&row| repeats(&rows, row) || is_false(&rows, row)).collect();
+        // Each repeat takes over from the row before it.
+        let mut gone = Vec::new();
+        for row in odd {
+            if repeats(&rows, row) {
+                rows.set(row, merge(rows.args(row), rows.enclosure(row - 1), rows.enclosure(row)));
+                gone.push(row - 1);
+            }
+            gone.extend(is_false(&rows, row).then_some(row));
+        }
+        gone.dedup();
+        rows.remove(&gone);
+        (Self::new(Arc::new(rows)), order)
     }
 
     #[inline]
@@ -57,8 +74,11 @@ impl Sorted {
         let is_prefix = !key.is_empty() && key == Positions::all(key.len());
         let key = if is_prefix { Positions::all(self.rows.arity()) } else { key };
         self.indexes.get(&key).unwrap_or_else(|| {
-            self.indexes
-                .insert(key, Box::new(Arc::new(Index::new(&self.rows, 0..self.rows.len(), key))))
+            let index = match is_prefix {
+                true => Index::in_order(&self.rows, self.rows.len(), key),
+                false => Index::new(&self.rows, 0..self.rows.len(), key),
+            };
+            self.indexes.insert(key, Box::new(Arc::new(index)))
         })
     }
 
@@ -100,59 +120,4 @@ impl Sorted {
     pub(super) fn distinct(&self, column: usize) -> usize {
         *self.distinct[column].get_or_init(|| self.column(column).len())
     }
-}
-
-fn merge_rows(
-    rows: &Rows,
-    order: &[u32],
-    mut merge: impl FnMut(&[Symbol], Enclosure, Enclosure) -> Enclosure,
-) -> Rows {
-    let mut merged = Rows::new(rows.arity());
-    for repeats in order.chunk_by(|&a, &b| rows.args(a as usize) == rows.args(b as usize)) {
-        let args = rows.args(repeats[0] as usize);
-        let values = repeats.iter().map(|&row| rows.enclosure(row as usize));
-        match values.reduce(|sum, value| merge(args, sum, value)) {
-            Some(value) if !value.upper.is_false() => merged.push_enclosure(args, value),
-            _ => {}
-        }
-    }
-    merged
-}
-
-/// Like [`merge_rows`] for exact rows of which none is false, and several times faster: each column
-/// is fetched by a loop of its own, in which the cache misses overlap.
-fn merge_columns(
-    rows: &Rows,
-    order: &[u32],
-    mut merge: impl FnMut(&[Symbol], Enclosure, Enclosure) -> Enclosure,
-) -> Rows {
-    let (arity, all) = (rows.arity(), rows.all_args());
-    let mut args = vec![Symbol::default(); order.len() * arity];
-    // A chunk's rows are still in the cache when the next column is fetched.
-    const CHUNK: usize = 512;
-    let chunks = args.par_chunks_mut(CHUNK * arity).zip(order.par_chunks(CHUNK));
-    chunks.with_min_len(PARALLEL_ROWS / CHUNK).for_each(|(args, order)| {
-        for column in 0..arity {
-            let cells = args[column..].iter_mut().step_by(arity);
-            cells.zip(order).for_each(|(cell, &row)| *cell = all[row as usize * arity + column]);
-        }
-    });
-    let (mut firsts, mut repeats) = (Vec::with_capacity(order.len()), Vec::new());
-    for (at, &row) in order.iter().enumerate() {
-        let (from, to) = (at * arity, firsts.len() * arity);
-        if to > 0 && (0..arity).rev().all(|column| args[from + column] == args[to - arity + column])
-        {
-            repeats.push((firsts.len() - 1, row as usize));
-        } else {
-            (0..arity).for_each(|column| args[to + column] = args[from + column]);
-            firsts.push(row);
-        }
-    }
-    args.truncate(firsts.len() * arity);
-    let mut confidences = rows.confidences().gather(&firsts);
-    for (at, row) in repeats {
-        let sum = merge(rows.args(row), Enclosure::exact(confidences.get(at)), rows.enclosure(row));
-        confidences.set(at, sum.lower);
-    }
-    Rows::from_columns(arity, args, confidences)
 }

@@ -8,12 +8,14 @@
 use super::queue::Queue;
 use super::table::{AnswerId, TableId};
 use crate::confidence::{Bound, Bounds, Confidence};
+use crate::fetch::fetch;
 use crate::tuning::OVERLAPPING_READS;
 
 /// What consumers have seen of one answer.
 #[derive(Clone, Copy)]
 struct Mark {
-    is_seen: bool,
+    /// The pass in which they last saw it.
+    seen: Option<Bound>,
     /// The bounds that have improved since they last saw it.
     improved: Bounds,
 }
@@ -36,6 +38,8 @@ pub(super) struct Due {
     pub(super) table: TableId,
     pub(super) answer: AnswerId,
     pub(super) is_new: bool,
+    /// They have seen it in this same pass.
+    pub(super) is_repeated: bool,
 }
 
 impl Agenda {
@@ -49,12 +53,18 @@ impl Agenda {
         }
     }
 
+    /// An agenda for one table, whose answers are all there and false.
+    pub(super) fn of_false_answers(count: usize, waiting_per_answer: usize) -> Self {
+        let marks = vec![vec![Mark { seen: None, improved: Bounds::NONE }; count]];
+        Self { marks, ..Self::new(waiting_per_answer) }
+    }
+
     #[inline]
     pub(super) fn add_answer(&mut self, table: TableId, answer: AnswerId, value: Confidence) {
         if table.index() >= self.marks.len() {
             self.marks.resize_with(table.index() + 1, Vec::new);
         }
-        self.marks[table.index()].push(Mark { is_seen: false, improved: Bounds::only(self.bound) });
+        self.marks[table.index()].push(Mark { seen: None, improved: Bounds::only(self.bound) });
         self.schedule(table, answer, value);
     }
 
@@ -89,33 +99,50 @@ impl Agenda {
 
     /// Replaces `batch` by the next answers due. `value` gives the present confidence of an answer.
     ///
-    /// Only the first is sure to be final. But among thousands that wait, the next few hardly ever
+    /// Only the best is sure to be final. But among the many that wait, the next few hardly ever
     /// improve each other, and one that does is simply due again.
     #[inline]
     pub(super) fn pop(
         &mut self,
         batch: &mut Vec<Due>,
+        most: usize,
         value: impl Fn(TableId, AnswerId) -> Confidence,
     ) {
         batch.clear();
         while batch.is_empty() && (self.queue.len() > 0 || self.start_pass(&value).is_some()) {
-            for _ in 0..self.batch_size() {
-                let id = self.queue.pop().map(|entry| !(entry as u64));
-                let ids = id.map(|id| {
-                    (TableId::new((id >> 32) as usize), AnswerId::new(id as u32 as usize))
-                });
-                batch.extend(ids.map(|(table, answer)| Due { table, answer, is_new: false }));
+            batch.extend(self.queue.pop(self.batch_size().min(most)).map(|entry| {
+                let id = !(entry as u64);
+                let (table, answer) = ((id >> 32) as usize, id as u32 as usize);
+                let (table, answer) = (TableId::new(table), AnswerId::new(answer));
+                Due { table, answer, is_new: false, is_repeated: false }
+            }));
+            if batch.len() >= OVERLAPPING_READS {
+                self.fetch(batch.iter().map(|due| (due.table, due.answer)));
             }
             batch.retain_mut(|due| {
                 let mark = &mut self.marks[due.table.index()][due.answer.index()];
                 let is_due = mark.improved.contains(self.bound);
                 if is_due {
-                    due.is_new = !mark.is_seen;
-                    *mark = Mark { is_seen: true, improved: Bounds::NONE };
+                    (due.is_new, due.is_repeated) =
+                        (mark.seen.is_none(), mark.seen == Some(self.bound));
+                    *mark = Mark { seen: Some(self.bound), improved: Bounds::NONE };
                 }
                 is_due
             });
         }
+    }
+
+    /// Whether consumers have yet to see an answer as it is now.
+    pub(super) fn is_waiting(&self, table: TableId, answer: AnswerId) -> bool {
+        !self.marks[table.index()][answer.index()].improved.is_empty()
+    }
+
+    /// Brings the marks of some answers into the cache.
+    pub(super) fn fetch(&self, answers: impl Iterator<Item = (TableId, AnswerId)>) {
+        fetch(
+            answers
+                .filter_map(|(table, answer)| self.marks.get(table.index())?.get(answer.index())),
+        );
     }
 
     #[inline(always)]
@@ -123,7 +150,7 @@ impl Agenda {
         match self.queue.len() {
             // Most queues are short, and this spares them a division.
             waiting if waiting < 2 * self.waiting_per_answer => 1,
-            waiting => (waiting / self.waiting_per_answer).min(OVERLAPPING_READS),
+            waiting => waiting / self.waiting_per_answer,
         }
     }
 

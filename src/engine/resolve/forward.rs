@@ -3,11 +3,10 @@
 //! A literal never waits on the call stack: the join is parked or subscribes to a growing table,
 //! and the group's loop does the rest.
 
-use std::hint::black_box;
-
 use super::group::{Group, Method};
-use super::subgoals::Strand;
-use super::table::{AnswerId, TableId};
+use super::scout::{Meeting, Unmet};
+use super::subgoals::{Channel, Strand};
+use super::table::{AnswerId, Table, TableId};
 use crate::confidence::{Confidence, Enclosure};
 use crate::engine::call::{Call, Key};
 use crate::engine::equations::Unknown;
@@ -28,7 +27,7 @@ pub(super) struct Running {
 }
 
 impl Running {
-    fn save<'c>(&self, at: Cursor<'c>, value: Confidence) -> Strand<'c> {
+    pub(super) fn save<'c>(&self, at: Cursor<'c>, value: Confidence) -> Strand<'c> {
         let (frame, premises) = (self.frame[..].into(), self.premises[..].into());
         Strand { at, owner: self.owner, value, frame, premises }
     }
@@ -49,13 +48,20 @@ impl Running {
 
 pub(super) struct Forward<'g, 'c> {
     pub(super) group: &'g mut Group<'c>,
-    forest: &'g Forest,
+    pub(super) forest: &'g Forest,
     pub(super) state: Running,
+    /// While this is present, a new consumer leaves the published answers to the scouts.
+    pub(super) postponed: Option<Vec<Meeting>>,
 }
 
 impl<'g, 'c> Forward<'g, 'c> {
     pub(super) fn new(group: &'g mut Group<'c>, forest: &'g Forest) -> Self {
-        Self { group, forest, state: Running::default() }
+        Self { group, forest, state: Running::default(), postponed: None }
+    }
+
+    pub(super) fn resume(&mut self, strand: &Strand<'c>) -> Result<(), Stop> {
+        let at = self.state.restore(strand);
+        self.advance(at, strand.value)
     }
 
     /// Suspends the join at a call that no completed table covers.
@@ -76,15 +82,18 @@ impl<'g, 'c> Forward<'g, 'c> {
             return Ok(());
         }
         // The join becomes a consumer of a growing table, and meets the answers published so far.
-        let subgoals = method.subgoals();
+        let subgoals = method.subgoals_mut();
         let table = subgoals.table_for(&call, context.catalog, tables);
         let channel = subgoals.subscribe(table, &tables[table], &call, strand);
-        let published = &subgoals.channel(channel).answers;
+        let Channel { answers: published, consumers } = subgoals.channel(channel);
+        if let Some(meetings) = &mut self.postponed {
+            let (count, answers) = (consumers.len(), Unmet::First(published.len()));
+            meetings.push(Meeting { table, channel, consumers: count - 1..count, answers });
+            return Ok(());
+        }
         meter.advance(published.len() + 1)?;
         if tables.has_outgrown_cache() {
-            black_box(
-                published.iter().map(|&answer| tables[table].touch_answer(answer)).sum::<f64>(),
-            );
+            Table::fetch(published.iter().map(|&answer| (&tables[table], answer)));
         }
         for position in 0..published.len() {
             let answer = self.group.method.subgoals().channel(channel).answers[position];

@@ -8,7 +8,7 @@ use crate::engine::call::Call;
 use crate::engine::catalog::Catalog;
 use crate::engine::equations::{Equations, Unknown};
 use crate::engine::join::Regard;
-use crate::engine::plan::Factored;
+use crate::engine::plan::{Factored, Plan};
 use crate::limits::{Meter, Stop};
 use crate::program::{Notices, Rows, Symbol};
 
@@ -51,7 +51,7 @@ pub(super) enum Method<'c> {
     BestFirst(Subgoals<'c>),
     /// Likewise, for one call that is factored. `reached` holds the calls that it leads to, each
     /// with the conjunction of the way there.
-    Factored { plans: &'c Factored, answers: TableId, reached: TableId },
+    Factored { onward: &'c [Plan], exits: &'c [Plan], answers: TableId, reached: TableId },
     /// Each derivation must count once, or its premises are not exact. So the derivations are
     /// recorded as equations, with an unknown for each answer of each table, and solved at the end.
     Equations { subgoals: Subgoals<'c>, equations: Equations, unknowns: Vec<Vec<Unknown>> },
@@ -60,7 +60,15 @@ pub(super) enum Method<'c> {
 impl<'c> Method<'c> {
     /// Only a plan with a recursive literal asks for this.
     #[inline(always)]
-    pub(super) fn subgoals(&mut self) -> &mut Subgoals<'c> {
+    pub(super) fn subgoals(&self) -> &Subgoals<'c> {
+        match self {
+            Method::BestFirst(subgoals) | Method::Equations { subgoals, .. } => subgoals,
+            Method::Direct | Method::Factored { .. } => unreachable!("no plan is recursive"),
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn subgoals_mut(&mut self) -> &mut Subgoals<'c> {
         match self {
             Method::BestFirst(subgoals) | Method::Equations { subgoals, .. } => subgoals,
             Method::Direct | Method::Factored { .. } => unreachable!("no plan is recursive"),
@@ -77,6 +85,8 @@ pub(in crate::engine) struct Group<'c> {
     /// See [`Regard::Watching`].
     pub(super) watched: Vec<Call>,
     pub(super) meter: Meter,
+    /// How many answers there must be before it is tried, once, to [walk](Self::walk).
+    pub(super) walks_at: usize,
 }
 
 pub(in crate::engine) struct Completion {
@@ -110,7 +120,7 @@ impl<'c> Group<'c> {
         let method = if let Some(plans) = factored {
             catalog.tuning.uses("factoring");
             let (answers, reached) = tables.add_factored(catalog, first);
-            Method::Factored { plans, answers, reached }
+            Method::Factored { onward: &plans.onward, exits: &plans.exits, answers, reached }
         } else {
             for call in calls {
                 if component.recursive {
@@ -129,7 +139,13 @@ impl<'c> Group<'c> {
                 (false, false) => Method::Direct,
             }
         };
-        Self { context, method, tables, parked: Vec::new(), watched: Vec::new(), meter }
+        let walks_at = match method {
+            Method::BestFirst(_) | Method::Factored { .. } => {
+                catalog.tuning.fewest_walked(catalog.program.symbols().len())
+            }
+            Method::Direct | Method::Equations { .. } => usize::MAX,
+        };
+        Self { context, method, tables, parked: Vec::new(), watched: Vec::new(), meter, walks_at }
     }
 
     pub(in crate::engine) fn meter(&self) -> &Meter {

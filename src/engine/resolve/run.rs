@@ -1,18 +1,17 @@
 //! The loop of resolution: starts new tables, and passes the best answers on to what waits for
 //! them.
 
-use std::hint::black_box;
-
 use smallvec::SmallVec;
 
 use super::agenda::Due;
-use super::forward::Forward;
+use super::forward::{Forward, Running};
 use super::group::{Completion, Group, Method};
-use super::table::TableId;
+use super::scout::next_size;
+use super::table::{AnswerId, Table, TableId};
 use crate::confidence::Confidence;
 use crate::engine::call::{Call, Key};
 use crate::engine::forest::Forest;
-use crate::engine::join::{Cursor, Join};
+use crate::engine::join::{Cursor, Join, Regard};
 use crate::engine::plan::{Instruction, Plan};
 use crate::engine::relation::Matches;
 use crate::limits::Stop;
@@ -34,34 +33,21 @@ impl Group<'_> {
     ///
     /// An answer is passed on again only when it has improved, and the best of each batch is final
     /// in one bound. So the loop ends, unless arithmetic keeps making new calls or answers.
-    pub(in crate::engine) fn run(&mut self, forest: &Forest) -> Result<Pause, Stop> {
+    ///
+    /// A group that `is_alone` may use all threads.
+    pub(in crate::engine) fn run(
+        &mut self,
+        forest: &Forest,
+        is_alone: bool,
+    ) -> Result<Pause, Stop> {
         let parked = std::mem::take(&mut self.parked);
         self.tables.count_constants(self.context.catalog);
+        let may_scout = is_alone
+            && matches!(self.method, Method::BestFirst(_))
+            && self.context.regard != Regard::Watching;
         let mut join = Forward::new(self, forest);
-        for (strand, _) in parked {
-            let at = join.state.restore(&strand);
-            join.advance(at, strand.value)?;
-        }
-        let mut batch = Vec::new();
-        loop {
-            while let Some((table, call)) = join.group.tables.next_unstarted() {
-                let plans = join.group.context.catalog.procedure(&call);
-                join.resolve(table, plans, &call.key, None)?;
-            }
-            let group = &mut *join.group;
-            group.tables.take_conclusions();
-            // Where answers improve, a parked join can lead to a better one than any on the agenda.
-            if !group.parked.is_empty() && !matches!(group.method, Method::Equations { .. }) {
-                break;
-            }
-            group.tables.pop_due(&mut batch);
-            if batch.is_empty() {
-                break;
-            } else if batch.len() > 1 && group.tables.has_outgrown_cache() {
-                join.prefetch(&batch);
-            }
-            batch.iter().try_for_each(|&due| join.pass_on(due))?;
-        }
+        parked.into_iter().try_for_each(|(strand, _)| join.resume(&strand))?;
+        join.work(may_scout)?;
         match self.method {
             _ if !self.parked.is_empty() => {
                 Ok(Pause::Needs(self.parked.iter().map(|(_, call)| call.clone()).collect()))
@@ -72,9 +58,80 @@ impl Group<'_> {
             _ => self.complete().map(Pause::Complete),
         }
     }
+
+    /// Reads the memory that some answers will need, in loops whose cache misses overlap: the
+    /// answers, and the stored rows that their first consumer joins them with. Large tables wait
+    /// for memory far more than they compute.
+    pub(super) fn prefetch(
+        &self,
+        answers: impl Iterator<Item = (TableId, AnswerId)> + Clone,
+        state: &mut Running,
+    ) {
+        let Group { tables, method, context, .. } = self;
+        context.catalog.tuning.uses("prefetching");
+        Table::fetch(answers.clone().map(|(table, answer)| (&tables[table], answer)));
+        let rows_for = |(table, answer)| {
+            let args = tables[table].args(answer);
+            let next = if let Method::Factored { onward, exits, .. } = method {
+                let plan = onward.first().or(exits.first());
+                Cursor::start(plan.filter(|plan| plan.enter(args, &mut state.frame))?)
+            } else {
+                let at = state.restore(method.subgoals().first_consumer(table)?);
+                at.instruction()?.pattern()?.unify(args, &mut state.frame);
+                at.next()
+            };
+            let (access, pattern) = next.instruction()?.stored_match()?;
+            Some(access.select(pattern.key(&state.frame)))
+        };
+        let all: SmallVec<[Matches<'_>; OVERLAPPING_READS]> =
+            answers.filter_map(rows_for).collect();
+        Matches::fetch(&all);
+    }
 }
 
 impl<'g, 'c: 'g> Forward<'g, 'c> {
+    /// Goes on until no answer is due, or a join is parked.
+    fn work(&mut self, may_scout: bool) -> Result<(), Stop> {
+        let (catalog, mut batch) = (self.group.context.catalog, Vec::new());
+        let mut most = OVERLAPPING_READS;
+        loop {
+            while let Some((table, call)) = self.group.tables.next_unstarted() {
+                self.resolve(table, catalog.procedure(&call), &call.key, None)?;
+            }
+            let Group { tables, method, parked, .. } = &mut *self.group;
+            tables.take_conclusions();
+            // Where answers improve, a parked join can lead to a better one than any on the agenda.
+            if !parked.is_empty() && !matches!(method, Method::Equations { .. }) {
+                return Ok(());
+            }
+            if tables.answers >= self.group.walks_at {
+                self.group.walk(self.forest)?;
+            }
+            let tables = &mut self.group.tables;
+            let is_large = tables.has_outgrown_cache();
+            if is_large && may_scout && rayon::current_thread_index().is_none() {
+                // From outside the pool, every batch would wait for a thread to wake.
+                return rayon::scope(|_| self.work(may_scout));
+            }
+            tables.pop_due(&mut batch, most);
+            if batch.is_empty() {
+                return Ok(());
+            }
+            if is_large && may_scout {
+                most = next_size(&batch);
+                if batch.len() >= catalog.tuning.fewest_scouted {
+                    self.send_scouts(&batch)?;
+                    continue;
+                }
+            }
+            if is_large && batch.len() > 1 {
+                let answers = batch.iter().map(|due| (due.table, due.answer));
+                self.group.prefetch(answers, &mut self.state);
+            }
+            batch.iter().try_for_each(|&due| self.pass_on(due))?;
+        }
+    }
+
     /// Runs each plan whose head fits `key`. `way` is what a factored call has conjoined on its
     /// way.
     fn resolve(
@@ -98,16 +155,16 @@ impl<'g, 'c: 'g> Forward<'g, 'c> {
     }
 
     #[inline]
-    fn pass_on(&mut self, Due { table, answer, is_new }: Due) -> Result<(), Stop> {
+    fn pass_on(&mut self, Due { table, answer, is_new, .. }: Due) -> Result<(), Stop> {
         let producer = &self.group.tables[table];
-        if let Method::Factored { plans, answers, reached } = self.group.method {
+        if let Method::Factored { onward, exits, answers, reached } = self.group.method {
             let (key, way) =
                 (Key::from_slice(producer.args(answer)), producer.values[answer.index()]);
-            self.resolve(reached, &plans.onward, &key, Some(way))?;
-            return self.resolve(answers, &plans.exits, &key, Some(way));
+            self.resolve(reached, onward, &key, Some(way))?;
+            return self.resolve(answers, exits, &key, Some(way));
         }
         for (channel, consumers) in
-            self.group.method.subgoals().publish(table, producer, answer, is_new)
+            self.group.method.subgoals_mut().publish(table, producer, answer, is_new)
         {
             self.group.meter.advance(consumers)?;
             for consumer in 0..consumers {
@@ -119,31 +176,5 @@ impl<'g, 'c: 'g> Forward<'g, 'c> {
             }
         }
         Ok(())
-    }
-
-    /// Reads the memory that these answers will need, in loops whose cache misses overlap: the
-    /// answers, and the stored rows that their first consumer joins them with. Large tables wait
-    /// for memory far more than they compute.
-    fn prefetch(&mut self, batch: &[Due]) {
-        let Group { tables, method, context, .. } = &mut *self.group;
-        context.catalog.tuning.uses("prefetching");
-        black_box(batch.iter().map(|due| tables[due.table].touch_answer(due.answer)).sum::<f64>());
-        let rows_for = |due: &Due| {
-            let (args, state) = (tables[due.table].args(due.answer), &mut self.state);
-            let next = if let Method::Factored { plans, .. } = method {
-                Cursor::start(
-                    plans.onward.first().filter(|plan| plan.enter(args, &mut state.frame))?,
-                )
-            } else {
-                let at = state.restore(method.subgoals().first_consumer(due.table)?);
-                at.instruction()?.pattern()?.unify(args, &mut state.frame);
-                at.next()
-            };
-            let (access, pattern) = next.instruction()?.stored_match()?;
-            Some(access.select(pattern.key(&state.frame)))
-        };
-        let all: SmallVec<[Matches<'_>; OVERLAPPING_READS]> =
-            batch.iter().filter_map(rows_for).collect();
-        black_box(all.iter().map(Matches::touch).sum::<f64>());
     }
 }

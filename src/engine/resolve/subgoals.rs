@@ -70,6 +70,19 @@ impl<'c> Subgoals<'c> {
         self.channel(self.outlets[table.index()].whole).consumers.first()
     }
 
+    /// If all the joins that fill a table wait for that same table, whole: those joins.
+    pub(super) fn loops(&self, table: TableId) -> Option<impl Iterator<Item = &Strand<'c>>> {
+        let is_own = move |strand: &&Strand<'c>| strand.owner == table;
+        let loops = self.channel(self.outlets[table.index()].whole).consumers.iter().filter(is_own);
+        let all = self.channels.iter().flat_map(|channel| &channel.consumers).filter(is_own);
+        (all.count() == loops.clone().count()).then_some(loops)
+    }
+
+    pub(super) fn drop_loops(&mut self, table: TableId) {
+        let whole = &mut self.channels[self.outlets[table.index()].whole.index()];
+        whole.consumers.retain(|strand| strand.owner != table);
+    }
+
     /// The most general table that subsumes `call`; a new one if there is none.
     pub(super) fn table_for(
         &mut self,

@@ -1,7 +1,8 @@
 //! A table that is still growing: the answers to one call, each with its confidence so far.
 
 use crate::confidence::{Confidence, Mode};
-use crate::engine::call::Call;
+use crate::engine::call::{Call, Positions};
+use crate::fetch::fetch;
 use crate::program::{Symbol, index_type};
 use crate::tuning::Tuning;
 
@@ -48,7 +49,7 @@ pub(super) struct Table {
     /// Answers by their one free argument. Empty while `hashed` is in use.
     dense: Vec<u32>,
     /// Open addressing, with a power of two of slots. A `hashbrown` table cannot be asked where a
-    /// key would be without branching on it, and [`Table::touch`] needs just that.
+    /// key would be without branching on it, and [`Table::slots`] needs just that.
     hashed: Vec<Entry>,
 }
 
@@ -59,6 +60,7 @@ struct Entry {
     answer: u32,
 }
 
+const ENTRIES_PER_LINE: usize = 64 / size_of::<Entry>();
 const VACANT: Entry = Entry { fingerprint: [0; 2], answer: ABSENT };
 
 /// Up to two free arguments are their own fingerprint; more are mixed, and can collide.
@@ -101,12 +103,6 @@ impl Table {
     #[inline(always)]
     pub(super) fn args(&self, answer: AnswerId) -> &[Symbol] {
         &self.args[answer.index() * self.arity..][..self.arity]
-    }
-
-    /// How many arguments the call leaves free.
-    #[inline(always)]
-    pub(super) fn width(&self) -> usize {
-        self.arity - self.call.key.len()
     }
 
     #[inline(always)]
@@ -152,22 +148,35 @@ impl Table {
         self.hashed.len().wrapping_sub(1)
     }
 
-    /// Reads the memory that [`find`](Self::find) will read first.
+    /// The memory that [`find`](Self::find) will read first, and may well read next.
     #[inline(always)]
-    pub(super) fn touch(&self, free: &[Symbol]) -> u32 {
+    pub(super) fn slots(&self, free: &[Symbol]) -> [&u32; 2] {
         if self.is_dense() {
-            return self.dense.get(free[0].index()).copied().unwrap_or(ABSENT);
+            return [self.dense.get(free[0].index()).unwrap_or(&ABSENT); 2];
         }
-        self.hashed
-            .get(hash(fingerprint(free)) as usize & self.mask())
-            .map_or(0, |entry| entry.answer)
+        let first = hash(fingerprint(free)) as usize;
+        let slot = |at: usize| self.hashed.get(first.wrapping_add(at) & self.mask());
+        [0, ENTRIES_PER_LINE].map(|at| slot(at).map_or(&ABSENT, |entry| &entry.fingerprint[0]))
     }
 
-    /// Reads the memory that holds an answer.
-    #[inline(always)]
-    pub(super) fn touch_answer(&self, answer: AnswerId) -> f64 {
-        let (value, args) = (self.values[answer.index()], self.args(answer));
-        value.belief()[0] + value.doubt()[1] + args.first().map_or(0, |arg| arg.index()) as f64
+    /// Brings some answers into the cache.
+    pub(super) fn fetch<'t>(answers: impl Iterator<Item = (&'t Self, AnswerId)> + Clone) {
+        fetch(answers.clone().map(|(table, answer)| &table.values[answer.index()]));
+        fetch(answers.filter_map(|(table, answer)| table.args(answer).last()));
+    }
+
+    /// The one position that the call leaves free, if it is only one.
+    pub(super) fn free_position(&self) -> Option<usize> {
+        let free = Positions::all(self.arity).minus(self.call.bound);
+        free.iter().next().filter(|_| free.len() == 1)
+    }
+
+    /// Replaces all answers of a table with one free argument. None can be looked up afterwards.
+    pub(super) fn fill(&mut self, position: usize, free: &[Symbol], values: Vec<Confidence>) {
+        self.args = self.args(AnswerId::new(0)).repeat(free.len());
+        let cells = self.args.chunks_exact_mut(self.arity).map(|args| &mut args[position]);
+        cells.zip(free).for_each(|(cell, &symbol)| *cell = symbol);
+        self.values = values;
     }
 
     fn place(&mut self, entry: Entry) {

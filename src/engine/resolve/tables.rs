@@ -1,45 +1,31 @@
 //! The growing tables of one group, which take the conclusions of joins.
-//!
-//! Whether a conclusion improves its answer is a branch that is hard to predict. Once the tables
-//! outgrow the cache it also waits for memory, so conclusions are then taken in batches: loops
-//! without that branch fetch all the answers first, and their cache misses overlap.
-
-use std::hint::black_box;
 
 use super::agenda::{Agenda, Due};
+use super::conclusions::{Conclusion, Conclusions};
 use super::table::{AnswerId, Density, Table, TableId};
 use crate::confidence::{Confidence, Mode};
 use crate::engine::call::Call;
 use crate::engine::catalog::Catalog;
 use crate::engine::relation::Matches;
 use crate::program::{Notices, PredicateId, Symbol, breaks_exclusion};
-use crate::tuning::CONCLUSIONS_PER_BATCH;
 
 pub(super) struct Tables {
     all: Vec<Table>,
     /// How many tables have had their clauses started.
     started: usize,
-    agenda: Agenda,
+    pub(super) agenda: Agenda,
     batch: Conclusions,
-    /// How many more answers fit in the cache. It is negative once they do not.
-    room: isize,
+    /// How many answers there are, and how many fit in the cache.
+    pub(super) answers: usize,
+    cached_answers: usize,
     /// An array over all constants is no use while those are still being computed.
     may_be_dense: bool,
     density: Density,
     /// A new answer must improve on this. `dropped` joins those that did not.
-    floor: Confidence,
+    pub(super) floor: Confidence,
     pub(super) dropped: Confidence,
     pub(super) derivations: u64,
     pub(super) notices: Notices,
-}
-
-#[derive(Default)]
-struct Conclusions {
-    heads: Vec<TableId>,
-    values: Vec<Confidence>,
-    /// The free arguments of all heads, one head after another.
-    free: Vec<Symbol>,
-    found: Vec<Option<AnswerId>>,
 }
 
 impl std::ops::Index<TableId> for Tables {
@@ -59,7 +45,8 @@ impl Tables {
             started: 0,
             agenda: Agenda::new(tuning.waiting_per_answer),
             batch: Conclusions::default(),
-            room: tuning.cached_answers as isize,
+            answers: 0,
+            cached_answers: tuning.cached_answers,
             may_be_dense: !component.computes && component.runaway.is_none(),
             density: Density::NEVER,
             floor,
@@ -104,6 +91,32 @@ impl Tables {
         Some((TableId::new(self.started - 1), call))
     }
 
+    /// The table with the most answers, among those that have some and are consumed.
+    pub(super) fn largest(&self) -> Option<TableId> {
+        let consumed = (0..self.all.len())
+            .filter(|&at| self.all[at].is_consumed && !self.all[at].values.is_empty());
+        consumed.max_by_key(|&at| self.all[at].values.len()).map(TableId::new)
+    }
+
+    /// Gives a table with one free argument its final answers. They are passed on only if there
+    /// are other tables.
+    pub(super) fn settle(
+        &mut self,
+        id: TableId,
+        position: usize,
+        free: &[Symbol],
+        values: Vec<Confidence>,
+    ) {
+        if self.all.len() > 1 {
+            for (&free, value) in free.iter().zip(values) {
+                self.take_one(id, &[free], self[id].find(&[free]), value);
+            }
+        } else {
+            self.all[id.index()].fill(position, free, values);
+            self.agenda = Agenda::new(1);
+        }
+    }
+
     /// Hands the tables over. The rest is freed now, for the next group on this thread to use.
     pub(super) fn take(&mut self) -> impl Iterator<Item = Table> + use<> {
         (self.agenda, self.batch) = (Agenda::new(1), Conclusions::default());
@@ -112,13 +125,14 @@ impl Tables {
 
     #[inline(always)]
     pub(super) fn has_outgrown_cache(&self) -> bool {
-        self.room < 0
+        self.answers > self.cached_answers
     }
 
-    /// Replaces `batch` by the next answers to pass on.
+    /// Replaces `batch` by the next answers to pass on, up to `most`.
     #[inline]
-    pub(super) fn pop_due(&mut self, batch: &mut Vec<Due>) {
-        self.agenda.pop(batch, |table, answer| self.all[table.index()].values[answer.index()]);
+    pub(super) fn pop_due(&mut self, batch: &mut Vec<Due>, most: usize) {
+        self.agenda
+            .pop(batch, most, |table, answer| self.all[table.index()].values[answer.index()]);
     }
 
     /// The answer with these free arguments. A new one is false, and is passed on once.
@@ -141,10 +155,8 @@ impl Tables {
         free: impl Iterator<Item = Symbol>,
         value: Confidence,
     ) {
-        free.for_each(|symbol| self.batch.free.push(symbol));
-        self.batch.heads.push(table);
-        self.batch.values.push(value);
-        if self.batch.values.len() >= CONCLUSIONS_PER_BATCH {
+        self.batch.push(table, free, value);
+        if self.batch.is_full() {
             self.take_batch();
         }
     }
@@ -194,7 +206,7 @@ impl Tables {
     /// Takes the conclusions that are waiting in the batch.
     #[inline(always)]
     pub(super) fn take_conclusions(&mut self) {
-        if !self.batch.heads.is_empty() {
+        if self.batch.len() > 0 {
             self.take_batch();
         }
     }
@@ -202,34 +214,22 @@ impl Tables {
     #[inline(never)]
     fn take_batch(&mut self) {
         let mut batch = std::mem::take(&mut self.batch);
-        let Conclusions { heads, values, free, found } = &mut batch;
-        self.derivations += heads.len() as u64;
-        if self.has_outgrown_cache() {
-            let keys = || {
-                let mut rest = &free[..];
-                let tables = heads.iter().map(|&id| &self[id]);
-                tables
-                    .map(move |table| (table, rest.split_off(..table.width()).unwrap_or_default()))
-            };
-            black_box(keys().fold(0, |any, (table, free)| any ^ table.touch(free)));
-            found.extend(keys().map(|(table, free)| table.find(free)));
-            let value = |(&id, answer): (&TableId, &Option<AnswerId>)| {
-                let value = self[id].values.get(answer.map_or(0, AnswerId::index));
-                value.map_or(0.0, |value| value.belief()[0] + value.doubt()[1])
-            };
-            black_box(heads.iter().zip(&*found).map(value).sum::<f64>());
-        }
-        let mut rest = &free[..];
-        for (at, (&id, &value)) in heads.iter().zip(&*values).enumerate() {
-            let free = rest.split_off(..self[id].width()).unwrap_or_default();
-            let answer = found.get(at).copied().flatten().or_else(|| self[id].find(free));
-            self.take_one(id, free, answer, value);
-        }
-        heads.clear();
-        values.clear();
-        free.clear();
-        found.clear();
+        self.take_all(&mut batch);
         self.batch = batch;
+    }
+
+    #[inline]
+    pub(super) fn take_all(&mut self, batch: &mut Conclusions) {
+        self.derivations += batch.len() as u64;
+        if self.has_outgrown_cache() {
+            batch.look_up(self);
+            let known = batch.iter().filter_map(|(it, _)| Some((it.table, it.answer?)));
+            self.agenda.fetch(known);
+        }
+        for (&Conclusion { table, answer, value, .. }, free) in batch.iter() {
+            self.take_one(table, free, answer.or_else(|| self[table].find(free)), value);
+        }
+        batch.clear();
     }
 
     /// `answer` is the one with these free arguments, if the table has it.
@@ -245,7 +245,7 @@ impl Tables {
         let Some(answer) = answer else {
             if value.improves_on(self.floor) {
                 let answer = table.insert(free, value, self.density);
-                self.room -= 1;
+                self.answers += 1;
                 if table.is_consumed {
                     self.agenda.add_answer(id, answer, value);
                 }
