@@ -1,9 +1,11 @@
 //! Reads the rows of a data file as facts.
 //!
-//! `bytes` reads a file and `decode` makes text of it. A module for each format finds the cells
-//! that the `options` ask for, by way of `typed` where they have types, and `sink` makes a fact of
-//! each row of them. No module here imports from its parent.
+//! `bytes` reads a file and `decode` makes text of it, unless `blocks` can do both piece by piece.
+//! A module for each format finds the cells that the `options` ask for, by way of `typed` where
+//! they have types, and `sink` makes a fact of each row of them. No module here imports from its
+//! parent.
 
+mod blocks;
 mod bytes;
 mod cell;
 mod columns;
@@ -12,15 +14,17 @@ mod delimited;
 #[cfg(any(feature = "excel", feature = "parquet"))]
 mod guard;
 mod jsonl;
+#[cfg(test)]
+mod large_tests;
 mod matrix;
 mod oddities;
 mod options;
 mod packing;
 #[cfg(feature = "parquet")]
 mod parquet;
-mod queue;
 mod request;
 mod score;
+mod score_list;
 mod separator;
 mod signature;
 mod sink;
@@ -39,6 +43,7 @@ mod workbook;
 
 use std::path::Path;
 
+use self::blocks::Block;
 use self::bytes::Content;
 use self::options::{Format, Options};
 use self::packing::Binary;
@@ -100,6 +105,14 @@ fn read_rows(sink: &mut Sink<'_>, warnings: &mut Diagnostics) -> Result<(), Erro
         options.report_ignored(request, Format::Sqlite, warnings);
         return sqlite::read(sink);
     }
+    // Only the whole text shows whether it is JSON.
+    let is_delimited = |start: &str| {
+        !start.trim_start().starts_with(['[', '{'])
+            && text_format(sink, start, &request.extension(None)) == Format::Delimited
+    };
+    if let Some((text, rest)) = blocks::survey(request, options, is_delimited) {
+        return read_text_rows(sink, text, &rest, Format::Delimited, warnings);
+    }
     // A JSON array is often one line.
     let is_json = request.extension(None) == "json" || options.format == Some(Format::JsonArray);
     let longest_line = if is_json { usize::MAX } else { size::LONGEST_LINE };
@@ -108,7 +121,8 @@ fn read_rows(sink: &mut Sink<'_>, warnings: &mut Diagnostics) -> Result<(), Erro
     let Some(kind) = binary else {
         let text =
             decode::text(bytes, &request.name(), options.encoding, request.budget, warnings)?;
-        return read_text_rows(sink, text, &request.extension(member.as_deref()), warnings);
+        let format = text_format(sink, &text, &request.extension(member.as_deref()));
+        return read_text_rows(sink, text, &[], format, warnings);
     };
     let format = if kind == Binary::Parquet { Format::Parquet } else { Format::Workbook };
     options.report_ignored(request, format, warnings);
@@ -121,24 +135,29 @@ fn read_rows(sink: &mut Sink<'_>, warnings: &mut Diagnostics) -> Result<(), Erro
     }
 }
 
-fn read_text_rows(
-    sink: &mut Sink<'_>,
-    text: String,
-    extension: &str,
-    warnings: &mut Diagnostics,
-) -> Result<(), Error> {
-    let Sink { request, options, .. } = *sink;
-    let format = options.format.unwrap_or_else(|| match extension {
+fn text_format(&Sink { request, options, .. }: &Sink<'_>, text: &str, extension: &str) -> Format {
+    options.format.unwrap_or_else(|| match extension {
         // An option for delimited text shows that the directive wants the lines as they are.
         "ttl" | "nt" | "turtle" | "ntriples" if !options.treats_as_lines(request) => {
             Format::Triples
         }
-        _ if matrix::starts(&text) && !options.treats_as_lines(request) => Format::Matrix,
-        _ if jsonl::is_array(&text, extension == "json") => Format::JsonArray,
+        _ if matrix::starts(text) && !options.treats_as_lines(request) => Format::Matrix,
+        _ if jsonl::is_array(text, extension == "json") => Format::JsonArray,
         "jsonl" | "ndjson" | "json" => Format::JsonLines,
-        _ if jsonl::starts(&text) => Format::JsonLines,
+        _ if jsonl::starts(text) => Format::JsonLines,
         _ => Format::Delimited,
-    });
+    })
+}
+
+/// Only delimited text can have a `rest` that is still to be read.
+fn read_text_rows(
+    sink: &mut Sink<'_>,
+    text: String,
+    rest: &[Block],
+    format: Format,
+    warnings: &mut Diagnostics,
+) -> Result<(), Error> {
+    let Sink { request, options, .. } = *sink;
     if options.format.is_none() && format != Format::JsonArray {
         signature::refuse_stand_in(&text, &request.name())?;
     }
@@ -146,7 +165,8 @@ fn read_text_rows(
         let cause = "`table=` needs a SQLite database, and this is none";
         return Err(bytes::unreadable(request.path, cause).into());
     }
-    sink.prepare(memchr::memchr_iter(b'\n', text.as_bytes()).count())?;
+    let later: usize = rest.iter().map(|block| block.lines.len()).sum();
+    sink.prepare(memchr::memchr_iter(b'\n', text.as_bytes()).count() + later)?;
     options.report_ignored(request, format, warnings);
     match format {
         Format::JsonLines => jsonl::read(sink, &text),
@@ -154,7 +174,7 @@ fn read_text_rows(
         Format::Matrix => matrix::read(sink, &text),
         #[cfg(feature = "rdf")]
         Format::Triples => triples::read(sink, &text),
-        Format::Delimited => delimited::read(sink, text, warnings),
+        Format::Delimited => delimited::read(sink, text, rest, warnings),
         _ => Err(bytes::unreadable(request.path, "RDF needs the feature `rdf`").into()),
     }
 }

@@ -1,22 +1,25 @@
 //! Makes a fact of each row of cells, whichever format they come from.
 
+use rayon::prelude::*;
+
 use super::cell::{Cell, whole_number};
 use super::oddities::{Oddities, Oddity};
 use super::options::{Empty, Interval, Options};
-use super::queue::{CACHED_SYMBOLS, Queue};
 use super::request::Request;
+use super::score_list::ScoreList;
 use super::size::{self, LONGEST_CELL, MOST_LINES};
 use super::thousands::Thousands;
 use super::{score, suspects};
 use crate::confidence::{Confidence, Probability};
 use crate::diagnostic::{Diagnostic, Diagnostics, Error, Label, Severity};
-use crate::program::{Facts, Place, Symbol, Symbols};
+use crate::program::{Facts, Place, Places, Rows, SymbolList, Symbols};
+use crate::tuning::PARALLEL_ROWS;
 
 /// Reading ends at this many faulty rows.
 const MOST_ERRORS: usize = 5;
 
-/// From this many rows on, scores are kept as codes. That saves memory, and is slower to read.
-const CODED_ROWS: usize = 1 << 22;
+/// From this many rows on, scores are expected to repeat.
+const CODED_ROWS: usize = 1 << 19;
 
 /// What is wrong with one of a row's wanted cells. It has no place yet.
 pub(super) struct Fault {
@@ -30,13 +33,13 @@ pub(super) struct Sink<'a> {
     pub(super) request: &'a Request<'a>,
     pub(super) options: &'a Options,
     symbols: Symbols,
-    facts: Facts,
-    /// The rows after those.
-    queue: Queue,
-    is_coded: bool,
-    /// The column at which the row in hand starts, and its arguments.
+    args: SymbolList,
+    scores: ScoreList,
+    places: Places,
+    /// How many rows the whole file is expected to have.
+    expected: usize,
+    /// The column at which the row in hand starts.
     pub(super) column: u32,
-    args: Vec<Symbol>,
     errors: Vec<Diagnostic>,
     thousands: Option<Thousands>,
     pub(super) oddities: Oddities<'a>,
@@ -48,11 +51,11 @@ impl<'a> Sink<'a> {
             request,
             options,
             symbols: Symbols::default(),
-            facts: Facts::new(options.arity),
-            queue: Queue::default(),
-            is_coded: false,
+            args: SymbolList::default(),
+            scores: ScoreList::default(),
+            places: Places::default(),
+            expected: 0,
             column: 1,
-            args: Vec::new(),
             errors: Vec::new(),
             thousands: Thousands::new(options),
             oddities: Oddities::default(),
@@ -61,16 +64,22 @@ impl<'a> Sink<'a> {
 
     /// Gets ready for a file of about this many rows.
     pub(super) fn prepare(&mut self, rows: usize) -> Result<(), Error> {
-        if rows >= CODED_ROWS && self.options.has_scores() {
-            (self.facts, self.is_coded) = (Facts::coded(self.options.arity), true);
-        }
-        self.expect_rows(rows)
+        self.expect_rows(rows).map(|()| self.adapt(rows))
     }
 
     /// A sink for a later part of the same file.
     pub(super) fn sibling(&self) -> Self {
-        let facts = if self.is_coded { Facts::coded } else { Facts::new }(self.options.arity);
-        Self { facts, is_coded: self.is_coded, ..Self::new(self.request, self.options) }
+        let mut sibling = Self::new(self.request, self.options);
+        sibling.adapt(self.expected);
+        sibling
+    }
+
+    fn adapt(&mut self, rows: usize) {
+        self.expected = rows;
+        self.symbols.expect(rows);
+        if rows >= CODED_ROWS && self.options.has_scores() {
+            self.scores = ScoreList::coded(self.options);
+        }
     }
 
     /// Fails unless there is room for this many more rows in vectors that grow by doubling.
@@ -100,44 +109,32 @@ impl<'a> Sink<'a> {
                 return Ok(());
             }
         }
-        let confidence = confidence(options, &cell)?;
+        self.scores.push(|| cell(options.arity).text, || confidence(options, &cell))?;
         if let Some(thousands) = &mut self.thousands {
             let scores = (options.arity..options.wanted.len()).map(&cell);
             scores
                 .filter(|score| !score.is_number)
                 .for_each(|score| thousands.see(line, score.text));
         }
-        self.args.clear();
         let is_verbatim = options.missing.is_none() && options.integers != Some(true);
-        let place = Place { file: self.request.file, line, column: self.column };
-        if is_verbatim && self.symbols.own_len() > CACHED_SYMBOLS {
-            if self.queue.push((0..options.arity).map(|at| cell(at).text), confidence, place) {
-                self.flush();
-            }
-            return Ok(());
-        }
         for at in 0..options.arity {
-            let symbol = match is_verbatim {
-                true => self.symbols.intern(cell(at).text),
-                false => self.constant(cell(at)),
-            };
-            self.args.push(symbol);
+            match is_verbatim {
+                true => self.args.push(cell(at).text, &mut self.symbols),
+                false => self.add_constant(cell(at)),
+            }
         }
-        self.facts.push(&self.args, confidence, place);
+        let place = Place { file: self.request.file, line, column: self.column };
+        self.places.push(self.loaded() - 1, place);
         Ok(())
     }
 
-    fn flush(&mut self) {
-        self.queue.flush(&mut self.symbols, &mut self.facts);
-    }
-
-    /// The constant for a cell, as `missing=` and `integers=` have it.
-    fn constant(&mut self, cell: Cell<'_>) -> Symbol {
+    /// Adds the constant for a cell, as `missing=` and `integers=` have it.
+    fn add_constant(&mut self, cell: Cell<'_>) {
         let text = if self.options.is_missing(cell.text) { "" } else { cell.text };
         let decimal_comma = if cell.is_number { Some(false) } else { self.options.decimal_comma };
         let whole =
             (self.options.integers == Some(true)).then(|| whole_number(text, decimal_comma));
-        self.symbols.intern(whole.flatten().as_deref().unwrap_or(text))
+        self.args.push(whole.flatten().as_deref().unwrap_or(text), &mut self.symbols);
     }
 
     /// Whether a row is read although its wanted cell `at` is empty, missing or too long.
@@ -172,7 +169,7 @@ impl<'a> Sink<'a> {
 
     /// How many rows have become facts.
     pub(super) fn loaded(&self) -> usize {
-        self.facts.rows().len() + self.queue.len()
+        self.scores.levels.len()
     }
 
     pub(super) fn has_errors(&self) -> bool {
@@ -188,10 +185,12 @@ impl<'a> Sink<'a> {
     pub(super) fn append(&mut self, mut later: Self) -> Result<(), Error> {
         self.request.budget.check()?;
         self.expect_rows(later.loaded())?;
-        self.flush();
-        later.flush();
-        later.facts.rename(&self.symbols.absorb(&later.symbols));
-        self.facts.append(later.facts);
+        let (args, more) =
+            (self.args.symbols(&mut self.symbols), later.args.symbols(&mut later.symbols));
+        let names = self.symbols.absorb(&later.symbols);
+        args.par_extend(more.par_iter().with_min_len(PARALLEL_ROWS).map(|arg| names[arg.index()]));
+        self.places.append(self.loaded(), &later.places);
+        self.scores.levels.append(&later.scores.levels);
         self.errors.append(&mut later.errors);
         self.oddities.append(later.oddities);
         if let Some((thousands, later)) = self.thousands.as_mut().zip(later.thousands) {
@@ -206,7 +205,6 @@ impl<'a> Sink<'a> {
         symbols: &mut Symbols,
         warnings: &mut Diagnostics,
     ) -> Result<Facts, Error> {
-        self.flush();
         if self.has_given_up() {
             self.errors.truncate(MOST_ERRORS);
             let message = format!("the rest of {} was not read", self.request.name());
@@ -219,13 +217,17 @@ impl<'a> Sink<'a> {
             thousands.check(self.request, warnings)?;
         }
         self.oddities.report(self.request, self.loaded(), warnings);
-        suspects::report(self.request, self.options, &self.facts, &self.symbols, warnings);
+        let args = std::mem::take(self.args.symbols(&mut self.symbols));
+        let rows = Rows::from_columns(self.options.arity, args, self.scores.levels);
+        let mut facts = Facts::from_parts(rows, self.places);
+        suspects::report(self.request, self.options, &facts, &self.symbols, warnings);
         if symbols.len() == 0 {
             *symbols = self.symbols;
         } else {
-            self.facts.rename(&symbols.absorb(&self.symbols));
+            symbols.expect(self.expected);
+            facts.rename(&symbols.absorb(&self.symbols));
         }
-        Ok(self.facts)
+        Ok(facts)
     }
 }
 

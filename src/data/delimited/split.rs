@@ -82,10 +82,9 @@ impl<'t> Records<'t> {
     pub(super) fn read(&mut self, cells: &mut Vec<Field<'t>>) -> Result<(), Box<Failure>> {
         cells.clear();
         let (bytes, [separator, _]) = (self.text.as_bytes(), self.separators());
-        let ends_plain_text = |&byte: &u8| !matches!(byte, b'#'..=b'~') || byte == separator;
         let mut at = self.at;
         // Most cells are ASCII with no spaces or quotes, and need none of the rules for those.
-        while let Some(length @ 1..) = bytes[at..].iter().position(ends_plain_text)
+        while let Some(length @ 1..) = plain_length(&bytes[at..], separator)
             && let end = bytes[at + length]
             && (end == separator || end == b'\n')
             && cells.len() < MOST_COLUMNS
@@ -187,6 +186,21 @@ impl<'t> Records<'t> {
             (at, has_doubled) = (at + 1, true);
         }
     }
+}
+
+/// How many bytes come before the first that is the separator, below `#` or not ASCII. It looks at
+/// eight at a time, and so not at the last few.
+#[inline(always)]
+fn plain_length(bytes: &[u8], separator: u8) -> Option<usize> {
+    const EACH: u64 = u64::MAX / 0xff;
+    bytes.as_chunks().0.iter().enumerate().find_map(|(at, &chunk)| {
+        let word = u64::from_le_bytes(chunk);
+        // A borrow only spoils the bytes after the one that it starts from.
+        let low = word.wrapping_sub(EACH * u64::from(b'#'));
+        let separators = (word ^ (EACH * u64::from(separator))).wrapping_sub(EACH);
+        let ends = (word | low | separators) & (EACH * 0x80);
+        (ends != 0).then(|| 8 * at + ends.trailing_zeros() as usize / 8)
+    })
 }
 
 #[cold]

@@ -1,11 +1,15 @@
 //! Interns the text of constants.
 
+mod list;
+
 use std::hash::BuildHasher;
 use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
 
 use elsa::sync::FrozenVec;
 use hashbrown::{DefaultHashBuilder, HashMap, HashTable};
 
+pub(crate) use self::list::SymbolList;
+use super::digits::small_number;
 use super::{Number, Symbol, Undefined, numeric_value};
 use crate::syntax::nfc;
 use crate::tuning::ITEMS_PER_LATE_ADDITION;
@@ -13,8 +17,6 @@ use crate::tuning::ITEMS_PER_LATE_ADDITION;
 /// The table of numbers may have this many slots for each symbol, and this many besides.
 const SLOTS_PER_SYMBOL: usize = 16;
 const FREE_SLOTS: usize = 1 << 17;
-
-const SYMBOLS_PER_BATCH: usize = 256;
 
 /// Every text is in Unicode NFC.
 #[derive(Clone, Debug, Default)]
@@ -28,6 +30,8 @@ pub(crate) struct Symbols {
     /// Small whole numbers, which most graphs use as ids: by value, the symbol's index plus one, or
     /// 0.
     by_number: Vec<u32>,
+    /// How many slots it may have at least.
+    reach: usize,
     /// Whether some small number came before `by_number` could reach it.
     has_hashed_numbers: bool,
     /// The value of each symbol that there was when a comparison first needed one, or NaN.
@@ -62,13 +66,6 @@ pub(crate) fn spread(hash: u32) -> u64 {
 }
 
 impl Symbols {
-    /// How many symbols there are, but for the [shared](Self::intern_shared) ones. It takes no
-    /// lock.
-    #[inline]
-    pub(crate) fn own_len(&self) -> usize {
-        self.ends.len()
-    }
-
     pub(crate) fn len(&self) -> usize {
         self.ends.len() + self.late.texts.len()
     }
@@ -160,8 +157,8 @@ impl Symbols {
             }
             return self.intern(text);
         }
-        let slot =
-            number.filter(|&number| number < FREE_SLOTS + SLOTS_PER_SYMBOL * self.ends.len());
+        let reach = self.reach.max(FREE_SLOTS + SLOTS_PER_SYMBOL * self.ends.len());
+        let slot = number.filter(|&number| number < reach);
         let known =
             (slot.is_none() || self.has_hashed_numbers).then(|| self.find_text(text)).flatten();
         if let Some(slot) = slot {
@@ -189,38 +186,10 @@ impl Symbols {
         Symbol::new(self.ends.len() - 1)
     }
 
-    /// Like [`intern`](Self::intern) for each text. Those that are known are found first, in loops
-    /// whose cache misses overlap.
-    pub(crate) fn intern_all(&mut self, texts: &[&str]) -> Vec<Symbol> {
-        let numbers: Vec<_> = texts.iter().map(|text| small_number(text)).collect();
-        let slot =
-            |number: &Option<usize>| *number.and_then(|it| self.by_number.get(it)).unwrap_or(&0);
-        let slots: Vec<u32> = numbers.iter().map(slot).collect();
-        let symbol = |(at, slot): (usize, u32)| match slot.checked_sub(1) {
-            Some(known) => Symbol::new(known as usize),
-            None => self.intern(texts[at]),
-        };
-        slots.into_iter().enumerate().map(symbol).collect()
+    /// Lets the table of numbers grow as large as a list of this many symbols, which is to come.
+    pub(crate) fn expect(&mut self, count: usize) {
+        self.reach = count;
     }
-
-    /// Interns the symbols of `other` in their order, and returns what each has become.
-    pub(crate) fn absorb(&mut self, other: &Symbols) -> Vec<Symbol> {
-        let batch = |first: usize| {
-            let symbols = (first..other.len()).take(SYMBOLS_PER_BATCH).map(Symbol::new);
-            self.intern_all(&symbols.map(|symbol| other.text(symbol)).collect::<Vec<_>>())
-        };
-        (0..other.len()).step_by(SYMBOLS_PER_BATCH).flat_map(batch).collect()
-    }
-}
-
-/// The value of up to eight digits with no zero in front, which no other text has.
-#[inline(always)]
-fn small_number(text: &str) -> Option<usize> {
-    if !matches!(text.as_bytes(), [_] | [b'1'..=b'9', ..]) || text.len() > 8 {
-        return None;
-    }
-    text.bytes()
-        .try_fold(0, |sum, byte| byte.is_ascii_digit().then(|| sum * 10 + usize::from(byte - b'0')))
 }
 
 #[cfg(test)]
