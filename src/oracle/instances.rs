@@ -6,10 +6,12 @@ use std::ops::Range;
 use hashbrown::HashMap;
 use smallvec::SmallVec;
 
-use super::relevance::{Search, Suspect};
-use super::store::{Bindings, Join, Pattern, Store, Tuple};
+use super::groups::Groups;
+use super::relevance::{Found, Search, Suspect};
+use super::store::{Bindings, Store, Tuple, unbound, unify};
 use crate::confidence::{Confidence, Mode};
-use crate::limits::{Budget, Stop};
+use crate::fetch::fetch;
+use crate::limits::{Budget, Meter, Stop};
 use crate::program::{
     Atom, Fault, Literal, PredicateId, Program, RuleId, Source, Symbol, Term, index_type,
 };
@@ -20,7 +22,7 @@ index_type! {
 }
 
 /// A body literal of a ground instance.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Conjunct {
     Atom(GroundAtom),
     /// An index into [`GroundProgram::negated`].
@@ -28,8 +30,8 @@ pub(super) enum Conjunct {
 }
 
 /// A fact, or a rule under one substitution.
+#[derive(Clone)]
 pub(super) struct Instance {
-    head: GroundAtom,
     pub(super) source: Source,
     body: Range<u32>,
     /// For a staged rule, a place in [`GroundProgram::details`].
@@ -41,9 +43,9 @@ pub(super) struct GroundProgram<'p> {
     /// Where each predicate's atoms start, and one more entry for the end.
     first_atoms: Vec<usize>,
     pub(super) or_modes: Vec<Mode>,
-    /// In the order of their heads.
-    instances: Vec<Instance>,
-    first_instances: Vec<usize>,
+    /// By their heads. Until all are there, they wait in `unsorted`.
+    instances: Groups<Instance>,
+    unsorted: Vec<(u32, Instance)>,
     conjuncts: Vec<Conjunct>,
     /// The atoms that each negation covers.
     pub(super) negated: Vec<Vec<GroundAtom>>,
@@ -61,8 +63,8 @@ impl<'p> GroundProgram<'p> {
             program,
             first_atoms: vec![0],
             or_modes: Vec::new(),
-            instances: Vec::new(),
-            first_instances: Vec::new(),
+            instances: Groups::new(0, Vec::new()),
+            unsorted: Vec::new(),
             conjuncts: Vec::new(),
             negated: Vec::new(),
             negations: HashMap::new(),
@@ -74,126 +76,138 @@ impl<'p> GroundProgram<'p> {
             ground.or_modes.extend(std::iter::repeat_n(program.predicate(id).or_mode, count));
             ground.first_atoms.push(ground.or_modes.len());
         }
-        let mut join = Join { program, meter: budget.meter() };
+        let (store, meter) = (&mut search.rewriting.store, &mut budget.meter());
         for predicate in program.predicate_ids() {
-            let definition = program.predicate(predicate);
-            let store = &search.rewriting.store;
-            if store.len(predicate.index()) == 0 {
-                continue;
-            }
+            let Some(facts) = search.rewriting.stated.remove(&predicate) else { continue };
             program.announce(predicate, budget);
-            for fact in definition.facts.iter() {
-                let tuple = store.find(predicate.index(), fact.args);
-                let source = Source::Fact { predicate, row: fact.row };
-                let head = tuple.map(|tuple| ground.atom(predicate, tuple));
-                ground.instances.extend(head.map(|head| Instance {
-                    head,
-                    source,
-                    body: 0..0,
-                    detail: None,
-                }));
+            for (row, tuple) in facts {
+                let source = Source::Fact { predicate, row };
+                ground.add_instance(source, ground.atom(predicate, tuple), &[], None);
             }
-            for &rule in &definition.rules {
-                let is_staged = search.rewriting.is_staged(program.rule(rule));
-                let store = &mut search.rewriting.store;
-                match search.instances.get(&rule) {
-                    Some(&relation) => ground.take_instances(rule, relation, store, &mut join)?,
-                    None if is_staged => {}
-                    None => ground.instantiate(rule, store, &mut join)?,
+            for &rule in &program.predicate(predicate).rules {
+                if let Some(&relation) = search.instances.get(&rule) {
+                    ground.add_staged(rule, relation, store, meter)?;
                 }
+                let matches = search.matches.remove(&rule).unwrap_or_default();
+                ground.add_plain(rule, &matches, store, meter)?;
             }
         }
         for Suspect { rule, bindings, fault } in std::mem::take(&mut search.suspects) {
-            let body = ground.conjuncts_of(rule, &mut search.rewriting.store, &bindings);
+            let body = ground.conjuncts_of(rule, store, &bindings, &[]);
             ground.undefined.push((body.to_vec(), fault));
         }
-        ground.instances.sort_by_key(|instance| instance.head);
-        // The bodies go in the same order, so that a round reads its memory from end to end.
-        let scattered = std::mem::take(&mut ground.conjuncts);
-        for Instance { body, .. } in &mut ground.instances {
-            let start = ground.conjuncts.len() as u32;
-            ground.conjuncts.extend(&scattered[body.start as usize..body.end as usize]);
-            *body = start..ground.conjuncts.len() as u32;
-        }
-        let mut next = 0;
-        for atom in 0..=ground.len() {
-            next += ground.instances[next..]
-                .iter()
-                .take_while(|instance| instance.head.index() < atom)
-                .count();
-            ground.first_instances.push(next);
-        }
+        ground.sort_by_head();
         Ok(ground)
     }
 
-    /// Adds each instance whose head and positive atoms are all in the store.
-    fn instantiate(
+    /// Each instance stays once. The bodies go in the same order, so that a round reads its memory
+    /// from end to end.
+    fn sort_by_head(&mut self) {
+        self.instances = Groups::new(self.len(), std::mem::take(&mut self.unsorted));
+        let scattered = std::mem::take(&mut self.conjuncts);
+        let body = |it: &Instance| &scattered[it.body.start as usize..it.body.end as usize];
+        let identity = |it: &Instance| (it.source, it.detail, body(it));
+        self.instances.edit(|instances| {
+            if instances.len() > 1 {
+                fetch(instances.iter().filter_map(|instance| body(instance).first()));
+                instances.sort_unstable_by_key(identity);
+                instances.dedup_by_key(|instance| identity(instance));
+            }
+            for instance in instances {
+                let start = self.conjuncts.len() as u32;
+                self.conjuncts.extend_from_slice(body(instance));
+                instance.body = start..self.conjuncts.len() as u32;
+            }
+        });
+    }
+
+    /// Adds the instances of a rule that is not staged.
+    fn add_plain(
         &mut self,
         id: RuleId,
+        Found { heads, premises }: &Found,
         store: &mut Store,
-        join: &mut Join<'_>,
+        meter: &mut Meter,
     ) -> Result<(), Stop> {
-        let rule = self.program.rule(id);
-        let (program, atoms) = (self.program, rule.positive_atoms().chain([&rule.head]));
-        let patterns: Vec<Pattern> = atoms.map(Pattern::of).collect();
-        let (mut atoms, free): (Vec<_>, _) =
-            (patterns.iter().collect(), vec![None; rule.variables.len()]);
-        join.run(store, id, &mut atoms, &free, &mut |store, bindings| {
+        let (program, rule) = (self.program, self.program.rule(id));
+        let count = rule.positive_atoms().count();
+        for (at, &head) in heads.iter().enumerate() {
+            meter.advance(1 + count)?;
+            let tuples = &premises[at * count..][..count];
+            // Only the other literals need the bindings.
+            let mut atoms =
+                rule.positive_atoms().zip(if count < rule.body.len() { tuples } else { &[] });
+            let bindings = atoms.try_fold(unbound(rule), |bindings, (atom, &tuple)| {
+                unify(&atom.terms, store.tuple(atom.predicate.index(), tuple), &bindings)
+            });
+            let bindings = &bindings.expect("the search has matched these tuples");
             let faults = rule.body.iter().filter_map(|literal| {
                 let Literal::Builtin(test) = literal else { return None };
                 let cause = test.solve(|term| term.known(bindings), program.symbols()).err()?;
                 Some(Fault::new(program, id, Some(literal), &cause, bindings))
             });
+            let body = self.conjuncts_of(id, store, bindings, tuples);
+            let head = self.atom(rule.head.predicate, head);
             match faults.min() {
-                None => self.add_instance(id, store, bindings, None),
-                Some(fault) => {
-                    let body = self.conjuncts_of(id, store, bindings);
-                    self.undefined.push((body.to_vec(), fault));
-                }
+                None => self.add_instance(Source::Rule(id), head, &body, None),
+                Some(fault) => self.undefined.push((body.to_vec(), fault)),
             }
-        })
+        }
+        Ok(())
     }
 
     /// Adds the instances of a staged rule, which the search has listed.
-    fn take_instances(
+    fn add_staged(
         &mut self,
         id: RuleId,
         relation: usize,
         store: &mut Store,
-        join: &mut Join<'_>,
+        meter: &mut Meter,
     ) -> Result<(), Stop> {
         (0..store.len(relation)).try_for_each(|at| {
             let tuple = Tuple::from_slice(store.tuple(relation, at));
             let bindings: Bindings = tuple.iter().copied().map(Some).collect();
             self.details.push((self.program.own_confidence(Source::Rule(id), &tuple), tuple));
-            self.add_instance(id, store, &bindings, NonZeroU32::new(self.details.len() as u32));
-            join.meter.tick()
+            let body = self.conjuncts_of(id, store, &bindings, &[]);
+            if let Some(head) = self.find(store, &self.program.rule(id).head, &bindings) {
+                self.add_instance(
+                    Source::Rule(id),
+                    head,
+                    &body,
+                    NonZeroU32::new(self.details.len() as u32),
+                );
+            }
+            meter.tick()
         })
     }
 
     fn add_instance(
         &mut self,
-        id: RuleId,
-        store: &mut Store,
-        bindings: &[Option<Symbol>],
+        source: Source,
+        head: GroundAtom,
+        conjuncts: &[Conjunct],
         detail: Option<NonZeroU32>,
     ) {
-        let (start, body) = (self.conjuncts.len() as u32, self.conjuncts_of(id, store, bindings));
-        self.conjuncts.extend(body);
-        let (source, body) = (Source::Rule(id), start..self.conjuncts.len() as u32);
-        let head = self.find(store, &self.program.rule(id).head, bindings);
-        self.instances.extend(head.map(|head| Instance { head, source, body, detail }));
+        let start = self.conjuncts.len() as u32;
+        self.conjuncts.extend_from_slice(conjuncts);
+        let body = start..self.conjuncts.len() as u32;
+        self.unsorted.push((head.index() as u32, Instance { source, body, detail }));
     }
 
-    /// Those whose variables are all bound.
+    /// Those whose variables are all bound. `tuples` are those of the positive atoms, if they are
+    /// known.
     fn conjuncts_of(
         &mut self,
         id: RuleId,
         store: &mut Store,
         bindings: &[Option<Symbol>],
+        mut tuples: &[u32],
     ) -> SmallVec<[Conjunct; 8]> {
         let is_bound = |&term: &Term| term == Term::Any || term.known(bindings).is_some();
         let conjuncts = self.program.rule(id).body.iter().filter_map(|literal| match literal {
+            Literal::Positive(atom) if let Some(&tuple) = tuples.split_off_first() => {
+                Some(Conjunct::Atom(self.atom(atom.predicate, tuple)))
+            }
             Literal::Positive(atom) | Literal::Negative(atom)
                 if !atom.terms.iter().all(is_bound) =>
             {
@@ -219,7 +233,12 @@ impl<'p> GroundProgram<'p> {
         }
     }
 
-    fn find(&self, store: &Store, atom: &Atom, bindings: &[Option<Symbol>]) -> Option<GroundAtom> {
+    fn find(
+        &self,
+        store: &mut Store,
+        atom: &Atom,
+        bindings: &[Option<Symbol>],
+    ) -> Option<GroundAtom> {
         let tuple: Tuple = atom.terms.iter().filter_map(|&term| term.known(bindings)).collect();
         Some(self.atom(atom.predicate, store.find(atom.predicate.index(), &tuple)?))
     }
@@ -261,7 +280,7 @@ impl<'p> GroundProgram<'p> {
 
     /// The instances that have this head.
     pub(super) fn instances(&self, head: GroundAtom) -> &[Instance] {
-        &self.instances[self.first_instances[head.index()]..self.first_instances[head.index() + 1]]
+        self.instances.get(head.index())
     }
 
     pub(super) fn body(&self, instance: &Instance) -> &[Conjunct] {

@@ -1,12 +1,15 @@
 //! Bottom-up evaluation of T_P: a second opinion that shares no code with the engine.
 //!
-//! `relevance` finds the ground atoms that can matter to the goals, from the `rewriting` of the
-//! program. `instances` lists the ground rules over them, `valuation` is the operator T_P, and
-//! `model` and `limit` iterate it. `worlds` goes through the outcomes of the `trials` instead.
+//! `relevance` finds the ground atoms and rules that can matter to the goals, from the `rewriting`
+//! of the program. `instances` lists them by their heads, `valuation` is the operator T_P, and
+//! `model` and `limit` iterate it, where there is `news`. `worlds` goes through the outcomes of the
+//! `trials` instead.
 
+mod groups;
 mod instances;
 mod limit;
 mod model;
+mod news;
 mod relevance;
 mod rewriting;
 mod store;

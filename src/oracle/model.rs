@@ -3,12 +3,19 @@
 use hashbrown::{HashMap, HashSet};
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::DiGraph;
+use rayon::prelude::*;
 
 use super::instances::{Conjunct, GroundAtom, Instance};
 use super::limit::Limits;
+use super::news::News;
 use super::valuation::{End, Valuation};
 use crate::confidence::{Enclosure, Mode, Order};
 use crate::limits::{Budget, Meter, Stop};
+
+/// A round goes through its atoms in batches, and looks at the limits after each part.
+const ATOMS_PER_BATCH: usize = 64;
+const BATCHES_PER_THREAD: usize = 16;
+const ATOMS_PER_PART: usize = 1 << 17;
 
 pub(super) fn least_fixpoint(
     valuation: &mut Valuation<'_>,
@@ -21,8 +28,11 @@ pub(super) fn least_fixpoint(
         ground.program.announce(component.predicates[0], budget);
         let atoms: Vec<_> =
             component.predicates.iter().flat_map(|&id| ground.atoms_of(id)).collect();
-        if !component.feeds_itself {
-            iterate(valuation, &atoms, if component.recursive { u32::MAX } else { 1 }, meter)?;
+        if !component.recursive {
+            atoms.chunks(ATOMS_PER_PART).try_for_each(|part| iterate(valuation, part, 1, meter))?;
+            continue;
+        } else if !component.feeds_itself {
+            iterate(valuation, &atoms, u32::MAX, meter)?;
             continue;
         }
         for (atoms, is_cycle) in ground_components(valuation, &atoms) {
@@ -58,63 +68,50 @@ pub(super) fn after_rounds(
 
 /// Applies T_P to `atoms`, which are sorted, until nothing changes or `rounds` have passed.
 ///
-/// An atom whose premises did not change keeps its value, so a round skips it. Under `pc` the
-/// same holds for one instance, and going round a cycle improves nothing, so there are no more
-/// rounds than atoms.
+/// Going round a cycle under `pc` improves nothing, so there are no more rounds than atoms.
 fn iterate(
     valuation: &mut Valuation<'_>,
     atoms: &[GroundAtom],
     rounds: u32,
     meter: &mut Meter,
 ) -> Result<(), Stop> {
-    let ground = valuation.ground;
-    let place = |atom: GroundAtom| {
-        // The atoms of one predicate are numbered in a row, so this is mostly the place.
-        let guess = atom.index().checked_sub(atoms[0].index())?;
-        if atoms.get(guess) == Some(&atom) {
-            Some(guess)
-        } else {
-            atoms[atoms.len() - 1].ge(&atom).then(|| atoms.binary_search(&atom).ok())?
-        }
-    };
-    let mut users = vec![Vec::new(); if rounds > 1 { atoms.len() } else { 0 }];
-    for (at, &head) in atoms.iter().enumerate().take(users.len()) {
-        let premises = ground.instances(head).iter().flat_map(|instance| ground.premises(instance));
-        premises.filter_map(place).for_each(|premise| users[premise].push(at));
-    }
-    // For each atom, the last round after which it changed, and the last in which it is due.
-    let (mut changed, mut due_in) = (vec![u32::MAX; users.len()], vec![0; users.len()]);
-    let mut due: Vec<usize> = (0..atoms.len()).collect();
-    for round in 0..rounds {
-        let has_changed = |atom| place(atom).is_some_and(|at| changed[at] == round - 1);
-        let is_news =
-            |instance: &Instance| round == 0 || ground.premises(instance).any(has_changed);
+    let mut news = News::new(valuation.ground, atoms, rounds > 1);
+    for _ in 0..rounds {
         let mut changes = Vec::new();
-        for at in due.drain(..) {
-            meter.advance(1 + ground.instances(atoms[at]).len())?;
-            // T_P is monotone, and the join keeps rounding from making it otherwise.
-            let (old, new) = (valuation.get(atoms[at]), valuation.next(atoms[at], is_news));
-            let new = Enclosure {
-                lower: Order::Truth.join(old.lower, new.lower),
-                upper: Order::Truth.join(old.upper, new.upper),
-            };
-            changes.extend((new != old).then_some((at, new)));
+        for part in news.due().chunks(ATOMS_PER_PART) {
+            let size = |&at: &usize| 1 + valuation.ground.instances(atoms[at]).len();
+            meter.advance(part.iter().map(size).sum())?;
+            let batches = part.par_chunks(ATOMS_PER_BATCH).with_min_len(BATCHES_PER_THREAD);
+            let apply = |batch| apply(valuation, atoms, &news.instances(batch));
+            changes.extend(batches.map(apply).collect::<Vec<_>>());
         }
-        for (at, value) in changes {
-            valuation.set(atoms[at], value);
-            for &user in users.get(at).into_iter().flatten() {
-                changed[at] = round;
-                due.extend(
-                    (std::mem::replace(&mut due_in[user], round + 1) <= round).then_some(user),
-                );
-            }
-        }
-        due.sort_unstable();
-        if due.is_empty() {
+        changes.iter().flatten().for_each(|&(at, value)| valuation.set(atoms[at], value));
+        news.follow(changes.iter().flatten().map(|&(at, _)| at));
+        if news.due().is_empty() {
             break;
         }
     }
     Ok(())
+}
+
+/// The new value of each head of these instances that they change, by its place in `atoms`.
+fn apply<'g>(
+    valuation: &Valuation<'g>,
+    atoms: &[GroundAtom],
+    instances: &[(usize, &'g Instance)],
+) -> Vec<(usize, Enclosure)> {
+    valuation.fetch(instances.iter().map(|&(_, instance)| instance));
+    let change = |same: &[(usize, &'g Instance)]| {
+        let (at, instances) = (same[0].0, same.iter().map(|&(_, instance)| instance));
+        let (old, new) = (valuation.get(atoms[at]), valuation.next(atoms[at], instances));
+        // T_P is monotone, and the join keeps rounding from making it otherwise.
+        let new = Enclosure {
+            lower: Order::Truth.join(old.lower, new.lower),
+            upper: Order::Truth.join(old.upper, new.upper),
+        };
+        (new != old).then_some((at, new))
+    };
+    instances.chunk_by(|one, other| one.0 == other.0).filter_map(change).collect()
 }
 
 /// The strongly connected components of `atoms`, each sorted and after those that it uses, and

@@ -1,4 +1,5 @@
-//! Finds the ground atoms that the goals can depend on: the model of the rewritten program.
+//! Finds the ground atoms and instances that the goals can depend on: the model of the rewritten
+//! program.
 
 use std::collections::VecDeque;
 use std::sync::Arc;
@@ -9,7 +10,7 @@ use super::rewriting::{Head, Rewriting};
 use super::store::{Bindings, Join, Pattern, Store, Tuple, key_of, project, unify};
 use crate::limits::{Budget, Stop};
 use crate::program::{Atom, Fault, Literal, Notices, Program, Rows, RuleId, Solutions};
-use crate::program::{Symbol, Term, Undefined};
+use crate::program::{Term, Undefined};
 
 /// The final answers to the goals that readings, aggregates and negations have put.
 pub(super) type Settled = HashMap<Atom, Arc<Rows>>;
@@ -25,11 +26,22 @@ pub(super) struct Suspect {
     pub(super) fault: Fault,
 }
 
+/// The instances of a rule that is not staged, as numbers of tuples. One can be there several
+/// times.
+#[derive(Default)]
+pub(super) struct Found {
+    pub(super) heads: Vec<u32>,
+    /// Those of the positive atoms, one instance after another.
+    pub(super) premises: Vec<u32>,
+}
+
 pub(super) struct Search<'p> {
     pub(super) goals: Vec<Atom>,
     pub(super) rewriting: Rewriting<'p>,
     /// For each staged rule, the relation of its instances.
     pub(super) instances: HashMap<RuleId, usize>,
+    /// For each other rule, its instances.
+    pub(super) matches: HashMap<RuleId, Found>,
     pub(super) suspects: Vec<Suspect>,
     triggers: Triggers,
     /// How many clauses have their triggers.
@@ -42,11 +54,11 @@ pub(super) struct Search<'p> {
 fn add(
     store: &mut Store,
     new: &mut VecDeque<(usize, u32)>,
-    head: &Pattern,
-    bindings: &[Option<Symbol>],
-) {
-    let tuple: Tuple = head.terms.iter().filter_map(|&term| term.known(bindings)).collect();
-    new.extend(store.insert(head.relation, &tuple).map(|id| (head.relation, id)));
+    (relation, tuple): (usize, Tuple),
+) -> u32 {
+    let (id, is_new) = store.insert(relation, &tuple);
+    new.extend(is_new.then_some((relation, id)));
+    id
 }
 
 impl<'p> Search<'p> {
@@ -54,13 +66,14 @@ impl<'p> Search<'p> {
         let (mut rewriting, mut new_tuples) = (Rewriting::new(program, &goals), VecDeque::new());
         for goal in &goals {
             if let Some(seed) = rewriting.demand(goal, |term| matches!(term, Term::Constant(_))) {
-                add(&mut rewriting.store, &mut new_tuples, &seed, &[]);
+                add(&mut rewriting.store, &mut new_tuples, seed.ground(&[]));
             }
         }
         Self {
             goals,
             rewriting,
             instances: HashMap::new(),
+            matches: HashMap::new(),
             suspects: Vec::new(),
             triggers: Triggers::new(),
             indexed: 0,
@@ -78,8 +91,9 @@ impl<'p> Search<'p> {
         budget: &Budget,
     ) -> Result<Vec<Atom>, Stop> {
         let program = self.rewriting.program;
-        let (mut join, mut growing) = (Join { program, meter: budget.meter() }, None);
+        let (mut join, mut growing) = (Join::new(program, budget), None);
         let (mut blocked, mut wanted, mut seen) = (Vec::new(), Vec::new(), HashSet::new());
+        let mut concluded = Vec::new();
         loop {
             while self.rewriting.expand() {
                 budget.check()?;
@@ -96,7 +110,13 @@ impl<'p> Search<'p> {
                 self.fired = blocked;
                 return Ok(wanted);
             };
-            let Self { rewriting: Rewriting { store, clauses, .. }, new_tuples, fired, .. } = self;
+            let Self {
+                rewriting: Rewriting { store, clauses, .. },
+                new_tuples,
+                fired,
+                matches,
+                ..
+            } = self;
             let tuple = Tuple::from_slice(store.tuple(relation, id));
             let masks = self.triggers.get(&relation).into_iter().flatten();
             for &(number, at) in
@@ -109,19 +129,18 @@ impl<'p> Search<'p> {
                     let suspect = program.component_of(rule.head.predicate).suspect();
                     suspect.into_iter().for_each(|rule| budget.suspect(Some(rule)));
                 }
-                let Some(bindings) =
-                    unify(&clause.body[at].terms, &tuple, &vec![None; rule.variables.len()])
-                else {
-                    continue;
-                };
-                let mut others: Vec<&Pattern> = clause.body.iter().collect();
-                others.swap_remove(at);
-                join.run(store, clause.origin, &mut others, &bindings, &mut |store, bindings| {
-                    match &clause.head {
-                        Head::Tuple(head) => add(store, new_tuples, head, bindings),
-                        _ => fired.push((number, bindings.into())),
+                let Found { heads, premises } = matches.entry(clause.origin).or_default();
+                let mut report = |bindings: &[_], tuples: &[u32]| match &clause.head {
+                    Head::Tuple(head) => concluded.push(head.ground(bindings)),
+                    Head::Plain(head) => {
+                        concluded.push(head.ground(bindings));
+                        premises.extend_from_slice(&tuples[1..]);
                     }
-                })?;
+                    _ => fired.push((number, bindings.into())),
+                };
+                join.run(store, clause.origin, &clause.body, (at, id), &mut report)?;
+                let ids = concluded.drain(..).map(|tuple| add(store, new_tuples, tuple));
+                heads.extend(ids.filter(|_| matches!(clause.head, Head::Plain(_))));
             }
         }
     }
@@ -145,7 +164,7 @@ impl<'p> Search<'p> {
     }
 
     fn add(&mut self, head: &Pattern, bindings: &Bindings) {
-        add(&mut self.rewriting.store, &mut self.new_tuples, head, bindings);
+        add(&mut self.rewriting.store, &mut self.new_tuples, head.ground(bindings));
     }
 
     /// Acts on the head of a clause, unless that needs a goal which is not settled.
@@ -162,7 +181,7 @@ impl<'p> Search<'p> {
         let (at, next) = match &clause.head {
             Head::Stage { literal, next, .. } => (*literal, Some(next.clone())),
             Head::Fault(literal) => (*literal, None),
-            Head::Instance | Head::Tuple(_) => {
+            Head::Instance | Head::Plain(_) | Head::Tuple(_) => {
                 self.instance(origin, bindings);
                 return Ok(None);
             }

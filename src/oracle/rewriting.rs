@@ -8,7 +8,7 @@ use std::cmp::Reverse;
 use hashbrown::{HashMap, HashSet};
 use rayon::prelude::*;
 
-use super::store::{Pattern, Store, Tuple, project};
+use super::store::{Pattern, Store, Tuple, lead, project};
 use crate::program::{Atom, Known, Literal, PredicateId, Program, Rule, RuleId, Term, VariableId};
 
 /// A plain Datalog rule over the variables of one of the program's.
@@ -30,6 +30,9 @@ pub(super) enum Head {
         rest: Rest,
         broken: Option<Pattern>,
     },
+    /// They are an instance of a rule that is not staged, with this head. After the demand, the
+    /// body has the rule's positive atoms as they are written.
+    Plain(Pattern),
     /// They are an instance of a staged rule, if its confidence has a value.
     Instance,
     /// This literal is undefined, and the rest of the body may hold.
@@ -49,7 +52,8 @@ pub(super) struct Rewriting<'p> {
     pub(super) clauses: Vec<Clause>,
     /// The predicates that are asked for whole, which makes narrower demands pointless.
     whole: HashSet<PredicateId>,
-    loaded: HashSet<PredicateId>,
+    /// For each predicate that has been demanded: the number of each fact, and of its tuple.
+    pub(super) stated: HashMap<PredicateId, Vec<(u32, u32)>>,
     /// The relation that holds the demands for a predicate with some positions bound.
     demands: HashMap<(PredicateId, u64), usize>,
     unexpanded: Vec<(PredicateId, u64)>,
@@ -69,7 +73,7 @@ impl<'p> Rewriting<'p> {
             store,
             clauses: Vec::new(),
             whole: open.map(|goal| goal.predicate).collect(),
-            loaded: HashSet::new(),
+            stated: HashMap::new(),
             demands: HashMap::new(),
             unexpanded: Vec::new(),
             decides_negation: goals
@@ -96,12 +100,8 @@ impl<'p> Rewriting<'p> {
         is_known: impl Fn(Term) -> bool,
     ) -> Option<Pattern> {
         let predicate = self.program.predicate(atom.predicate);
-        if self.loaded.insert(atom.predicate) {
-            // In order, the facts that a join reads together lie together.
-            let facts = predicate.facts.iter().filter(|fact| !fact.confidence.is_false());
-            let mut tuples: Vec<Tuple> = facts.map(|fact| fact.args.into()).collect();
-            tuples.par_sort_unstable();
-            tuples.iter().for_each(|tuple| _ = self.store.insert(atom.predicate.index(), tuple));
+        if !self.stated.contains_key(&atom.predicate) {
+            self.load(atom.predicate);
         }
         if predicate.rules.is_empty() {
             return None;
@@ -114,6 +114,21 @@ impl<'p> Rewriting<'p> {
             self.store.add_relation(mask.count_ones() as usize)
         });
         Some(Pattern { relation, terms: project(&atom.terms, mask).to_vec() })
+    }
+
+    /// Makes the facts the first tuples of their relation. In order, those that a join reads
+    /// together lie together.
+    fn load(&mut self, id: PredicateId) {
+        let facts = self.program.predicate(id).facts.iter();
+        let mut facts: Vec<(u64, Tuple, u32)> = (facts.filter(|fact| !fact.confidence.is_false()))
+            .map(|fact| (lead(fact.args), Tuple::from_slice(fact.args), fact.row))
+            .collect();
+        facts.par_sort_unstable();
+        let stated = self.stated.entry(id).or_default();
+        for same in facts.chunk_by(|one, other| one.1 == other.1) {
+            let tuple = self.store.push(id.index(), &same[0].1);
+            stated.extend(same.iter().map(|&(.., row)| (row, tuple)));
+        }
     }
 
     /// A ground demand on a recursion that hands on all arguments but one gives that one up. The
@@ -223,7 +238,10 @@ impl<'p> Rewriting<'p> {
         }
         let head = match undefined {
             Some(literal) => Head::Fault(literal),
-            None if !is_staged => Head::Tuple(Pattern::of(&rule.head)),
+            None if !is_staged => {
+                body.splice(1.., rule.positive_atoms().map(Pattern::of));
+                Head::Plain(Pattern::of(&rule.head))
+            }
             None if rest.literals.is_empty() && rest.known.missing().next().is_none() => {
                 Head::Instance
             }

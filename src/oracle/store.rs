@@ -2,12 +2,11 @@
 
 use std::hash::BuildHasher;
 
-use hashbrown::hash_table::Entry;
 use hashbrown::{DefaultHashBuilder, HashMap, HashTable};
 use smallvec::SmallVec;
 
-use crate::limits::{Meter, Stop};
-use crate::program::{Atom, Builtin, Literal, Program, RuleId, Symbol, Term, spread};
+use crate::limits::{Budget, Meter, Stop};
+use crate::program::{Atom, Builtin, Literal, Program, Rule, RuleId, Symbol, Term, spread};
 use crate::syntax::MAX_ARITY;
 
 pub(super) type Tuple = SmallVec<[Symbol; 4]>;
@@ -27,13 +26,19 @@ pub(super) fn project<T: Copy>(items: &[T], mask: u64) -> SmallVec<[T; 4]> {
     (0..items.len().min(MAX_ARITY)).filter(|at| mask >> at & 1 == 1).map(|at| items[at]).collect()
 }
 
+/// The first two constants as one number. Most tuples can be told apart, and ordered, by that.
+pub(super) fn lead(tuple: &[Symbol]) -> u64 {
+    tuple.iter().take(2).fold(0, |lead, symbol| lead << 32 | symbol.index() as u64)
+}
+
 #[derive(Default)]
 struct Relation {
     arity: usize,
     len: u32,
     symbols: Vec<Symbol>,
-    /// The hash and the number of each tuple.
-    members: HashTable<(u32, u32)>,
+    /// The hash, the [`lead`] and the number of each tuple. Like an index, it is filled when it is
+    /// read.
+    members: HashTable<(u32, u64, u32)>,
     /// By mask: how many tuples are indexed, and for each key its list in [`Store::lists`].
     indexes: HashMap<u64, (u32, HashMap<Tuple, usize>)>,
 }
@@ -52,8 +57,10 @@ struct Matches {
     list: Option<usize>,
 }
 
-fn tuple_in(symbols: &[Symbol], arity: usize, id: u32) -> &[Symbol] {
-    &symbols[id as usize * arity..][..arity]
+impl Relation {
+    fn tuple(&self, id: u32) -> &[Symbol] {
+        &self.symbols[id as usize * self.arity..][..self.arity]
+    }
 }
 
 impl Store {
@@ -67,31 +74,34 @@ impl Store {
     }
 
     pub(super) fn tuple(&self, relation: usize, id: u32) -> &[Symbol] {
-        let Relation { symbols, arity, .. } = &self.relations[relation];
-        tuple_in(symbols, *arity, id)
+        self.relations[relation].tuple(id)
     }
 
-    pub(super) fn find(&self, relation: usize, tuple: &[Symbol]) -> Option<u32> {
-        let hash = self.hasher.hash_one(tuple) as u32;
-        let is_same =
-            |&(other, id): &(u32, u32)| other == hash && self.tuple(relation, id) == tuple;
-        self.relations[relation].members.find(spread(hash), is_same).map(|&(_, id)| id)
-    }
-
-    /// The tuple's number, if it is new.
-    pub(super) fn insert(&mut self, relation: usize, tuple: &[Symbol]) -> Option<u32> {
-        let Relation { arity, len, symbols, members, .. } = &mut self.relations[relation];
-        let hash = self.hasher.hash_one(tuple) as u32;
-        let is_same =
-            |&(other, id): &(u32, u32)| other == hash && tuple_in(symbols, *arity, id) == tuple;
-        let Entry::Vacant(place) = members.entry(spread(hash), is_same, |&(hash, _)| spread(hash))
-        else {
-            return None;
+    pub(super) fn find(&mut self, relation: usize, tuple: &[Symbol]) -> Option<u32> {
+        let (relation, hash) =
+            (&mut self.relations[relation], |tuple: &[Symbol]| self.hasher.hash_one(tuple) as u32);
+        for id in relation.members.len() as u32..relation.len {
+            let member = (hash(relation.tuple(id)), lead(relation.tuple(id)), id);
+            relation.members.insert_unique(spread(member.0), member, |other| spread(other.0));
+        }
+        let is_same = |&(_, other, id): &(u32, u64, u32)| {
+            other == lead(tuple) && (tuple.len() <= 2 || relation.tuple(id) == tuple)
         };
-        place.insert((hash, *len));
+        relation.members.find(spread(hash(tuple)), is_same).map(|&(.., id)| id)
+    }
+
+    /// Adds a tuple that must be new, and returns its number.
+    pub(super) fn push(&mut self, relation: usize, tuple: &[Symbol]) -> u32 {
+        let Relation { len, symbols, .. } = &mut self.relations[relation];
         symbols.extend_from_slice(tuple);
         *len += 1;
-        Some(*len - 1)
+        *len - 1
+    }
+
+    /// The tuple's number, and whether it is new.
+    pub(super) fn insert(&mut self, relation: usize, tuple: &[Symbol]) -> (u32, bool) {
+        self.find(relation, tuple)
+            .map_or_else(|| (self.push(relation, tuple), true), |id| (id, false))
     }
 
     fn select(&mut self, relation: usize, (mask, key): (u64, Tuple)) -> Matches {
@@ -108,7 +118,7 @@ impl Store {
         let (indexed, lists) = indexes.entry(mask).or_default();
         for id in std::mem::replace(indexed, *len)..*len {
             let list = *lists
-                .entry(project(tuple_in(symbols, *arity, id), mask))
+                .entry(project(&symbols[id as usize * *arity..][..*arity], mask))
                 .or_insert(self.lists.len());
             self.lists.resize_with(self.lists.len().max(list + 1), Vec::new);
             self.lists[list].push(id);
@@ -138,9 +148,18 @@ impl Pattern {
     pub(super) fn of(atom: &Atom) -> Self {
         Self { relation: atom.predicate.index(), terms: atom.terms.clone() }
     }
+
+    /// Its relation, and its tuple under bindings for all its variables.
+    pub(super) fn ground(&self, bindings: &[Option<Symbol>]) -> (usize, Tuple) {
+        (self.relation, self.terms.iter().filter_map(|&term| term.known(bindings)).collect())
+    }
 }
 
 pub(super) type Bindings = SmallVec<[Option<Symbol>; 8]>;
+
+pub(super) fn unbound(rule: &Rule) -> Bindings {
+    Bindings::from_elem(None, rule.variables.len())
+}
 
 /// The bindings, extended so that `terms` become `tuple`.
 pub(super) fn unify(
@@ -160,24 +179,53 @@ pub(super) fn unify(
 pub(super) struct Join<'a> {
     pub(super) program: &'a Program,
     pub(super) meter: Meter,
+    /// For each atom, the tuple that it has matched.
+    matched: Vec<u32>,
 }
 
-impl Join<'_> {
-    /// The atom with the fewest matches goes next. The recursion is as deep as the atoms are many.
+/// Takes a substitution, and the tuple that it makes of each atom.
+type Report<'r> = dyn FnMut(&[Option<Symbol>], &[u32]) + 'r;
+
+impl<'a> Join<'a> {
+    pub(super) fn new(program: &'a Program, budget: &Budget) -> Self {
+        Self { program, meter: budget.meter(), matched: Vec::new() }
+    }
+
+    /// Only those in which the atom at `place` is the tuple `id`.
     pub(super) fn run(
         &mut self,
         store: &mut Store,
         rule: RuleId,
-        atoms: &mut [&Pattern],
+        atoms: &[Pattern],
+        (place, id): (usize, u32),
+        report: &mut Report<'_>,
+    ) -> Result<(), Stop> {
+        let (atom, free) = (&atoms[place], unbound(self.program.rule(rule)));
+        let Some(bindings) = unify(&atom.terms, store.tuple(atom.relation, id), &free) else {
+            return Ok(());
+        };
+        self.matched.resize(atoms.len(), 0);
+        self.matched[place] = id;
+        let mut others: SmallVec<[_; 4]> = atoms.iter().enumerate().collect();
+        others.swap_remove(place);
+        self.extend(store, rule, &mut others, &bindings, report)
+    }
+
+    /// The atom with the fewest matches goes next. The recursion is as deep as the atoms are many.
+    fn extend(
+        &mut self,
+        store: &mut Store,
+        rule: RuleId,
+        atoms: &mut [(usize, &Pattern)],
         bindings: &[Option<Symbol>],
-        report: &mut dyn FnMut(&mut Store, &[Option<Symbol>]),
+        report: &mut Report<'_>,
     ) -> Result<(), Stop> {
         self.meter.advance(1 + atoms.len())?;
         if !self.passes_comparisons(rule, bindings) {
             return Ok(());
         }
         let mut fewest: Option<(usize, Matches)> = None;
-        for (at, atom) in atoms.iter().enumerate() {
+        for (at, (_, atom)) in atoms.iter().enumerate() {
             if fewest.as_ref().is_some_and(|(_, matches)| matches.range.len() <= 1) {
                 break;
             }
@@ -188,18 +236,18 @@ impl Join<'_> {
             }
         }
         let Some((chosen, matches)) = fewest else {
-            report(store, bindings);
+            report(bindings, &self.matched);
             return Ok(());
         };
         atoms.swap(0, chosen);
-        let atom = atoms[0];
+        let ((place, atom), extended) = (atoms[0], &mut Bindings::from_slice(bindings)[..]);
         for at in matches.range.clone() {
-            if let Some(bindings) = unify(
-                &atom.terms,
-                store.tuple(atom.relation, store.resolve(&matches, at)),
-                bindings,
-            ) {
-                self.run(store, rule, &mut atoms[1..], &bindings, report)?;
+            let id = store.resolve(&matches, at);
+            extended.copy_from_slice(bindings);
+            let mut pairs = atom.terms.iter().zip(store.tuple(atom.relation, id));
+            if pairs.all(|(term, &symbol)| term.unify(symbol, extended)) {
+                self.matched[place] = id;
+                self.extend(store, rule, &mut atoms[1..], extended, report)?;
             }
         }
         Ok(())

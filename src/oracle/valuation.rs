@@ -1,9 +1,11 @@
 //! A valuation of the ground atoms, and the paper's immediate consequence operator T_P on it.
 
-use std::cell::OnceCell;
+use std::hint::black_box;
+use std::sync::OnceLock;
 
 use super::instances::{Conjunct, GroundAtom, GroundProgram, Instance};
 use crate::confidence::{Confidence, Enclosure, Mode, Rounding};
+use crate::fetch::fetch;
 use crate::program::{Source, breaks_exclusion};
 
 /// A limit is known only to lie between two valuations, so there are two side by side.
@@ -15,16 +17,18 @@ pub(super) enum End {
 
 pub(super) struct Valuation<'g> {
     pub(super) ground: &'g GroundProgram<'g>,
-    values: Vec<[Confidence; 2]>,
+    lower: Vec<Confidence>,
+    /// Absent until there is a limit, and the two ends can differ.
+    upper: Option<Vec<Confidence>>,
     /// Each is worked out when first read. Stratification makes its atoms final by then.
-    negations: Vec<OnceCell<[Confidence; 2]>>,
+    negations: Vec<OnceLock<[Confidence; 2]>>,
 }
 
 impl<'g> Valuation<'g> {
     /// Every atom false.
     pub(super) fn bottom(ground: &'g GroundProgram<'g>) -> Self {
-        let negations = vec![OnceCell::new(); ground.negated.len()];
-        Self { ground, values: vec![[Confidence::FALSE; 2]; ground.len()], negations }
+        let negations = vec![OnceLock::new(); ground.negated.len()];
+        Self { ground, lower: vec![Confidence::FALSE; ground.len()], upper: None, negations }
     }
 
     /// Makes every atom false again, but keeps the negations as they are now.
@@ -32,20 +36,34 @@ impl<'g> Valuation<'g> {
         for id in 0..self.negations.len() {
             self.negation(id);
         }
-        self.values.fill([Confidence::FALSE; 2]);
+        self.lower.fill(Confidence::FALSE);
+        self.upper.iter_mut().for_each(|upper| upper.fill(Confidence::FALSE));
+    }
+
+    fn value(&self, atom: GroundAtom, end: End) -> Confidence {
+        match (end, &self.upper) {
+            (End::Upper, Some(upper)) => upper[atom.index()],
+            _ => self.lower[atom.index()],
+        }
     }
 
     pub(super) fn get(&self, atom: GroundAtom) -> Enclosure {
-        let [lower, upper] = self.values[atom.index()];
-        Enclosure { lower, upper }
+        Enclosure { lower: self.value(atom, End::Lower), upper: self.value(atom, End::Upper) }
     }
 
     pub(super) fn set(&mut self, atom: GroundAtom, value: Enclosure) {
-        self.values[atom.index()] = [value.lower, value.upper];
+        if self.upper.is_some() || value.lower != value.upper {
+            *self.end(atom, End::Upper) = value.upper;
+        }
+        self.lower[atom.index()] = value.lower;
     }
 
     pub(super) fn end(&mut self, atom: GroundAtom, end: End) -> &mut Confidence {
-        &mut self.values[atom.index()][end as usize]
+        let upper = self.upper.get_or_insert_with(|| self.lower.clone());
+        match end {
+            End::Lower => &mut self.lower[atom.index()],
+            End::Upper => &mut upper[atom.index()],
+        }
     }
 
     fn negation(&self, id: usize) -> &[Confidence; 2] {
@@ -61,7 +79,7 @@ impl<'g> Valuation<'g> {
 
     pub(super) fn conjunct(&self, conjunct: Conjunct, end: End) -> Confidence {
         match conjunct {
-            Conjunct::Atom(atom) => self.values[atom.index()][end as usize],
+            Conjunct::Atom(atom) => self.value(atom, end),
             Conjunct::Not(id) => self.negation(id as usize)[end as usize],
         }
     }
@@ -84,15 +102,33 @@ impl<'g> Valuation<'g> {
         })
     }
 
-    /// T_P at both ends. Under `pc` it leaves out the instances that fail `is_news`.
-    pub(super) fn next(&self, atom: GroundAtom, is_news: impl Fn(&Instance) -> bool) -> Enclosure {
+    /// T_P at both ends, from some of the atom's instances.
+    pub(super) fn next(
+        &self,
+        atom: GroundAtom,
+        instances: impl Iterator<Item = &'g Instance>,
+    ) -> Enclosure {
         let mode = self.ground.or_modes[atom.index()];
-        let counts = |instance: &&Instance| mode != Mode::PositiveCorrelation || is_news(instance);
-        self.ground.instances(atom).iter().filter(counts).fold(Enclosure::FALSE, |any, instance| {
-            let [lower, upper] = [End::Lower, End::Upper]
-                .map(|end| self.contribution(instance, end, Rounding::Nearest));
+        instances.fold(Enclosure::FALSE, |any, instance| {
+            let at = |end| self.contribution(instance, end, Rounding::Nearest);
+            let lower = at(End::Lower);
+            let upper = if self.upper.is_some() { at(End::Upper) } else { lower };
             any.or(Enclosure { lower, upper }, mode)
         })
+    }
+
+    /// Brings the facts and the premises of some instances into the cache.
+    pub(super) fn fetch(&self, instances: impl Iterator<Item = &'g Instance>) {
+        let mut premises = Vec::with_capacity(instances.size_hint().0 * 2);
+        for instance in instances {
+            if let Source::Fact { .. } = instance.source {
+                black_box(self.ground.own(instance));
+            }
+            self.ground
+                .premises(instance)
+                .for_each(|atom| premises.push(&self.lower[atom.index()]));
+        }
+        fetch(premises);
     }
 
     pub(super) fn breaks_exclusion(&self, atom: GroundAtom) -> bool {
