@@ -14,7 +14,8 @@ pub fn lines(
     let seed = path.file_name().map_or(0, |name| name.len() as u64);
     let (mut out, mut rng) = (BufWriter::new(File::create(path)?), Rng::with_seed(seed));
     (0..count).try_for_each(|at| writeln!(out, "{}", line(at, &mut rng)))?;
-    out.flush()
+    // Otherwise the system would still be writing a large file while the first run is timed.
+    out.into_inner()?.sync_all()
 }
 
 /// From 0.05 to 0.95.
@@ -24,9 +25,14 @@ pub fn probability(rng: &mut Rng) -> f64 {
 
 /// Uniformly random edges. Node 0 has the first, so that it reaches the rest.
 pub fn graph(path: &Path, nodes: usize, edges: usize) -> Result<()> {
+    named_graph(path, "", nodes, edges)
+}
+
+/// The same, with a prefix before the number of each node.
+pub fn named_graph(path: &Path, prefix: &str, nodes: usize, edges: usize) -> Result<()> {
     lines(path, edges, |at, rng| {
         format!(
-            "{},{},{}",
+            "{prefix}{},{prefix}{},{}",
             if at == 0 { 0 } else { rng.usize(..nodes) },
             rng.usize(..nodes),
             probability(rng)

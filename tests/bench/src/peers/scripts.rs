@@ -55,11 +55,11 @@ print(1, GraphSet.reliability(dict.fromkeys(lines, {chance}), [1, {target}]), se
 }
 
 /// The best way of two edges from node 0 to each other node, once the table is loaded.
-pub fn two_hops(csv: &str) -> String {
+pub fn two_hops(csv: &str, source: &str) -> String {
     format!(
         "CREATE TABLE edge AS FROM read_csv('{csv}', header = false, columns = {{x: 'TEXT', y: 'TEXT', p: 'DOUBLE'}});
 SELECT count(*), sum(p) FROM (
-    SELECT max(a.p * b.p) AS p FROM edge a JOIN edge b ON a.y = b.x WHERE a.x = '0' GROUP BY b.y
+    SELECT max(a.p * b.p) AS p FROM edge a JOIN edge b ON a.y = b.x WHERE a.x = '{source}' GROUP BY b.y
 );"
     )
 }
@@ -68,7 +68,7 @@ SELECT count(*), sum(p) FROM (
 pub fn frame(csv: &str, rules: &str) -> String {
     format!(
         "import timeit, dubito, pandas
-edges = pandas.read_csv({csv:?}, names=['x', 'y', 'p'], float_precision='round_trip')
+edges = pandas.read_csv({csv:?}, names=['x', 'y', 'p'], engine='pyarrow')
 def answers():
     db = dubito.Database({rules:?})
     db.insert('edge', edges, probability='p')

@@ -5,6 +5,7 @@ use std::path::Path;
 use anyhow::{Result, ensure};
 
 use super::{LEFT, NON_LINEAR, compare, graph_program, heading, load, summary};
+use crate::inputs;
 use crate::measure::Bench;
 use crate::peers::scripts;
 
@@ -86,19 +87,22 @@ pub fn run(bench: &Bench) -> Result<()> {
     ])?;
     compare("all pairs from 0.9, with `--prune`", &pruned, "one source", &source);
 
-    graph_program(bench, "large", [5_000_000, 50_000_000], "two(X,Z) :- edge(X,Y), edge(Y,Z).")?;
-    let two_hops = summary(bench, "large", "two(0,Z)")?;
-    match bench.system(
-        "duckdb",
-        &["-csv", "-noheader", "-c", &scripts::two_hops("large.csv")],
-        &two_hops,
-    )? {
-        Some(theirs) => {
-            compare("two hops in 50,000,000 rows", &two_hops, "DuckDB, ids as text", &theirs)
-        }
-        None => println!("| two hops in 50,000,000 rows | {two_hops} | DuckDB | not run | | |"),
+    two_hops(bench, "", "two hops in 50,000,000 rows")?;
+    two_hops(bench, "n", "the same, with ids such as `n77`")
+}
+
+fn two_hops(bench: &Bench, prefix: &str, title: &str) -> Result<()> {
+    let (path, [nodes, edges]) =
+        (bench.path("large.csv"), [5_000_000, 50_000_000].map(|it| bench.size(it)));
+    inputs::named_graph(&path, prefix, nodes, edges)?;
+    bench.write("large.pdl", &(load("edge", "large.csv") + "two(X,Z) :- edge(X,Y), edge(Y,Z)."))?;
+    let ours = summary(bench, "large", &format!("two({prefix}0,Z)"))?;
+    let script = scripts::two_hops("large.csv", &format!("{prefix}0"));
+    match bench.system("duckdb", &["-csv", "-noheader", "-c", &script], &ours)? {
+        Some(theirs) => compare(title, &ours, "DuckDB, ids as text", &theirs),
+        None => println!("| {title} | {ours} | DuckDB | not run | | |"),
     }
-    Ok(std::fs::remove_file(bench.path("large.csv"))?)
+    Ok(std::fs::remove_file(path)?)
 }
 
 /// The module that `python3` has is timed from inside, once the frame is in memory.
