@@ -127,8 +127,10 @@ pub(crate) const ANSWERS_PER_WAVE: usize = 1 << 16;
 pub(crate) const OVERLAPPING_READS: usize = 32;
 /// This many conclusions are taken into their tables at a time.
 pub(crate) const CONCLUSIONS_PER_BATCH: usize = 256;
-/// Up to this many answers are shared among threads at a time.
+/// Up to this many answers are shared among threads at a time, or fewer if they lead to more than
+/// this many new conclusions.
 pub(crate) const MOST_SCOUTED: usize = 8192;
+pub(crate) const MOST_REPORTED: usize = 1 << 16;
 /// One thread takes on about this many pairs of an answer and a consumer at a time.
 pub(crate) const STEPS_PER_SCOUT: usize = 512;
 /// Every part of a split call tries every clause, so a predicate with more than this is not split.

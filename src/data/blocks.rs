@@ -56,9 +56,10 @@ fn plain_text(path: &Path, &Range { start, end }: &Range<u64>) -> Option<String>
 
 /// The bytes of each block, if the file is large and has no very long line.
 fn cut(path: &Path) -> Option<Vec<Range<u64>>> {
-    // Opening a named pipe would disturb its writer.
+    // Opening a named pipe would disturb its writer, and all readers of `/dev/stdin` can share one
+    // position.
     let size = std::fs::metadata(path).ok().filter(|it| it.is_file())?.len();
-    if size < FEWEST_BLOCKS * BLOCK {
+    if size < FEWEST_BLOCKS * BLOCK || path.starts_with("/dev") {
         return None;
     }
     let (mut file, mut blocks, mut start) = (BufReader::new(File::open(path).ok()?), Vec::new(), 0);

@@ -117,14 +117,11 @@ impl<'g, 'c: 'g> Forward<'g, 'c> {
             if batch.is_empty() {
                 return Ok(());
             }
-            if is_large && may_scout {
-                most = next_size(&batch);
-                if batch.len() >= catalog.tuning.fewest_scouted {
-                    self.send_scouts(&batch)?;
-                    continue;
-                }
-            }
-            if is_large && batch.len() > 1 {
+            if is_large && may_scout && batch.len() >= catalog.tuning.fewest_scouted {
+                most = next_size(&batch, self.send_scouts(&batch)?);
+                continue;
+            } else if is_large && batch.len() > 1 {
+                most = if may_scout { next_size(&batch, 0) } else { most };
                 let answers = batch.iter().map(|due| (due.table, due.answer));
                 self.group.prefetch(answers, &mut self.state);
             }

@@ -21,7 +21,7 @@ use crate::engine::plan::{Callee, Instruction, Pattern, Plan};
 use crate::engine::relation::Matches;
 use crate::limits::{Meter, Stop};
 use crate::program::{Program, Symbol, Undefined};
-use crate::tuning::{MOST_SCOUTED, OVERLAPPING_READS, STEPS_PER_SCOUT};
+use crate::tuning::{MOST_REPORTED, MOST_SCOUTED, OVERLAPPING_READS, STEPS_PER_SCOUT};
 
 /// Some consumers of a channel, and the answers that they have yet to meet.
 pub(super) struct Meeting {
@@ -61,16 +61,19 @@ struct Report<'c> {
     meter: Meter,
 }
 
-/// Batches grow as long as few of their answers turn out to have been passed on too early.
-pub(super) fn next_size(batch: &[Due]) -> usize {
+/// Batches grow as long as few of their answers turn out to have been passed on too early, and what
+/// the scouts bring back takes little memory.
+pub(super) fn next_size(batch: &[Due], reported: usize) -> usize {
     let repeated = batch.iter().filter(|due| due.is_repeated).count();
     let size = if 16 * repeated > batch.len() { batch.len() / 2 } else { batch.len() * 4 };
-    size.clamp(OVERLAPPING_READS, MOST_SCOUTED)
+    let fitting = batch.len() * MOST_REPORTED / reported.max(1);
+    size.min(fitting).clamp(OVERLAPPING_READS, MOST_SCOUTED)
 }
 
 impl<'g, 'c: 'g> Forward<'g, 'c> {
     /// Passes answers on, and then holds the meetings of the joins that subscribe as a result.
-    pub(super) fn send_scouts(&mut self, batch: &[Due]) -> Result<(), Stop> {
+    /// Returns the most conclusions that were reported at a time.
+    pub(super) fn send_scouts(&mut self, batch: &[Due]) -> Result<usize, Stop> {
         let (Group { tables, method, context, .. }, mut meetings) = (&mut *self.group, Vec::new());
         context.catalog.tuning.uses("scouts");
         for &Due { table, answer, is_new, .. } in batch {
@@ -80,12 +83,15 @@ impl<'g, 'c: 'g> Forward<'g, 'c> {
                 meetings.push(Meeting { table, channel, consumers, answers });
             }
         }
+        let mut reported = 0;
         while !meetings.is_empty() {
             let (group, forest) = (&*self.group, self.forest);
             let steps: usize = meetings.iter().map(Meeting::size).sum();
             let share = meetings.len().div_ceil(1 + steps / STEPS_PER_SCOUT);
             let reports = meetings.par_chunks(share).map(|some| Scout::run(group, forest, some));
             let reports: Vec<_> = reports.collect::<Result<_, _>>()?;
+            let news = reports.iter().flat_map(|report| &report.news);
+            reported = reported.max(news.map(Conclusions::len).sum());
             self.postponed = Some(Vec::new());
             for Report { mut news, stale, unfinished, meter } in reports {
                 self.group.meter.absorb(&meter);
@@ -95,7 +101,7 @@ impl<'g, 'c: 'g> Forward<'g, 'c> {
             }
             meetings = self.postponed.take().unwrap_or_default();
         }
-        Ok(())
+        Ok(reported)
     }
 }
 
