@@ -82,7 +82,7 @@ impl<'p> Search<'p> {
         }
     }
 
-    /// Joins each new tuple with all that is known, until none is new. Returns the goals that must
+    /// Joins each new tuple with those before it, until none is new. Returns the goals that must
     /// be settled before it can go on.
     pub(super) fn saturate(
         &mut self,
@@ -117,6 +117,7 @@ impl<'p> Search<'p> {
                 matches,
                 ..
             } = self;
+            store.reveal(relation, id);
             let tuple = Tuple::from_slice(store.tuple(relation, id));
             let masks = self.triggers.get(&relation).into_iter().flatten();
             for &(number, at) in

@@ -127,6 +127,7 @@ impl<'p> Rewriting<'p> {
         let stated = self.stated.entry(id).or_default();
         for same in facts.chunk_by(|one, other| one.1 == other.1) {
             let tuple = self.store.push(id.index(), &same[0].1);
+            self.store.reveal(id.index(), tuple);
             stated.extend(same.iter().map(|&(.., row)| (row, tuple)));
         }
     }

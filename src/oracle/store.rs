@@ -35,6 +35,8 @@ pub(super) fn lead(tuple: &[Symbol]) -> u64 {
 struct Relation {
     arity: usize,
     len: u32,
+    /// How many tuples can be selected. The others are waiting for their turn.
+    visible: u32,
     symbols: Vec<Symbol>,
     /// The hash, the [`lead`] and the number of each tuple. Like an index, it is filled when it is
     /// read.
@@ -104,21 +106,24 @@ impl Store {
             .map_or_else(|| (self.push(relation, tuple), true), |id| (id, false))
     }
 
+    /// Lets joins see the tuples up to this one.
+    pub(super) fn reveal(&mut self, relation: usize, id: u32) {
+        self.relations[relation].visible = id + 1;
+    }
+
     fn select(&mut self, relation: usize, (mask, key): (u64, Tuple)) -> Matches {
-        if key.len() == self.relations[relation].arity {
-            return Matches {
-                range: self.find(relation, &key).map_or(0..0, |id| id..id + 1),
-                list: None,
-            };
+        let Relation { arity, visible, .. } = self.relations[relation];
+        if key.len() == arity {
+            let found = self.find(relation, &key).filter(|&id| id < visible);
+            return Matches { range: found.map_or(0..0, |id| id..id + 1), list: None };
+        } else if key.is_empty() {
+            return Matches { range: 0..visible, list: None };
         }
-        let Relation { arity, len, symbols, indexes, .. } = &mut self.relations[relation];
-        if key.is_empty() {
-            return Matches { range: 0..*len, list: None };
-        }
+        let Relation { symbols, indexes, .. } = &mut self.relations[relation];
         let (indexed, lists) = indexes.entry(mask).or_default();
-        for id in std::mem::replace(indexed, *len)..*len {
+        for id in std::mem::replace(indexed, visible)..visible {
             let list = *lists
-                .entry(project(&symbols[id as usize * *arity..][..*arity], mask))
+                .entry(project(&symbols[id as usize * arity..][..arity], mask))
                 .or_insert(self.lists.len());
             self.lists.resize_with(self.lists.len().max(list + 1), Vec::new);
             self.lists[list].push(id);
