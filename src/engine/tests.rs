@@ -101,6 +101,21 @@ fn scouts_give_the_same_tables_in_the_same_order_on_any_number_of_threads() {
 }
 
 #[test]
+fn a_walk_replaces_the_tables_that_it_subsumes_and_no_others() {
+    let reach = "at(0). at(Y) :- at(X), e(X, Y).";
+    let other =
+        "at(0). at(Y) :- at(X), e(X, Y). at(Y) :- via(Y). via(Y) :- at(X), e(Y, X), e(X, 1).";
+    for (rules, is_alone) in [(reach, true), (other, false)] {
+        let case = Case::new(format!("{} {rules} ?- at(77).", graph(3, 2000, 10_000)));
+        case.solve(|solver| {
+            assert_eq!(solver.solve(&case.goals[0]).rows.len(), 1);
+            assert_eq!(solver.statistics().tables == 1, is_alone, "{:?}", solver.statistics());
+            assert_eq!(check(solver, &case.goals).unwrap().verdict(), Verdict::Passed);
+        });
+    }
+}
+
+#[test]
 fn a_bound_goal_touches_only_what_it_can_reach() {
     for shape in &SHAPES[..3] {
         let case =

@@ -90,7 +90,7 @@ pub(in crate::engine) struct Group<'c> {
 }
 
 pub(in crate::engine) struct Completion {
-    /// The first call's table comes first.
+    /// The table that answers the first call comes first.
     pub(in crate::engine) tables: Vec<(Call, Rows)>,
     pub(in crate::engine) statistics: Statistics,
     pub(in crate::engine) notices: Notices,

@@ -98,8 +98,8 @@ impl Tables {
         consumed.max_by_key(|&at| self.all[at].values.len()).map(TableId::new)
     }
 
-    /// Gives a table with one free argument its final answers. They are passed on only if there
-    /// are other tables.
+    /// Gives a table with one free argument its final answers. If it subsumes all other tables,
+    /// it takes their place, and nothing is left to do. Otherwise its answers are passed on.
     pub(super) fn settle(
         &mut self,
         id: TableId,
@@ -107,13 +107,20 @@ impl Tables {
         free: &[Symbol],
         values: Vec<Confidence>,
     ) {
-        if self.all.len() > 1 {
+        let call = &self[id].call;
+        let is_subsumed = |other: &Table| {
+            other.is_consumed
+                && call.bound.is_subset(other.call.bound)
+                && other.call.widen(call.bound) == *call
+        };
+        if self.all.iter().all(is_subsumed) {
+            let mut table = self.all.swap_remove(id.index());
+            table.fill(position, free, values);
+            (self.all, self.started, self.agenda) = (vec![table], 1, Agenda::new(1));
+        } else {
             for (&free, value) in free.iter().zip(values) {
                 self.take_one(id, &[free], self[id].find(&[free]), value);
             }
-        } else {
-            self.all[id.index()].fill(position, free, values);
-            self.agenda = Agenda::new(1);
         }
     }
 
