@@ -1,4 +1,4 @@
-//! Bottom-up evaluation of T_P: a second opinion that shares no code with the engine.
+//! Bottom-up evaluation of T_P: a second opinion that shares no join or index with the engine.
 //!
 //! `relevance` finds the ground atoms and rules that can matter to the goals, from the `rewriting`
 //! of the program. `instances` lists them by their heads, `valuation` is the operator T_P, and
